@@ -1,0 +1,31 @@
+"""Simulate the world's merchant fleet under chokepoint closures and other shocks."""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Imported on first use, so that `jaxship --help` and `jaxship route` do not wait for JAX.
+_PUBLIC = {
+    "InputError": "errors",
+    "route": "routing.query",
+    "World": "world",
+    "Scenario": "scenario",
+    "Timeline": "scenario",
+    "Closure": "scenario",
+    "Slowdown": "scenario",
+    "TransitLimit": "scenario",
+    "PortShock": "scenario",
+    "DemandShift": "scenario",
+}
+__all__ = list(_PUBLIC)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _PUBLIC:
+        raise AttributeError(f"module 'jaxship' has no attribute {name!r}")
+    return getattr(import_module(f"jaxship.{_PUBLIC[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

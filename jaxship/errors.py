@@ -1,0 +1,22 @@
+"""The error users see, and help for misspelt names."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Something the user can mend. The message names the cause and the remedy."""
+
+
+def fold(name: str) -> str:
+    """A name without case, accents, spaces or punctuation: `Bab el-Mandeb` is `babelmandeb`."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name).casefold())
+
+
+def did_you_mean(name: str, choices: Iterable[str], cutoff: float = 0.5) -> str:
+    """A sentence listing the nearest choices, with a leading space; empty if none is near."""
+    spelt = {fold(choice): choice for choice in choices}
+    near = difflib.get_close_matches(fold(name), spelt, n=3, cutoff=cutoff)
+    return f" Did you mean {' or '.join(spelt[key] for key in near)}?" if near else ""

@@ -1,0 +1,8 @@
+"""Time is whole minutes since the start of a run."""
+
+MINUTES_PER_DAY = 1440
+
+# Later than any run ends, and small enough that three of them add up within int32.
+NEVER = 1 << 29
+
+SPEED_KNOTS = 10.0

@@ -1,0 +1,20 @@
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+
+# Set before JAX is imported. Tests keep out of the user's own cache.
+os.environ.setdefault("JAXSHIP_CACHE", str(Path(tempfile.gettempdir()) / "jaxship-test-cache"))
+os.environ.setdefault("JAX_NUMPY_RANK_PROMOTION", "raise")
+os.environ.setdefault("JAX_NUMPY_DTYPE_PROMOTION", "strict")
+os.environ.setdefault("MPLBACKEND", "Agg")
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    """The folder of real third-party data, which may not be redistributed."""
+    folder = os.environ.get("JAXSHIP_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("set JAXSHIP_REFERENCE_DATA to a folder of real data to run this test")
+    return Path(folder)
