@@ -1,0 +1,21 @@
+"""The `jaxship` command. Each command imports what it needs when it runs, so that `--help` is instant."""
+
+import click
+
+from jaxship import __version__
+from jaxship.cli.base import Commands
+from jaxship.cli.calibrate import calibrate
+from jaxship.cli.route import route
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="jaxship")
+def main() -> None:
+    """Which ports lose how many ship arrivals, and when, if a chokepoint closes.
+
+    Start with: jaxship run --close suez --days 30
+    """
+
+
+main.add_command(calibrate)
+main.add_command(route)

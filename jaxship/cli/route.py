@@ -1,0 +1,33 @@
+"""`jaxship route`."""
+
+import dataclasses
+import json
+
+import click
+
+
+# Unknown options pass as arguments, so that a place may start with a minus sign: -179,0.
+@click.command(context_settings={"ignore_unknown_options": True})
+@click.argument("origin", metavar="FROM")
+@click.argument("destination", metavar="TO")
+@click.option("--close", multiple=True, metavar="GATES", help="Gates to shut, such as suez,panama.")
+@click.option("--northwest", is_flag=True, help="Open the Arctic passages.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, with the route as GeoJSON.")
+def route(origin: str, destination: str, close: tuple[str, ...], northwest: bool, as_json: bool) -> None:
+    """Find the shortest sea route between two places.
+
+    FROM and TO are each a port's name, a UN/LOCODE, or lon,lat.
+    """
+    from jaxship.routing import query
+
+    gates = [name for names in close for name in names.split(",") if name.strip()]
+    found = query.route(origin, destination, gates, northwest)
+    if as_json:
+        click.echo(json.dumps(dataclasses.asdict(found)))
+        return
+    click.echo(f"{found.origin} to {found.destination}")
+    if found.reachable:
+        click.echo(f"{found.distance_nm:,.0f} nm, {found.days:.1f} days at 10 knots")
+        click.echo(f"Gates: {', '.join(found.gates) or 'none'}")
+    else:
+        click.echo(f"Unreachable with {', '.join(gates)} closed.")

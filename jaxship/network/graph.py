@@ -1,0 +1,88 @@
+"""The sea as an undirected graph."""
+
+import functools
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from jaxship.errors import InputError
+from jaxship.network.gates import Gate, find_gate
+from jaxship.network.sphere import crosses, great_circle_nm, unit_vectors
+
+# So that two ports on one spot are still a voyage apart.
+SHORTEST_CONNECTOR_NM = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class SeaNetwork:
+    """Nodes `0 .. n_ports - 1` are the ports, in the order in which they were attached."""
+
+    points: np.ndarray
+    """(nodes, 2): lon, lat."""
+    edges: np.ndarray
+    """(edges, 2): node numbers. Each pair stands once."""
+    length_nm: np.ndarray
+    """(edges,), never less than the great circle between the ends."""
+    gates: tuple[Gate, ...]
+    n_ports: int = 0
+
+    @property
+    def n_nodes(self) -> int:
+        return len(self.points)
+
+    def minutes(self, speed_knots: float) -> np.ndarray:
+        """Sailing time per edge. Rounding up keeps the great circle a lower bound."""
+        return np.maximum(np.ceil(self.length_nm * 60 / speed_knots - 1e-9), 1).astype(np.int32)
+
+    def crossing(self, gate: Gate) -> np.ndarray:
+        """(edges,) mask of the edges that a gate cuts."""
+        ends = self.points[self.edges]
+        return crosses(ends[:, 0], ends[:, 1], np.array(gate.line))
+
+    @functools.cached_property
+    def gate_edges(self) -> np.ndarray:
+        """(gates, edges) mask."""
+        masks = [self.crossing(gate) for gate in self.gates]
+        return np.array(masks, bool).reshape(len(self.gates), len(self.edges))
+
+    def closed_edges(self, names: Iterable[str]) -> np.ndarray:
+        """(edges,) mask of the edges that any of the named gates cuts."""
+        rows = [self.gates.index(find_gate(name, self.gates)) for name in names]
+        return np.asarray(self.gate_edges[rows].any(axis=0))
+
+    def with_ports(self, points: np.ndarray) -> "SeaNetwork":
+        """Attach each (lon, lat) to the nearest node that it reaches without crossing a gate.
+
+        Port `i` becomes node `i`, and its connector edge `i`.
+        """
+        if self.n_ports:
+            raise ValueError("This network has its ports already.")
+        points = np.asarray(points, float).reshape(-1, 2)
+        n = len(points)
+        nearest = self._nearest_clear(points)
+        connector_nm = np.maximum(great_circle_nm(points, self.points[nearest]), SHORTEST_CONNECTOR_NM)
+        return SeaNetwork(
+            points=np.concatenate([points, self.points]),
+            edges=np.concatenate([np.stack([np.arange(n), nearest + n], 1), self.edges + n]).astype(np.int32),
+            length_nm=np.concatenate([connector_nm, self.length_nm]),
+            gates=self.gates,
+            n_ports=n,
+        )
+
+    def _nearest_clear(self, points: np.ndarray) -> np.ndarray:
+        def blocked(starts: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+            hit = np.zeros(len(nodes), bool)
+            for gate in self.gates:
+                hit |= crosses(starts, self.points[nodes], np.array(gate.line))
+            return hit
+
+        sea = unit_vectors(self.points)
+        nearest = np.array([np.argmax(sea @ point) for point in unit_vectors(points)], int)
+        for port in np.flatnonzero(blocked(points, nearest)):
+            order = np.argsort(-(sea @ unit_vectors(points[port])), kind="stable")
+            clear = order[~blocked(np.broadcast_to(points[port], self.points.shape), order)]
+            if not len(clear):
+                raise InputError(f"Gates cut {points[port].tolist()} off from the sea. Check its position.")
+            nearest[port] = clear[0]
+        return nearest

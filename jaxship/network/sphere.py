@@ -1,0 +1,55 @@
+"""Geometry on the globe. Points are arrays whose last axis is (lon, lat) in degrees."""
+
+import itertools
+
+import numpy as np
+
+EARTH_RADIUS_NM = 3440.065
+
+
+def wrap_longitude(lon: np.ndarray) -> np.ndarray:
+    return (lon + 180.0) % 360.0 - 180.0
+
+
+def unit_vectors(points: np.ndarray) -> np.ndarray:
+    lon, lat = np.radians(points[..., 0]), np.radians(points[..., 1])
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+
+
+def great_circle_nm(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    chord = np.linalg.norm(unit_vectors(a) - unit_vectors(b), axis=-1)
+    return 2 * EARTH_RADIUS_NM * np.arcsin(np.minimum(chord / 2, 1.0))
+
+
+def crosses(starts: np.ndarray, ends: np.ndarray, line: np.ndarray) -> np.ndarray:
+    """Which of the great-circle arcs `starts` to `ends` cross the polyline `line`.
+
+    A point exactly on the line counts as lying on one side of it, so a route through that point
+    crosses once.
+    """
+    a, b, corners = unit_vectors(starts), unit_vectors(ends), unit_vectors(line)
+    normal = np.cross(a, b)
+    hit = np.zeros(a.shape[:-1], bool)
+    for c, d in itertools.pairwise(corners):
+        across = np.cross(c, d)
+        side = (a * across).sum(-1) > 0
+        straddle = (side != ((b * across).sum(-1) > 0)) & ((normal @ c > 0) != (normal @ d > 0))
+        # Two great circles meet twice; this rules out arcs that hold opposite meeting points.
+        hit |= straddle & (side == (normal @ d > 0))
+    return hit
+
+
+def split_at_date_line(points: np.ndarray) -> list[list[list[float]]]:
+    """A path as pieces that do not jump across the map."""
+    pieces = [[points[0].tolist()]]
+    for lon, lat in points[1:].tolist():
+        last_lon, last_lat = pieces[-1][-1]
+        if abs(lon - last_lon) > 180:
+            edge = 180.0 if last_lon > 0 else -180.0
+            span = lon + 2 * edge - last_lon
+            at = last_lat + (lat - last_lat) * ((edge - last_lon) / span if span else 0.0)
+            if last_lon != edge:
+                pieces[-1].append([edge, at])
+            pieces.append([] if lon == -edge else [[-edge, at]])
+        pieces[-1].append([lon, lat])
+    return [piece for piece in pieces if len(piece) > 1]

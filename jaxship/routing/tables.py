@@ -1,0 +1,138 @@
+"""Next-hop tables: from every node, the way to each of some targets."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from jaxship.network import SeaNetwork
+from jaxship.storage import Arrays, cached, fingerprint
+from jaxship.units import NEVER, SPEED_KNOTS
+
+MAX_NODES = np.iinfo(np.int16).max
+
+_TARGETS_PER_BATCH = 128
+_WORTH_CACHING = 1_000_000  # table cells
+
+
+@dataclass(frozen=True, eq=False)
+class RouteTable:
+    """Arrays are (targets, nodes).
+
+    An arc is an edge with a direction: arc `2 * e` runs along `edges[e]`, arc `2 * e + 1` against it.
+    """
+
+    network: SeaNetwork
+    minutes: np.ndarray
+    """Sailing time to the target; `NEVER` if there is no way."""
+    next_hop: np.ndarray
+    """The next node; the node itself at the target, or if there is no way."""
+    next_crossing: np.ndarray
+    """The first arc on the way that a gate cuts, as an index into `gate_arcs(network)`; else -1."""
+
+    def path(self, node: int, target: int) -> list[int]:
+        nodes = [node]
+        while (hop := int(self.next_hop[target, nodes[-1]])) != nodes[-1]:
+            nodes.append(hop)
+        return nodes
+
+    def crossings(self, nodes: np.ndarray, targets: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Yield (which routes, the edge each crosses): every route's first gate edge, then its second..."""
+        arcs = gate_arcs(self.network)
+        heads = arc_ends(self.network, arcs)[1]
+        routes = np.arange(len(nodes))
+        while True:
+            crossing = self.next_crossing[targets[routes], nodes]
+            routes, crossing = routes[crossing >= 0], crossing[crossing >= 0]
+            if not len(routes):
+                return
+            yield routes, arcs[crossing] // 2
+            nodes = heads[crossing]
+
+    def port_minutes(self) -> np.ndarray:
+        """(ports, ports) sailing times, for a table whose first targets are the ports."""
+        return self.minutes[: self.network.n_ports, : self.network.n_ports]
+
+    def port_transits(self) -> np.ndarray:
+        """(gates, from port, to port): how often each route crosses each gate."""
+        n = self.network.n_ports
+        counts = np.zeros((len(self.network.gates), n * n), np.int8)
+        for routes, edges in self.crossings(*np.divmod(np.arange(n * n), n)):
+            for gate, cuts in enumerate(self.network.gate_edges):
+                counts[gate, routes[cuts[edges]]] += 1
+        return counts.reshape(-1, n, n)
+
+
+def arcs_of(edges: np.ndarray) -> np.ndarray:
+    """Both arcs of each edge in an (edges,) mask."""
+    return np.flatnonzero(np.repeat(edges, 2))
+
+
+def gate_arcs(network: SeaNetwork) -> np.ndarray:
+    return arcs_of(np.asarray(network.gate_edges.any(axis=0)))
+
+
+def arc_ends(network: SeaNetwork, arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The nodes at which the arcs start, and at which they end."""
+    return network.edges[arcs // 2, arcs % 2], network.edges[arcs // 2, 1 - arcs % 2]
+
+
+def port_routes(
+    network: SeaNetwork, closed: np.ndarray | None = None, speed_knots: float = SPEED_KNOTS
+) -> RouteTable:
+    """Routes to every port, without the edges in the mask `closed`. Large tables are cached per user."""
+    ports = np.arange(network.n_ports)
+    if network.n_ports * network.n_nodes < _WORTH_CACHING:
+        return shortest_routes(network, ports, closed, speed_knots)
+    shut = [] if closed is None else np.flatnonzero(closed).tolist()
+    key = fingerprint(1, network.edges, network.minutes(speed_knots), gate_arcs(network), len(ports), shut)
+    return RouteTable(network, **cached("routes", key, lambda: _search(network, ports, closed, speed_knots)))
+
+
+def shortest_routes(
+    network: SeaNetwork,
+    targets: np.ndarray,
+    closed: np.ndarray | None = None,
+    speed_knots: float = SPEED_KNOTS,
+) -> RouteTable:
+    """Routes to the nodes `targets`, without the edges in the mask `closed`."""
+    return RouteTable(network, **_search(network, targets, closed, speed_knots))
+
+
+def _search(
+    network: SeaNetwork, targets: np.ndarray, closed: np.ndarray | None, speed_knots: float
+) -> Arrays:
+    n = network.n_nodes
+    if n > MAX_NODES:
+        raise ValueError(f"The network has {n:,} nodes; next-hop tables hold at most {MAX_NODES:,}.")
+    arcs = arcs_of(np.ones(len(network.edges), bool) if closed is None else ~closed)
+    lengths = network.minutes(speed_knots)[arcs // 2].astype(float)
+    graph = sparse.csr_array((lengths, arc_ends(network, arcs)), shape=(n, n))
+
+    minutes = np.empty((len(targets), n), np.int32)
+    next_hop = np.empty((len(targets), n), np.int16)
+    next_crossing = np.empty((len(targets), n), np.int16)
+    for first in range(0, len(targets), _TARGETS_PER_BATCH):
+        rows = slice(first, first + _TARGETS_PER_BATCH)
+        # The graph is symmetric, so a node's predecessor from the target is its next hop towards it.
+        distance, before = csgraph.dijkstra(graph, indices=targets[rows], return_predecessors=True)
+        minutes[rows] = np.minimum(distance, NEVER)
+        next_hop[rows] = np.where(before < 0, np.arange(n), before)
+        next_crossing[rows] = _first_crossings(network, next_hop[rows])
+    return {"minutes": minutes, "next_hop": next_hop, "next_crossing": next_crossing}
+
+
+def _first_crossings(network: SeaNetwork, next_hop: np.ndarray) -> np.ndarray:
+    """Pointer doubling: each cell points further down its route until it rests on a crossing or the end."""
+    tails, heads = arc_ends(network, gate_arcs(network))
+    crossing = np.full(next_hop.shape, -1, np.int16)
+    row, arc = np.nonzero(next_hop[:, tails] == heads)
+    crossing[row, tails[arc]] = arc
+    ahead = np.where(crossing >= 0, np.arange(network.n_nodes), next_hop)
+    for found, pointer in zip(crossing, ahead, strict=True):
+        while not np.array_equal(further := pointer[pointer], pointer):
+            pointer = further
+        found[:] = found[pointer]
+    return crossing
