@@ -1,0 +1,1 @@
+"""Building a `World` from users' tables or from the shipped figures."""

@@ -1,0 +1,31 @@
+"""Validated, immutable records whose errors name the place and the remedy."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pydantic
+
+from jaxship.errors import InputError, did_you_mean
+
+
+class Checked(pydantic.BaseModel):
+    model_config = pydantic.ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def __init__(self, /, **values: Any) -> None:
+        fields = type(self).model_fields
+        for key in values.keys() - fields.keys():
+            hint = did_you_mean(key, fields, cutoff=0.6) or f" The keys are {', '.join(fields)}."
+            raise InputError(f"unknown key {key!r}.{hint}")
+        try:
+            super().__init__(**values)
+        except pydantic.ValidationError as error:
+            raise InputError(_explain(error.errors()[0])) from None
+
+
+def _explain(error: Mapping[str, Any]) -> str:
+    key = next((part for part in error["loc"] if isinstance(part, str)), None)
+    if error["type"] == "missing" and len(error["loc"]) == 1:
+        return f"{key} is missing. Add it."
+    if error["type"] == "value_error":
+        return f"{key}: {error['ctx']['error']}" if key else str(error["ctx"]["error"])
+    return f"{key} = {error['input']!r}: {error['msg'].replace('Input should', 'it should')}."

@@ -1,0 +1,144 @@
+"""A scenario: shocks on a timeline."""
+
+import datetime as dt
+import math
+import os
+from collections.abc import Sequence
+from typing import Annotated, Any, Self
+
+from pydantic import Field, InstanceOf, model_validator
+
+from jaxship.errors import InputError, fold
+from jaxship.network import standard_gates
+from jaxship.scenario.checked import Checked
+from jaxship.scenario.shocks import (
+    DEFAULT_WARNING_DAYS,
+    MAX_DAYS,
+    Closure,
+    Regime,
+    RouteShock,
+    Shock,
+)
+
+MAX_SHOCKS = 64
+
+Day = Annotated[int, Field(ge=0, le=MAX_DAYS, strict=True)]
+
+
+class Timeline(Checked):
+    """In days since the start of the run. Ranges leave out their last day. The defaults are the paper's."""
+
+    baseline: tuple[Day, Day] = (800, 1000)
+    shock_day: Day = 1200
+    """The scenario's day 0."""
+    end_day: Day = 1500
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if not self.baseline[0] + 1 < self.baseline[1] <= self.shock_day < self.end_day:
+            raise ValueError(
+                "the baseline (two days or more), shock_day and end_day must come in that order."
+            )
+        return self
+
+
+class Scenario(Checked):
+    shocks: tuple[InstanceOf[Shock], ...] = Field(default=(), max_length=MAX_SHOCKS)
+    name: str = ""
+    timeline: Timeline = Timeline()
+
+    @model_validator(mode="after")
+    def _check_windows(self) -> Self:
+        horizon = self.timeline.end_day - self.timeline.shock_day
+        for place, (start, end) in zip(self.places(), self.windows(), strict=True):
+            if start >= horizon or end > horizon:
+                raise ValueError(
+                    f"{place} lasts until day {end:g}, but the run ends {horizon} days after day 0. Shorten "
+                    f"it, or in a scenario file set end_day = {self.timeline.shock_day + math.ceil(end) + 1} "
+                    "or more under [timeline]."
+                )
+        return self
+
+    @classmethod
+    def closing(
+        cls,
+        gates: str | Sequence[str],
+        days: float,
+        info: Regime = "none",
+        warning_days: float = DEFAULT_WARNING_DAYS,
+        timeline: Timeline | None = None,
+    ) -> "Scenario":
+        """Close the gates (a list, or `"suez,panama"`) to all ships from day 0.
+
+        The default timeline is the paper's, made longer if needed to see 100 days after the reopening.
+        """
+        names = gates.split(",") if isinstance(gates, str) else gates
+        unique = sorted({_usual_spelling(name) for name in names if name.strip()})
+        if not unique:
+            raise InputError("Name at least one gate to close, such as suez.")
+        shocks = [Closure(gate=name, days=days, info=info, warning_days=warning_days) for name in unique]
+        if timeline is None:
+            usual = Timeline()
+            timeline = Timeline(end_day=max(usual.end_day, usual.shock_day + math.ceil(days) + 100))
+        return cls(shocks=tuple(shocks), timeline=timeline)
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> "Scenario":
+        """Read a TOML scenario file."""
+        from jaxship.scenario.file import load_scenario
+
+        return load_scenario(path)
+
+    @staticmethod
+    def from_dict(content: dict[str, Any]) -> "Scenario":
+        from jaxship.scenario.file import parse_scenario
+
+        return parse_scenario(content)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of its scenario file, JSON-able."""
+        from jaxship.scenario.file import dump_scenario
+
+        return dump_scenario(self)
+
+    @property
+    def day_zero(self) -> dt.datetime | None:
+        """Midnight before the earliest dated shock, if there is one."""
+        dates = [shock.start for shock in self.shocks if isinstance(shock.start, dt.datetime)]
+        return dt.datetime.combine(min(dates).date(), dt.time()) if dates else None
+
+    def windows(self) -> list[tuple[float, float]]:
+        """Each shock's start and end, in days after day 0."""
+        return [shock.window(self.day_zero) for shock in self.shocks]
+
+    def places(self) -> list[str]:
+        """How an error points at each shock: `[[closure]] 2`."""
+        tables = [shock.table for shock in self.shocks]
+        return [f"[[{table}]] {tables[: i + 1].count(table)}" for i, table in enumerate(tables)]
+
+    @property
+    def closed(self) -> str:
+        """The closed gates, sorted and joined by `+`."""
+        return "+".join(sorted({_usual_spelling(s.gate) for s in self.shocks if isinstance(s, Closure)}))
+
+    @property
+    def days(self) -> float:
+        """From the first shock's start to the last one's end."""
+        starts, ends = zip(*self.windows() or [(0.0, 0.0)], strict=True)
+        return max(ends) - min(starts)
+
+    @property
+    def info(self) -> str:
+        """The regime of its closures and slowdowns; `mixed` if they differ."""
+        regimes: set[str] = {shock.info for shock in self.shocks if isinstance(shock, RouteShock)} or {"none"}
+        return regimes.pop() if len(regimes) == 1 else "mixed"
+
+    @property
+    def label(self) -> str:
+        """Its name, or one such as `panama+suez-30d-none`."""
+        what = self.closed or "+".join(sorted({shock.table for shock in self.shocks})) or "no-shock"
+        return self.name or f"{what}-{self.days:g}d-{self.info}"
+
+
+def _usual_spelling(name: str) -> str:
+    return next((gate.name for gate in standard_gates() if fold(gate.name) == fold(name)), name.strip())

@@ -1,0 +1,174 @@
+"""The kinds of shock."""
+
+import datetime as dt
+import re
+import typing
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from jaxship.errors import did_you_mean
+from jaxship.scenario.checked import Checked
+
+Regime = Literal["none", "warning", "reopening", "full"]
+REGIMES: tuple[str, ...] = typing.get_args(Regime)
+
+MAX_DAYS = 20_000
+
+# Longer than any voyage on the real network, so that no ship sails before it hears.
+DEFAULT_WARNING_DAYS = 100.0
+
+
+def _moment(value: Any) -> float | dt.datetime:
+    if isinstance(value, str):
+        try:
+            value = dt.datetime.fromisoformat(value.strip())
+        except ValueError:
+            raise ValueError(f"{value!r} is not a date. Write a real one as 2021-03-23.") from None
+    if isinstance(value, dt.datetime):
+        return value.astimezone(dt.UTC).replace(tzinfo=None) if value.tzinfo else value
+    if isinstance(value, dt.date):
+        return dt.datetime.combine(value, dt.time())
+    if isinstance(value, bool) or not hasattr(value, "__float__") or not 0 <= value <= MAX_DAYS:
+        raise ValueError(f"{value!r} is neither a date such as 2021-03-23 nor a day from 0 to {MAX_DAYS:,}.")
+    return float(value)
+
+
+def _names(value: Any) -> Any:
+    return (value,) if isinstance(value, str) else value
+
+
+def _classes(value: Any) -> Any:
+    from jaxship.world import CLASSES
+
+    names = tuple(re.sub(r"[ -]", "_", str(name).strip().lower()) for name in _names(value))
+    for name in set(names) - set(CLASSES):
+        raise ValueError(f"{name!r} is not one of {', '.join(CLASSES)}.{did_you_mean(name, CLASSES)}")
+    return names
+
+
+Moment = Annotated[float | dt.datetime, BeforeValidator(_moment)]
+Names = Annotated[tuple[str, ...], BeforeValidator(_names)]
+Days = Annotated[float, Field(ge=0, le=MAX_DAYS, strict=True)]
+Factor = Annotated[float, Field(ge=0, le=1000, strict=True)]
+Corner = tuple[Annotated[float, Field(ge=-180, le=180)], Annotated[float, Field(ge=-90, le=90)]]
+
+
+class Shock(Checked):
+    """A window opens at `start`, and lasts `days` or until just before `end`.
+
+    `start` and `end` are days after the scenario's day 0, or dates.
+    """
+
+    table: ClassVar[str]
+    """Its name in a scenario file."""
+    whole_days: ClassVar[bool] = True
+
+    start: Moment = 0.0
+    days: Days | None = None
+    end: Moment | None = None
+
+    @model_validator(mode="after")
+    def _check_window(self) -> Self:
+        if (self.days is None) == (self.end is None):
+            raise ValueError("give either days or end.")
+        if self.end is not None and type(self.end) is not type(self.start):
+            raise ValueError("start and end must both be dates, or both be days.")
+        start, end = self.window(self.start if isinstance(self.start, dt.datetime) else None)
+        if end < start:
+            raise ValueError(f"end ({self.end}) is before start ({self.start}). Swap or correct them.")
+        at_midnight = not isinstance(self.start, dt.datetime) or self.start.time() == dt.time()
+        if self.whole_days and (start % 1 or end % 1 or not at_midnight):
+            raise ValueError(
+                "this kind of shock starts and ends at midnight. Give whole days or plain dates."
+            )
+        return self
+
+    def window(self, day_zero: dt.datetime | None) -> tuple[float, float]:
+        """Start and end in days after day 0, which is the date `day_zero` if the shock is dated."""
+
+        def day(moment: float | dt.datetime) -> float:
+            if not isinstance(moment, dt.datetime):
+                return moment
+            assert day_zero is not None
+            return (moment - day_zero) / dt.timedelta(days=1)
+
+        start = day(self.start)
+        return start, start + (self.days or 0) if self.end is None else day(self.end)
+
+
+class GateShock(Shock):
+    gate: str = Field(min_length=1)
+    """One of the world's gates, or a name for `line`."""
+    line: tuple[Corner, ...] | None = Field(default=None, min_length=2, max_length=1000)
+    """A gate of your own: corners as (lon, lat)."""
+
+
+class RouteShock(GateShock):
+    """A shock that ships plan around, as far as they know of it."""
+
+    whole_days: ClassVar[bool] = False
+
+    info: Regime = "none"
+    warning_days: Days = DEFAULT_WARNING_DAYS
+    """How far ahead the start is announced under `warning` and `full`."""
+    classes: Annotated[tuple[str, ...], BeforeValidator(_classes)] | None = None
+    share: float = Field(default=1.0, ge=0, le=1, strict=True)
+    """Of the ships in `classes`. A smaller share is always a subset of a larger one."""
+
+
+class Closure(RouteShock):
+    """No affected ship enters the gate."""
+
+    table: ClassVar[str] = "closure"
+
+
+class Slowdown(RouteShock):
+    """A ship that enters the gate takes `extra_hours` longer to pass."""
+
+    table: ClassVar[str] = "slowdown"
+
+    extra_hours: float = Field(ge=0, le=24 * 365, strict=True)
+
+
+class TransitLimit(GateShock):
+    """At most `per_day` ships enter the gate, both directions together. The rest queue."""
+
+    table: ClassVar[str] = "transit_limit"
+
+    per_day: int = Field(ge=1, le=1440, strict=True)
+
+
+class PlaceShock(Shock):
+    ports: Names = ()
+    """Names, ids or UN/LOCODEs."""
+    countries: Names = ()
+    """Names or ISO codes."""
+
+    @model_validator(mode="after")
+    def _check_places(self) -> Self:
+        if not self.ports and not self.countries:
+            raise ValueError("say where, with ports or countries.")
+        return self
+
+
+class PortShock(PlaceShock):
+    """Berths and stays are scaled. `berth_factor=0` shuts the ports; ships at a berth finish their stay."""
+
+    table: ClassVar[str] = "port_shock"
+
+    berth_factor: Factor = 1.0
+    stay_factor: Factor = 1.0
+
+
+class DemandShift(PlaceShock):
+    """The chance of picking these ports next is scaled by `factor`."""
+
+    table: ClassVar[str] = "demand_shift"
+
+    factor: Factor
+
+
+KINDS: dict[str, type[Shock]] = {
+    kind.table: kind for kind in (Closure, Slowdown, TransitLimit, PortShock, DemandShift)
+}
