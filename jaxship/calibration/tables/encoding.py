@@ -1,0 +1,87 @@
+"""One quick pass over a text file: its encoding, and whether it is within the limits."""
+
+import codecs
+import re
+from collections.abc import Callable
+from typing import IO, NamedTuple
+
+from jaxship.calibration.tables.options import HEADER_ROWS, check_bytes, check_rows
+from jaxship.errors import InputError
+
+Opener = Callable[[], IO[bytes]]
+
+_BLOCK_BYTES = 1 << 22
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# Western names have accented letters here and there. Runs of them, or symbols inside words, are
+# another code page read as Windows-1252.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[A-Za-z][\xa1-\xac\xaf\xb1-\xb3\xb5-\xb9\xbb-\xbf†‡ƒ‰ˆ˜][a-z]")
+
+
+class Scan(NamedTuple):
+    encoding: str
+    odd_quotes: bool
+    notes: list[str]
+
+
+class _UndecodableError(Exception):
+    def __init__(self, line: int, near: bytes) -> None:
+        self.line, self.near = line, near
+
+
+def scan(name: str, opener: Opener, stated: str | None) -> Scan:
+    with opener() as file:
+        start = file.read(4096)
+    marked = next((encoding for mark, encoding in _MARKS if start.startswith(mark)), None)
+    if not (marked or stated) and start.count(0) > len(start) // 4:
+        marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    encoding = marked or stated or "utf-8"
+    try:
+        return Scan(encoding, _odd_quotes(name, opener, encoding), [])
+    except _UndecodableError as error:
+        fault = error
+    if not (marked or stated):
+        try:
+            note = f"{name} is not UTF-8 and was read as Windows-1252. If names look wrong, give --encoding."
+            return Scan("cp1252", _odd_quotes(name, opener, "cp1252", guessed=True), [note])
+        except _UndecodableError as error:
+            fault = error
+    from charset_normalizer import from_bytes
+
+    guess = from_bytes(fault.near).best()
+    raise InputError(
+        f"{name}, line {fault.line:,}: this is not {encoding} text. Save the file as UTF-8, or name its "
+        f"encoding, as in --encoding {guess.encoding if guess else 'cp1252'}."
+    )
+
+
+def _odd_quotes(name: str, opener: Opener, encoding: str, guessed: bool = False) -> bool:
+    decoder = codecs.getincrementaldecoder(encoding)()
+    size = lines = quotes = 0
+    with opener() as file:
+        while True:
+            block = file.read(_BLOCK_BYTES)
+            try:
+                text = decoder.decode(block, final=not block)
+            except UnicodeError as error:
+                at = getattr(error, "start", 0)
+                near = block[max(at - 2000, 0) : at + 2000]
+                raise _UndecodableError(lines + block.count(b"\n", 0, at) + 1, near) from error
+            if not block:
+                return quotes % 2 == 1
+            if "\0" in text:
+                raise InputError(f"{name} is not a table of text. Save it as CSV, Parquet or .xlsx.")
+            if guessed and not text.isascii() and (odd := _NOT_WESTERN.search(text)):
+                near = block[max(odd.start() - 2000, 0) : odd.start() + 2000]
+                raise _UndecodableError(lines + text.count("\n", 0, odd.start()) + 1, near)
+            size += len(block)
+            lines += text.count("\n") or text.count("\r")
+            quotes += text.count('"')
+            check_bytes(name, size)
+            check_rows(name, lines - HEADER_ROWS)
