@@ -1,0 +1,63 @@
+"""Building the built-in world, and keeping it in the user's cache."""
+
+import functools
+import json
+from importlib import metadata, resources
+
+import numpy as np
+import pandas as pd
+
+from jaxship.calibration.inference import Assumptions, infer_world
+from jaxship.calibration.inference.summary import DAYS_PER_YEAR, by_class, shipped_summary
+from jaxship.storage import Arrays, cached, fingerprint
+from jaxship.world import Source, World
+from jaxship.world.store import FORMAT_VERSION, flatten, unflatten
+
+_SOURCE = Source(
+    "built-in",
+    "Built-in world, inferred from IMF PortWatch's totals per country and gate, on searoute's ports",
+    (
+        "Good for the world and its regions, rough for single ports: each country's calls are shared among its "
+        "ports by a rule. For ports, use jaxship calibrate portwatch.",
+    ),
+)
+
+
+def builtin_world(assumptions: Assumptions | None = None) -> World:
+    """The world that needs no data: 35,954 ships and 1,651 ports. The first call builds and caches it."""
+    return _cached_world(assumptions or Assumptions())
+
+
+@functools.lru_cache(maxsize=1)
+def _cached_world(assumptions: Assumptions) -> World:
+    def build() -> Arrays:
+        meta, arrays = flatten(build_world(assumptions))
+        return {"meta": np.frombuffer(json.dumps(meta).encode(), np.uint8), **arrays}
+
+    key = fingerprint(FORMAT_VERSION, metadata.version("searoute"), repr(assumptions), *_ingredients())
+    arrays = cached("builtin", key, build)
+    return unflatten(json.loads(arrays["meta"].tobytes()), arrays)
+
+
+def _ingredients() -> list[np.ndarray]:
+    """The code and figures that shape the world, so that no change to them meets a stale cache."""
+    root = resources.files("jaxship")
+    folders = ("calibration/builtin", "calibration/inference", "network")
+    files = [file for folder in folders for file in root.joinpath(folder).iterdir()]
+    files = sorted((file for file in files if file.name.endswith((".py", ".csv", ".json"))), key=str)
+    return [np.frombuffer(file.read_bytes(), np.uint8) for file in files]
+
+
+def build_world(assumptions: Assumptions | None = None) -> World:
+    # Imported here, so that loading from the cache does not wait for them.
+    from jaxship.calibration.builtin.candidates import candidates
+    from jaxship.calibration.builtin.rule import share_calls, weights
+
+    summary = shipped_summary()
+    ports = share_calls(
+        candidates(),
+        weights(candidates(), by_class(summary["rule"])),
+        by_class(summary["calls_per_year"]) / DAYS_PER_YEAR,
+        pd.Series(summary["ports"]),
+    )
+    return infer_world(ports, by_class(summary["transits_per_day"]), _SOURCE, assumptions)

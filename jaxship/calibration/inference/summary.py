@@ -1,0 +1,21 @@
+"""Summary figures that ship with the package. `python -m jaxship.calibration.builtin` recomputes them."""
+
+import json
+from importlib import resources
+from typing import Any
+
+import pandas as pd
+
+from jaxship.world import CLASSES
+
+DAYS_PER_YEAR = 365.25
+
+
+def shipped_summary() -> dict[str, Any]:
+    """Totals per country, means per gate and fitted coefficients. Lists run over the vessel classes."""
+    return dict(json.loads(resources.files(__package__).joinpath("summary.json").read_bytes()))
+
+
+def by_class(figures: dict[str, list[float]]) -> pd.DataFrame:
+    """One of the summary's tables, with a column per class."""
+    return pd.DataFrame.from_dict(figures, orient="index", columns=list(CLASSES), dtype=float)
