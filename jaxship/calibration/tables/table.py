@@ -5,6 +5,7 @@ import functools
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,10 +17,10 @@ from jaxship.calibration.tables.formats import read_file, read_frame
 from jaxship.calibration.tables.header import Cells, Column, Wanted, listing
 from jaxship.calibration.tables.numbers import parse_numbers
 from jaxship.calibration.tables.options import ReadOptions
-from jaxship.calibration.tables.times import parse_times, shown_order
+from jaxship.calibration.tables.times import parse_times, shown_order, with_dates
 from jaxship.errors import InputError
 
-TableSource = str | os.PathLike[str] | pd.DataFrame
+TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 def read_table(
@@ -99,15 +100,20 @@ class Table:
         with self._blaming(role):
             return parse_numbers(*distinct(column), self._options.decimal, self._sample, self._delimiter)
 
-    def times(self, role: str) -> np.ndarray:
-        """`datetime64[s]` in UTC; NaT where the cell is empty."""
+    def times(self, role: str, date_role: str | None = None) -> np.ndarray:
+        """`datetime64[s]` in UTC; NaT where the cell is empty.
+
+        If `role` holds times of day alone, their dates come from `date_role`.
+        """
         column = self._columns[role]
+        if date_role:
+            column = with_dates(column, self._columns[date_role])
 
         @functools.cache
         def order() -> str | None:
             return self._options.dates or shown_order([as_text(column), *self._columns.values()])
 
-        with self._blaming(role):
+        with self._blaming(role, column):
             return parse_times(column, order, self._options.timezone)
 
     def _categories(self, role: str, tidy: Callable[[str], str]) -> pd.Categorical:
@@ -117,11 +123,11 @@ class Table:
         return pd.Categorical.from_codes(merged.astype(np.int32)[codes], pd.Index(categories, object))
 
     @contextlib.contextmanager
-    def _blaming(self, role: str) -> Iterator[None]:
+    def _blaming(self, role: str, column: Column | None = None) -> Iterator[None]:
         try:
             yield
         except CellError as error:
-            cell = str(self._columns[role][error.index].as_py())[:60]
+            cell = str((column or self._columns[role])[error.index].as_py())[:60]
             raise InputError(
                 f"{self.where(error.index)}, column {self.found[role]}: {cell!r} {error.fault}"
             ) from None

@@ -57,6 +57,17 @@ def shown_order(columns: list[Column]) -> str | None:
     return None
 
 
+def with_dates(clocks: Column, dates: Column) -> Column:
+    """Dates and times of day as one column; `clocks` as it is if it has dates of its own."""
+    text = pc.utf8_trim_whitespace(as_text(clocks))
+    timed = pc.match_substring_regex(text, r"^\d\d?:\d\d")
+    if not pc.any(timed).as_py() and pc.any(pc.not_equal(text, "")).as_py():
+        return clocks
+    days = pc.replace_substring_regex(pc.utf8_trim_whitespace(as_text(dates)), r"[ T]00:00:00[.0]*$", "")
+    dated = pc.and_(timed, pc.not_equal(days, ""))
+    return pc.if_else(dated, pc.binary_join_element_wise(days, text, " "), days)
+
+
 def parse_times(column: Column, order: Order, timezone: str | None) -> np.ndarray:
     """`datetime64[s]` in UTC; NaT for empty cells. `order` is asked only if some date needs it."""
     if not pa.types.is_temporal(column.type):

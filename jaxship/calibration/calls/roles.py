@@ -1,0 +1,62 @@
+"""The roles that columns play, and their usual names, best first."""
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+def _forms(stems: str, endings: str) -> tuple[str, ...]:
+    """Each stem with each ending, and bare."""
+    return tuple(stem + ending for ending in (*endings.split(), "") for stem in stems.split())
+
+
+_PORT = "_port_id _port_code _port_locode _locode _unlocode _port _port_name _id"
+_TIME = "_utc _time_utc _datetime _timestamp _time _at _ts _dt _date_utc"
+_LON = _names("lon longitude long lng port_lon port_longitude")
+_LAT = _names("lat latitude port_lat port_latitude")
+_LOCODE = _names("locode unlocode port_locode port_unlocode")
+_COUNTRY = _names("iso3 port_iso3 country_iso3 iso2 country_code port_country country country_name")
+_ORIGIN = "origin from begin start departure source"
+_DESTINATION = "destination to end arrival dest target"
+
+CALL_ROLES = {
+    "imo": _names("imo imo_number imo_no imo_nr vessel_imo ship_imo lrimoshipno"),
+    "mmsi": _names("mmsi mmsi_number vessel_mmsi ship_mmsi ssvid"),
+    "ship": _names("ship_id vessel_id ship vessel ship_name vessel_name"),
+    "type": _names("vessel_class vessel_type ship_type ship_class vessel_type_main type_name type class"),
+    "length": _names("length loa length_m loa_m length_overall vessel_length ship_length"),
+    "width": _names("width beam breadth width_m beam_m vessel_width ship_width"),
+    "arrival": (*_forms("arrival arrived arrive arr ata entry", _TIME), "time_of_arrival", "time_in"),
+    "departure": (*_forms("departure departed depart dep atd exit", _TIME), "time_of_departure", "time_out"),
+    "arrival_date": _names("arrival_date arr_date entry_date date_of_arrival"),
+    "departure_date": _names("departure_date dep_date exit_date date_of_departure"),
+    "berthed": _names("berthed berthed_at berth_time berthing_time service_start"),
+    "start": _forms("start begin", f"{_TIME} _date"),
+    "end": _forms("end", f"{_TIME} _date"),
+    "event": _names("event event_type move_type movement movement_type direction"),
+    "time": _names("timestamp timestamp_utc event_time datetime time_utc time"),
+    "date": _names("date event_date call_date"),
+    "sequence": _names("sequence seq call_number call_no"),
+    "port": (*_names("port_id port port_code"), *_LOCODE, *_names("port_name port_of_call")),
+    # Bare `start` or `arrival` is a time; the roles above have taken it.
+    "origin": (*_forms(_ORIGIN, _PORT), "port_from", "port_of_departure"),
+    "destination": (*_forms(_DESTINATION, _PORT), "port_to", "port_of_arrival"),
+    "port_name": _names("port_name"),
+    "country": _COUNTRY,
+    "lon": _LON,
+    "lat": _LAT,
+    **{
+        f"{end}_{axis}": tuple(f"{stem}_{name}" for stem in stems.split() for name in names)
+        for end, stems in (("origin", _ORIGIN), ("destination", _DESTINATION))
+        for axis, names in (("lon", _LON), ("lat", _LAT))
+    },
+}
+
+PORT_ROLES = {
+    "id": _names("port_id port id port_code code"),
+    "name": _names("port_name name main_port_name"),
+    "locode": _LOCODE,
+    "country": _COUNTRY,
+    "lon": (*_LON, "x"),
+    "lat": (*_LAT, "y"),
+}

@@ -1,0 +1,47 @@
+"""What the commands that read port calls share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from jaxship.cli.reading import pairs
+
+_OPTIONS = (
+    click.argument("source", metavar="CALLS", type=click.Path(path_type=Path)),
+    click.option("--ports", type=click.Path(path_type=Path), help="A table of the ports' ids and positions."),
+    click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        metavar="ROLE=NAME",
+        callback=pairs,
+        help="The column for a role: imo, mmsi, ship, type, port, arrival, departure, origin, destination, "
+        "event, time, lon, lat, ports.id, ports.lon...",
+    ),
+    click.option(
+        "--type", "types", multiple=True, metavar="LABEL=CLASS", callback=pairs, help="A vessel type's class."
+    ),
+    click.option("--untyped", metavar="CLASS", help="For ships with no type: cargo, dry_bulk or tanker."),
+    click.option("--min-calls", default=10, show_default=True, help="Leave out ships with fewer calls."),
+    click.option("--since", metavar="DAY", help="The first day to use, such as 2019-01-01."),
+    click.option("--until", metavar="DAY", help="The last day to use."),
+)
+
+
+def records_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
+
+
+def echo_account(details: dict[str, Any]) -> None:
+    """Print how the records were read, and all that was dropped, mended or assumed."""
+    from jaxship.calibration.calls.log import Log
+
+    click.echo(f"Read {details['rows']:,} rows, one per {details['layout']}: {details['calls']:,} calls.")
+    click.echo("Columns: " + ", ".join(f"{role}={name}" for role, name in details["columns"].items()))
+    for line in Log(details["dropped"], details["notes"]).lines():
+        click.echo(f"  {line}")
+    click.echo("Kept {calls:,} calls of {ships:,} ships at {ports:,} ports.".format(**details["kept"]))
