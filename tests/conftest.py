@@ -9,6 +9,7 @@ os.environ.setdefault("JAXSHIP_CACHE", str(Path(tempfile.gettempdir()) / "jaxshi
 os.environ.setdefault("JAX_NUMPY_RANK_PROMOTION", "raise")
 os.environ.setdefault("JAX_NUMPY_DTYPE_PROMOTION", "strict")
 os.environ.setdefault("MPLBACKEND", "Agg")
+os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(Path(os.environ["JAXSHIP_CACHE"]) / "compiled"))
 
 
 @pytest.fixture(scope="session")

@@ -1,0 +1,194 @@
+"""The exact earliest arrival, for many ships at once, as a search over the shocked arcs alone."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import equinox as eqx
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+from jaxtyping import Array, Bool, Int
+
+from jaxship.engine.arrays import in_any_seed, take
+from jaxship.engine.chart import Chart
+from jaxship.engine.draws import ONE
+from jaxship.engine.tables import chances, ints
+from jaxship.routing.astar import Navigator
+from jaxship.scenario.resolve import Disruption, Obstacle
+from jaxship.units import NEVER
+from jaxship.world import CLASSES, World
+
+MAX_SEARCH_EDGES = 128
+"""The search costs the square of the number of shocked edges. Beyond this, A* takes over."""
+
+DIRECT = -1
+
+
+class Obstacles(eqx.Module):
+    """Closures or slowdowns, sorted by start."""
+
+    on_arc: Bool[Array, "shocks arcs"]
+    start: Int[Array, " shocks"]
+    end: Int[Array, " shocks"]
+    believed_end: Int[Array, " shocks"]
+    extra: Int[Array, " shocks"]
+    known_from: Int[Array, " shocks"]
+    share: Int[Array, "shocks classes"]
+
+
+class Query(NamedTuple):
+    node: Int[Array, " slots"]
+    time: Int[Array, " slots"]
+    port: Int[Array, " slots"]
+    vessel_class: Int[Array, " slots"]
+    lot: Int[Array, " slots"]
+    """A fraction; a shock on a share of ships holds for those below it."""
+
+
+class Plan(NamedTuple):
+    arrival: Int[Array, " slots"]
+    """`NEVER` if the ship knows of no way."""
+    arc: Int[Array, " slots"]
+    """The first shocked arc on the way, or `DIRECT`."""
+    entry: Int[Array, " slots"]
+    exit: Int[Array, " slots"]
+    """When the ship means to enter that arc, and to leave it."""
+
+
+class Planner(eqx.Module):
+    chart: Chart
+    closures: Obstacles
+    slowdowns: Obstacles
+    news: Int[Array, " news"]
+    """When ships learn something, padded with `NEVER`."""
+    on_host: Callable | None = eqx.field(static=True)
+
+    def next_news(self, time: Array) -> Array:
+        return jnp.where(self.news[:, None] > time[None, :], self.news[:, None], NEVER).min(axis=0)
+
+    def plan(self, query: Query, wanted: Array) -> Plan:
+        if self.on_host is None:
+            return self._search(query, wanted)
+        shape = jax.ShapeDtypeStruct((len(Plan._fields), len(wanted)), jnp.int32)
+        return Plan(
+            *jax.pure_callback(self.on_host, shape, jnp.stack(query), wanted, vmap_method="sequential")
+        )
+
+    def _search(self, query: Query, wanted: Array) -> Plan:
+        """Bellman-Ford over (arcs, slots). `first` remembers by which arc each best way began."""
+        chart = self.chart
+        arcs = jnp.arange(len(chart.tail))[:, None]
+        passage = self._passage(query)
+        at_tail = query.time[None, :] + chart.lanes.way(query.node[None, :], chart.n_ports + arcs)[0]
+        at_tail = jnp.minimum(at_tail, NEVER)
+        entry, leave = passage(at_tail)
+
+        # Ways are compared at an arc's start, not its end: of two that both wait there, the earlier wins.
+        def relax(carry: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
+            at_head, first, _ = carry
+            via, began = _least(at_head[:, None, :] + chart.between[:, :, None], first[:, None, :])
+            sooner, began = passage(jnp.minimum(via, at_tail))[1], jnp.where(via < at_tail, began, arcs)
+            return (
+                sooner,
+                began,
+                in_any_seed((((sooner != at_head) | (began != first)) & wanted[None, :]).any()),
+            )
+
+        start = (leave, jnp.broadcast_to(arcs, leave.shape), jnp.array(True))
+        at_head, first, _ = lax.while_loop(lambda carry: carry[2], relax, start)
+        via, arc = _least(at_head + chart.lanes.way(chart.head[:, None], query.port[None, :])[0], first)
+        direct = jnp.minimum(query.time + chart.lanes.way(query.node, query.port)[0], NEVER)
+        chosen = arc * len(arc) + jnp.arange(len(arc))
+        arc = jnp.where(direct <= via, DIRECT, arc)
+        return Plan(jnp.minimum(direct, via), arc, take(entry.ravel(), chosen), take(leave.ravel(), chosen))
+
+    def _passage(self, query: Query) -> Callable[[Array], tuple[Array, Array]]:
+        """From when ships reach each arc, to when they best enter and leave it, by what they believe."""
+        shut, slow = (_believed(kind, query) for kind in (self.closures, self.slowdowns))
+        minutes = self.chart.minutes[:, None]
+
+        def enter_from(time: Array) -> tuple[Array, Array]:
+            for holds, start, end, _ in shut:  # by start, so one pass clears overlapping closures
+                time = jnp.where(holds & (start <= time) & (time < end), end, time)
+            leave = time + minutes
+            for holds, start, end, extra in slow:
+                leave += jnp.where(holds & (start <= time) & (time < end), extra, 0)
+            return time, jnp.minimum(leave, NEVER)
+
+        def passage(ready: Array) -> tuple[Array, Array]:
+            def sit_out(best: tuple[Array, Array], end: Array) -> tuple[tuple[Array, Array], None]:
+                entry, leave = enter_from(jnp.maximum(ready, end))
+                better = (leave < best[1]) | ((leave == best[1]) & (entry < best[0]))
+                return (jnp.where(better, entry, best[0]), jnp.where(better, leave, best[1])), None
+
+            ends = self.slowdowns.believed_end
+            return lax.scan(sit_out, enter_from(ready), ends)[0] if slow else enter_from(ready)
+
+        return passage
+
+
+def _believed(obstacles: Obstacles, query: Query) -> list[tuple[Array, Array, Array, Array]]:
+    """Per shock: the (arcs, slots) for which ships take it to hold, its start, its end and its cost."""
+    beliefs = []
+    for i in range(len(obstacles.start)):
+        known = (obstacles.known_from[i] <= query.time) & (query.time < obstacles.end[i])
+        known &= query.lot < take(obstacles.share[i], query.vessel_class)
+        holds = obstacles.on_arc[i][:, None] & known[None, :]
+        beliefs.append((holds, obstacles.start[i], obstacles.believed_end[i], obstacles.extra[i]))
+    return beliefs
+
+
+def _least(times: Array, labels: Array) -> tuple[Array, Array]:
+    """The least time along the first axis, at most `NEVER`, and the label that goes with it."""
+    least = times.min(axis=0)
+    return jnp.minimum(least, NEVER), jnp.where(times == least[None], labels, 0).max(axis=0)
+
+
+def make_planner(world: World, chart: Chart, disruption: Disruption) -> Planner:
+    edges = np.asarray(chart.edge)
+    closures = [obstacle for obstacle in disruption.obstacles if obstacle.window.extra == NEVER]
+    slowdowns = [obstacle for obstacle in disruption.obstacles if obstacle.window.extra < NEVER]
+    news = disruption.news()
+    fits = (edges >= 0).sum() // 2 <= MAX_SEARCH_EDGES
+    # Padding lets all of the paper's scenarios share one compiled program.
+    return Planner(
+        chart,
+        _obstacle_tables(closures, edges, -len(closures) % 3),
+        _obstacle_tables(slowdowns, edges, 0),
+        ints(news + [NEVER] * (4 - len(news) % 4)),
+        None if fits else _astar_planner(world, chart, disruption),
+    )
+
+
+def _obstacle_tables(obstacles: list[Obstacle], arc_edges: np.ndarray, padding: int) -> Obstacles:
+    obstacles = sorted(obstacles, key=lambda obstacle: obstacle.window.start)
+    on_arc = np.zeros((len(obstacles) + padding, len(arc_edges)), bool)
+    share = np.zeros((len(on_arc), len(CLASSES)))
+    times = np.zeros((5, len(on_arc)), int)
+    for i, obstacle in enumerate(obstacles):
+        start, end, extra = obstacle.window
+        on_arc[i] = np.isin(arc_edges, obstacle.edges)
+        share[i, list(obstacle.classes)] = obstacle.share
+        times[:, i] = start, end, end if obstacle.dated else NEVER, extra, obstacle.known_from
+    start, end, believed_end, extra, known_from = times
+    columns = (start, end, believed_end, extra, known_from, chances(share))
+    return Obstacles(jnp.asarray(on_arc), *map(ints, columns))
+
+
+def _astar_planner(world: World, chart: Chart, disruption: Disruption) -> Callable:
+    navigator = Navigator(world.network, world.speed_knots)
+    ends = zip(np.asarray(chart.edge).tolist(), np.asarray(chart.head).tolist(), strict=True)
+    arc_of = {end: arc for arc, end in enumerate(ends)}
+
+    def plan(queries: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+        queries, plans = np.asarray(queries), np.zeros((len(Plan._fields), len(wanted)), np.int32)
+        for slot in np.flatnonzero(np.asarray(wanted)):
+            node, time, port, vessel_class, lot = queries[:, slot].tolist()
+            hops = navigator.route(node, port, time, disruption.beliefs(time, vessel_class, lot / ONE))
+            arrival = NEVER if hops is None else hops[-1].exit if hops else time
+            shocked = [(arc_of[hop[:2]], hop.entry, hop.exit) for hop in hops or () if hop[:2] in arc_of]
+            plans[:, slot] = (arrival, *(shocked[0] if shocked else (DIRECT, 0, 0)))
+        return plans
+
+    return plan

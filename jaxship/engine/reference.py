@@ -1,0 +1,180 @@
+"""A plain simulator to check the engine against, short enough to hold beside the paper.
+
+Ships move node by node, plan with A*, and plan again on news and every 20 days. It shares only the
+random draws with the engine, and it is thousands of times slower.
+"""
+
+import heapq
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from jaxship.engine import draws
+from jaxship.engine.draws import Purpose
+from jaxship.engine.moves import ALIASED, KEPT, PORT_MASK, THRESHOLD, MoveRows
+from jaxship.engine.startup import StartUp
+from jaxship.routing.astar import Navigator
+from jaxship.scenario import Scenario
+from jaxship.scenario.resolve import factors, resolve
+from jaxship.units import MINUTES_PER_DAY, NEVER
+from jaxship.world import World
+
+DAY = MINUTES_PER_DAY
+REPLAN_MINUTES = 20 * DAY
+
+
+@dataclass
+class Ship:
+    number: int
+    vessel_class: int
+    previous: int
+    port: int
+    """Where it is, or is bound."""
+    node: int
+    doing: str = "idling"
+    """`idling`, `sailing`, or `queueing` at the gate under `limit`."""
+    limit: int = -1
+    call: int = 1
+
+
+class Reference:
+    """With `strict`, a ship's second arrival of a day is served in its true order, not after the first ones."""
+
+    def __init__(self, world: World, scenario: Scenario, seed: int, strict: bool = False) -> None:
+        self.world, self.seed, self.strict = world, seed, strict
+        self.end_day, self.shocks = scenario.timeline.end_day, resolve(scenario, world)
+        self.navigator = Navigator(world.network, world.speed_knots)
+        self.rows = MoveRows.of(world)
+        self.moves = self.rows.table()
+        self.shifted_moves: dict[bytes, np.ndarray] = {}
+        self.at_berth: dict[int, list[int]] = defaultdict(list)
+        self.last_slot: dict[int, int] = defaultdict(lambda: -1)
+
+        self.calls: list[tuple[int, int, int, int, int]] = []
+        """(ship, port, arrival, berthing, departure), in minutes."""
+        self.hops: list[tuple[int, int, int, int]] = []
+        """(ship, edge, entry, exit)."""
+        self.berth_waits: Counter[int] = Counter()
+        """Minutes, by class."""
+
+    def run(self) -> "Reference":
+        start_up = StartUp(self.world)
+        previous, port, first = (column.tolist() for column in start_up.draw(self.seed))
+        ships = [Ship(i, int(c), previous[i], port[i], port[i]) for i, c in enumerate(start_up.vessel_class)]
+        events = [(time // DAY, 0, time, number) for number, time in enumerate(first)]
+        heapq.heapify(events)
+        while events[0][0] < self.end_day:
+            day, turn, time, number = heapq.heappop(events)
+            due = self.take_turn(ships[number], day, time)
+            if due is None:
+                heapq.heappush(events, (day + 1, 0, time, number))
+            else:
+                later = turn + 1 if due // DAY == day and not self.strict else 0
+                heapq.heappush(events, (due // DAY, later, due, number))
+        return self
+
+    def take_turn(self, ship: Ship, day: int, time: int) -> int | None:
+        """When the ship is next due; None if it gets no berth today."""
+        if ship.doing == "queueing":
+            slot = self.book_slot(ship.limit, time)
+            return self.sail(ship, slot, slot)
+        if ship.doing == "sailing":
+            start = self.first_free_berth(ship.port, day, max(time, day * DAY))
+            self.berth_waits[ship.vessel_class] += min(start, (day + 1) * DAY) - max(time, day * DAY)
+            if start >= (day + 1) * DAY:
+                return None
+            stretch = factors(self.shocks.stays, day, self.world.n_ports)[ship.port]
+            stay = self.exponential(
+                ship, Purpose.STAY, self.world.stay_days[ship.vessel_class, ship.port] * stretch
+            )
+            self.at_berth[ship.port].append(start + stay)
+            self.calls.append((ship.number, ship.port, time, start, start + stay))
+            time = start + stay
+
+        ship.previous, ship.port = ship.port, self.next_port(ship, day)
+        idle = self.exponential(ship, Purpose.IDLE, self.world.idle_days[ship.vessel_class, ship.port])
+        ship.call += 1
+        if ship.port == ship.previous:
+            ship.doing = "idling"
+            return time + idle
+        return self.sail(ship, time, None)
+
+    def first_free_berth(self, port: int, day: int, time: int) -> int:
+        factor = factors(self.shocks.berths, day, self.world.n_ports)[port]
+        if factor == 0:
+            return NEVER
+        berths = max(int(self.world.berths[port] * factor + 0.5), 1)
+        leaving = self.at_berth[port] = sorted(leave for leave in self.at_berth[port] if leave >= day * DAY)
+        return time if len(leaving) < berths else max(time, leaving[-berths])
+
+    def book_slot(self, limit: int, time: int) -> int:
+        per_day, day = self.shocks.limits[limit].per_day, time // DAY
+        while day in per_day:
+            for slot in (day * DAY + i * DAY // per_day[day] for i in range(per_day[day])):
+                if slot >= time and slot > self.last_slot[limit]:
+                    self.last_slot[limit] = slot
+                    return slot
+            day += 1
+        return day * DAY
+
+    def sail(self, ship: Ship, time: int, slot: int | None) -> int:
+        """Move to the ship's port, or to a gate's queue. `slot` is a minute at which it may pass one."""
+        lot = draws.fraction(self.key(ship.number, 0), Purpose.LOT)[0] / draws.ONE
+        ship.doing = "sailing"
+        while ship.node != ship.port and time < NEVER:
+            news = min((minute for minute in self.shocks.news() if minute > time), default=NEVER)
+            replan = time + REPLAN_MINUTES
+            route = self.navigator.route(
+                ship.node, ship.port, time, self.shocks.beliefs(time, ship.vessel_class, lot)
+            )
+            if route is None:
+                time = news
+            for hop in route or ():
+                if time >= replan:
+                    break
+                if hop.entry >= news:
+                    time = max(time, news)
+                    break
+                for index, limit in enumerate(self.shocks.limits):
+                    if hop.edge in limit.edges and hop.entry // DAY in limit.per_day and hop.entry != slot:
+                        ship.doing, ship.limit = "queueing", index
+                        return hop.entry
+                self.hops.append((ship.number, hop.edge, hop.entry, hop.exit))
+                ship.node, time = hop.node, hop.exit
+        return time
+
+    # The draws.
+
+    def key(self, ship: int, call: int) -> np.ndarray:
+        return draws.call_key(np.array([self.seed]), np.array([ship]), np.array([call]))
+
+    def exponential(self, ship: Ship, purpose: Purpose, mean_days: float) -> int:
+        unit = draws.exponential_table()[draws.quantile(self.key(ship.number, ship.call), purpose)]
+        return int(draws.duration(round(mean_days * DAY), unit)[0])
+
+    def next_port(self, ship: Ship, day: int) -> int:
+        key = self.key(ship.number, ship.call)
+        demand = factors(self.shocks.demand, day, self.world.n_ports)
+        appeal = 1 if ship.previous == ship.port else min(demand[ship.previous], 1)
+        if (
+            draws.fraction(key, Purpose.RETURN)[0]
+            < self.world.return_chance[ship.vessel_class] * appeal * draws.ONE
+        ):
+            return ship.previous
+
+        row = self.rows.find(*(np.array([value]) for value in (ship.vessel_class, ship.previous, ship.port)))
+
+        def draw(table: np.ndarray, column: Purpose, alias: Purpose) -> tuple[int, int, bool]:
+            entry = int((self.rows.starts[row] + draws.below(key, column, self.rows.lengths[row]))[0])
+            first = draws.fraction(key, alias)[0] < table[entry, THRESHOLD]
+            return int(table[entry, KEPT if first else ALIASED][0] & PORT_MASK), entry, first
+
+        port, entry, first = draw(self.moves, Purpose.COLUMN, Purpose.ALIAS)
+        if (demand != 1).any():
+            if demand.tobytes() not in self.shifted_moves:
+                self.shifted_moves[demand.tobytes()] = self.rows.shifted_table(demand)
+            shifted = self.shifted_moves[demand.tobytes()]
+            if draws.fraction(key, Purpose.KEEP)[0] >= shifted[entry, -2 if first else -1]:
+                port = draw(shifted, Purpose.SHIFTED_COLUMN, Purpose.SHIFTED_ALIAS)[0]
+        return port

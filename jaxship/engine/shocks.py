@@ -1,0 +1,101 @@
+"""A scenario as arrays on the device."""
+
+from collections.abc import Callable
+
+import equinox as eqx
+import numpy as np
+from jaxtyping import Array, Int
+
+from jaxship.engine.chart import Chart
+from jaxship.engine.gate_queues import Limits, limit_tables
+from jaxship.engine.moves import MoveRows
+from jaxship.engine.planning import Planner, make_planner
+from jaxship.engine.tables import chances, ints, mean_minutes
+from jaxship.scenario.resolve import Disruption, Scaling, factors
+from jaxship.units import MINUTES_PER_DAY
+from jaxship.world import MAX_SHIPS, World
+
+
+class Routes(eqx.Module):
+    planner: Planner
+    limits: Limits | None
+    over: Int[Array, ""]
+    """Legs that begin at this minute or later meet no shock."""
+
+
+class Ports(eqx.Module):
+    phase: Int[Array, " days"]
+    berths: Int[Array, "phases ports"]
+    stay_minutes: Int[Array, "phases places"]
+
+
+class Demand(eqx.Module):
+    phase: Int[Array, " days"]
+    """-1 on days with no shift."""
+    moves: Int[Array, "entries 7"]
+    """Each phase's `MoveRows.shifted_table`, one after another."""
+    return_chance: Int[Array, " places"]
+    """Flat (phases, classes, previous port)."""
+
+
+class Shocks(eqx.Module):
+    """A part that a scenario lacks is None, and costs nothing."""
+
+    routes: Routes | None = None
+    ports: Ports | None = None
+    demand: Demand | None = None
+
+
+def shock_tables(
+    world: World, rows: MoveRows, disruption: Disruption, end_day: int, chart_of: Callable[[tuple], Chart]
+) -> Shocks:
+    return Shocks(
+        _routes(world, disruption, end_day, chart_of) if disruption.obstacles or disruption.limits else None,
+        _ports(world, disruption, end_day) if disruption.berths or disruption.stays else None,
+        _demand(world, rows, disruption.demand, end_day) if disruption.demand else None,
+    )
+
+
+def scaled_berths(berths: np.ndarray, factor: np.ndarray) -> np.ndarray:
+    """Rounded to the nearest berth. Only a factor of 0 shuts a port."""
+    return np.where(factor > 0, np.clip(np.floor(berths * factor + 0.5), 1, MAX_SHIPS), 0).astype(int)
+
+
+def _routes(world: World, disruption: Disruption, end_day: int, chart_of: Callable[[tuple], Chart]) -> Routes:
+    obstacles, limits = disruption.obstacles, disruption.limits
+    edges = np.concatenate([obstacle.edges for obstacle in obstacles] + [limit.edges for limit in limits])
+    chart = chart_of(tuple(np.unique(edges).tolist()))
+    ends = [obstacle.window.end for obstacle in obstacles]
+    ends += [(max(limit.per_day) + 1) * MINUTES_PER_DAY for limit in limits]
+    return Routes(
+        make_planner(world, chart, disruption),
+        limit_tables(limits, np.asarray(chart.edge), end_day) if limits else None,
+        ints(max(ends)),
+    )
+
+
+def _phases(scalings: list[Scaling], end_day: int) -> tuple[list[int], np.ndarray]:
+    """Days on which the same scalings hold are one phase: a day of each, and each day's phase.
+
+    Phase 0 has none in force.
+    """
+    in_force = np.array([[day in scaling.days for scaling in scalings] for day in range(end_day + 1)])
+    _, days, phase = np.unique(in_force, axis=0, return_index=True, return_inverse=True)
+    return days.tolist(), phase.ravel()
+
+
+def _ports(world: World, disruption: Disruption, end_day: int) -> Ports:
+    days, phase = _phases(disruption.berths + disruption.stays, end_day)
+    berths = [scaled_berths(world.berths, factors(disruption.berths, day, world.n_ports)) for day in days]
+    stays = [
+        mean_minutes(world.stay_days * factors(disruption.stays, day, world.n_ports)).ravel() for day in days
+    ]
+    return Ports(ints(phase), ints(berths), ints(stays))
+
+
+def _demand(world: World, rows: MoveRows, shifts: list[Scaling], end_day: int) -> Demand:
+    days, phase = _phases(shifts, end_day)
+    scales = [factors(shifts, day, world.n_ports) for day in days[1:]]
+    returns = [chances(np.outer(world.return_chance, np.minimum(scale, 1))) for scale in scales]
+    moves = np.concatenate([rows.shifted_table(scale) for scale in scales])
+    return Demand(ints(phase - 1), ints(moves), ints(np.ravel(returns)))

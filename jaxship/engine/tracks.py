@@ -1,0 +1,146 @@
+"""Where ships were, for maps. Worked out afterwards from one seed's events."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from jaxship.engine.arrays import SEEDS
+from jaxship.engine.departure import Departures, begin_voyage, is_exposed
+from jaxship.engine.shocks import Routes
+from jaxship.engine.simulator import Prepared, Simulator
+from jaxship.engine.state import ARRIVES, AT_GATE, Leg
+from jaxship.engine.voyage import Stretch, Voyage, sail_stretch
+from jaxship.network.sphere import unit_vectors
+from jaxship.units import MINUTES_PER_DAY, NEVER
+
+_CHUNK = 4096
+
+
+class Hops(NamedTuple):
+    ship: np.ndarray
+    edge: np.ndarray
+    head: np.ndarray
+    entry: np.ndarray
+    exit: np.ndarray
+
+
+class Tracks:
+    """The edges that ships sailed. `events` must reach back to when the legs of interest began.
+
+    For a scenario, they may begin with events of the run that it was forked from.
+    """
+
+    def __init__(
+        self, simulator: Simulator, events: pd.DataFrame, seed: int, prepared: Prepared | None = None
+    ):
+        self._simulator, self._events, self._seed = simulator, events, seed
+        self._routes = None if prepared is None else prepared.shocks.routes
+        self._network = network = simulator.world.network
+        self._minutes = network.minutes(simulator.world.speed_knots)
+        numbers = np.tile(np.arange(len(network.edges)), 2)
+        ends = np.concatenate([network.edges, network.edges[:, ::-1]]).T
+        self._edge_between = sparse.csr_array((numbers, tuple(ends)), shape=(network.n_nodes,) * 2)
+
+    def lane_traffic(self, first_day: float, last_day: float) -> np.ndarray:
+        """(edges,) how many ships entered each edge from `first_day` until `last_day`."""
+        first, last = first_day * MINUTES_PER_DAY, last_day * MINUTES_PER_DAY
+        traffic = np.zeros(len(self._minutes), int)
+        for hops in self.hops(self._events[self._events["departure"] < last], first):
+            traffic += np.bincount(
+                hops.edge[(hops.entry >= first) & (hops.entry < last)], minlength=len(traffic)
+            )
+        return traffic
+
+    def positions(self, ships: np.ndarray, days: np.ndarray) -> np.ndarray:
+        """(days, ships, 2) lon and lat at the start of each day; NaN before a ship's first known move."""
+        found = list(self.hops(self._events[self._events["ship"].isin(ships)]))
+        if not found:
+            return np.full((len(days), len(ships), 2), np.nan)
+        hops = Hops(*map(np.concatenate, zip(*found, strict=True)))
+        stamps = hops.ship.astype(np.int64) << 32 | hops.entry
+        order = np.argsort(stamps)
+        ship, minute = np.meshgrid(np.asarray(ships, np.int64), np.asarray(days, np.int64) * MINUTES_PER_DAY)
+        latest = np.searchsorted(stamps[order], ship << 32 | minute, side="right") - 1
+        hop = Hops(*(column[order[latest]] for column in hops))
+        done = np.minimum((minute - hop.entry) / (hop.exit - hop.entry), 1)[..., None]
+        tail = self._network.edges[hop.edge].sum(axis=-1) - hop.head
+        nodes = unit_vectors(self._network.points)
+        x, y, z = np.moveaxis(nodes[tail] * (1 - done) + nodes[hop.head] * done, -1, 0)
+        place = np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))], axis=-1))
+        return np.where(((latest >= 0) & (hop.ship == ship))[..., None], place, np.nan)
+
+    def hops(self, events: pd.DataFrame, since: float = 0) -> Iterator[Hops]:
+        """The hops of the legs that these events began, in no order. Some that ended before `since` are left out."""
+        legs = events[events["port"] != events["next_port"]]
+        ship, event, origin, port, time = (
+            legs[name].to_numpy() for name in ("ship", "event", "port", "next_port", "departure")
+        )
+        leg = Leg(origin, port, ship, ship, np.where(event >= AT_GATE, event, ARRIVES), ship)  # no draws here
+        exposed = np.zeros(len(ship), bool)
+        if self._routes is not None:
+            exposed = np.asarray(_is_exposed(self._routes, leg, time))
+            for chunk in np.split(np.flatnonzero(exposed), range(_CHUNK, exposed.sum(), _CHUNK)):
+                padded = np.resize(chunk, _CHUNK)
+                some = Leg(*(part[padded] for part in leg))
+                yield from self._sail(
+                    Departures(ship[padded], some, time[padded], np.arange(_CHUNK) < len(chunk))
+                )
+        table = self._simulator.world.routes
+        plain = ~exposed & (time + table.minutes[port, origin] >= since)
+        plain &= table.minutes[port, origin] < NEVER
+        yield from self._walk(table.next_hop, *(part[plain] for part in (ship, origin, port, port, time)))
+
+    def _sail(self, departures: Departures) -> Iterator[Hops]:
+        assert self._routes is not None
+        chart, ship = self._routes.planner.chart, np.asarray(departures.ship)
+        next_hop = np.asarray(chart.next_hop).reshape(-1, self._network.n_nodes)
+        voyage = jax.device_get(
+            _begin(self._simulator.tables, self._routes, np.uint32(self._seed), departures)
+        )
+        while voyage.under_way.any():
+            after, stretch = jax.device_get(_stretch(self._routes, voyage))
+            start = voyage.query
+            yield from self._walk(next_hop, ship, start.node, stretch.target, stretch.stop, start.time)
+            crossed = (
+                ship,
+                np.asarray(chart.edge)[stretch.arc],
+                after.query.node,
+                stretch.entry,
+                after.query.time,
+            )
+            if stretch.crosses.any():
+                yield Hops(*(part[stretch.crosses] for part in crossed))
+            voyage = after
+
+    def _walk(
+        self,
+        next_hop: np.ndarray,
+        ship: np.ndarray,
+        node: np.ndarray,
+        target: np.ndarray,
+        stop: np.ndarray,
+        time: np.ndarray,
+    ) -> Iterator[Hops]:
+        while (moving := node != stop).any():
+            ship, node, target, stop, time = (part[moving] for part in (ship, node, target, stop, time))
+            head = next_hop[target, node].astype(np.int32)
+            edge = self._edge_between[node, head]
+            yield (hops := Hops(ship, edge, head, time, time + self._minutes[edge]))
+            node, time = head, hops.exit
+
+
+_is_exposed = jax.jit(is_exposed)
+_begin = jax.jit(begin_voyage)
+
+
+@jax.jit
+def _stretch(routes: Routes, voyage: Voyage) -> tuple[Voyage, Stretch]:
+    step = jax.vmap(lambda voyage: sail_stretch(routes.planner, routes.limits, voyage), axis_name=SEEDS)
+    return jax.tree.map(
+        lambda part: part[0], step(jax.tree.map(lambda part: jnp.expand_dims(part, 0), voyage))
+    )

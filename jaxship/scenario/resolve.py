@@ -1,0 +1,183 @@
+"""A scenario applied to one world: names become edges and ports, windows become model time."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from jaxship.errors import InputError, did_you_mean, fold
+from jaxship.network import Gate
+from jaxship.routing.astar import Window
+from jaxship.scenario.file import located
+from jaxship.scenario.model import Scenario
+from jaxship.scenario.shocks import (
+    DemandShift,
+    GateShock,
+    PlaceShock,
+    PortShock,
+    RouteShock,
+    Slowdown,
+    TransitLimit,
+)
+from jaxship.units import MINUTES_PER_DAY, NEVER
+from jaxship.world import CLASSES, World
+
+
+@dataclass(frozen=True, eq=False)
+class Obstacle:
+    """A closure or a slowdown. Times are minutes."""
+
+    edges: np.ndarray
+    window: Window
+    known_from: int
+    dated: bool
+    """Whoever knows of it also knows when it ends."""
+    classes: tuple[int, ...]
+    share: float
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    edges: np.ndarray
+    per_day: dict[int, int]
+    """By model day; other days have no limit."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scaling:
+    ports: np.ndarray
+    days: range
+    factor: float
+
+
+@dataclass(eq=False)
+class Disruption:
+    """Shocks that change nothing are left out."""
+
+    obstacles: list[Obstacle] = field(default_factory=list)
+    limits: list[Limit] = field(default_factory=list)
+    berths: list[Scaling] = field(default_factory=list)
+    stays: list[Scaling] = field(default_factory=list)
+    demand: list[Scaling] = field(default_factory=list)
+
+    def first_day(self) -> int | None:
+        """The first day on which any ship may act otherwise than with no shock."""
+        days = [obstacle.known_from // MINUTES_PER_DAY for obstacle in self.obstacles]
+        days += [min(limit.per_day) for limit in self.limits]
+        days += [scaling.days.start for scaling in (*self.berths, *self.stays, *self.demand)]
+        return min(days, default=None)
+
+    def news(self) -> list[int]:
+        """The minutes at which ships learn something."""
+        told = {obstacle.known_from for obstacle in self.obstacles}
+        return sorted(told | {obstacle.window.end for obstacle in self.obstacles if not obstacle.dated})
+
+    def beliefs(self, time: int, vessel_class: int, lot: float) -> dict[int, list[Window]]:
+        """By edge, what a ship expects at `time`. A share of ships is those whose `lot` is below it."""
+        windows = defaultdict(list)
+        for obstacle in self.obstacles:
+            known = obstacle.known_from <= time < obstacle.window.end
+            if known and vessel_class in obstacle.classes and lot < obstacle.share:
+                window = obstacle.window if obstacle.dated else obstacle.window._replace(end=NEVER)
+                for edge in obstacle.edges.tolist():
+                    windows[edge].append(window)
+        return dict(windows)
+
+
+def factors(scalings: list[Scaling], day: int, n_ports: int) -> np.ndarray:
+    """(ports,) product of the scalings in force."""
+    product = np.ones(n_ports)
+    for scaling in scalings:
+        if day in scaling.days:
+            product[scaling.ports] *= scaling.factor
+    return product
+
+
+def resolve(scenario: Scenario, world: World) -> Disruption:
+    """Raises `InputError` for a gate, port or country that the world lacks."""
+    found = Disruption()
+    for place, shock, window in zip(scenario.places(), scenario.shocks, scenario.windows(), strict=True):
+        start, end = (round((scenario.timeline.shock_day + day) * MINUTES_PER_DAY) for day in window)
+        days = range(start // MINUTES_PER_DAY, end // MINUTES_PER_DAY)
+        # A scenario with no name was not written as a file, so a place in one would only puzzle.
+        with located(f"{scenario.name}: {place}" if scenario.name else ""):
+            if isinstance(shock, RouteShock):
+                found.obstacles += _obstacles(shock, _edges(shock, world), start, end)
+            elif isinstance(shock, TransitLimit):
+                _add_limit(found.limits, _edges(shock, world), days, shock.per_day)
+            elif isinstance(shock, PortShock):
+                found.berths += _scalings(shock, world, days, shock.berth_factor)
+                found.stays += _scalings(shock, world, days, shock.stay_factor)
+            elif isinstance(shock, DemandShift):
+                found.demand += _scalings(shock, world, days, shock.factor)
+    return found
+
+
+def _edges(shock: GateShock, world: World) -> np.ndarray:
+    if shock.line is None:
+        cut = world.network.closed_edges([shock.gate])
+    else:
+        cut = world.network.crossing(Gate(shock.gate, shock.line))
+    if not cut.any():
+        raise InputError(
+            f"the line of {shock.gate!r} crosses no sea lane. Draw it from shore to shore, as [lon, lat] pairs."
+        )
+    return np.flatnonzero(cut)
+
+
+def _obstacles(shock: RouteShock, edges: np.ndarray, start: int, end: int) -> list[Obstacle]:
+    extra = round(shock.extra_hours * 60) if isinstance(shock, Slowdown) else NEVER
+    classes = tuple(map(CLASSES.index, CLASSES if shock.classes is None else shock.classes))
+    if not (end > start and extra and classes and shock.share):
+        return []
+    notice = round(shock.warning_days * MINUTES_PER_DAY) if shock.info in ("warning", "full") else 0
+    dated = shock.info in ("reopening", "full")
+    return [Obstacle(edges, Window(start, end, extra), max(start - notice, 0), dated, classes, shock.share)]
+
+
+def _add_limit(limits: list[Limit], edges: np.ndarray, days: range, per_day: int) -> None:
+    """Limits on one gate share a queue, so that a backlog keeps its order when the limit changes."""
+    if not days:
+        return
+    limit = next((limit for limit in limits if np.isin(edges, limit.edges).any()), None)
+    if limit is None:
+        limits.append(limit := Limit(edges, {}))
+    elif not np.array_equal(edges, limit.edges):
+        raise InputError("it shares only some sea lanes with another limit. Put both on the same gate.")
+    for day in days:
+        limit.per_day[day] = min(per_day, limit.per_day.get(day, per_day))
+
+
+def _scalings(shock: PlaceShock, world: World, days: range, factor: float) -> list[Scaling]:
+    ports = [_port(name, world) for name in shock.ports] + [_country(name, world) for name in shock.countries]
+    return [Scaling(np.unique(np.concatenate(ports)), days, factor)] if days and factor != 1 else []
+
+
+def _port(name: str, world: World) -> np.ndarray:
+    ports = world.ports
+    for column in ("id", "locode", "name"):
+        matches = ports[(ports[column].map(fold) == fold(name)) & (ports[column] != "")]
+        if len(matches) == 1:
+            return matches.index.to_numpy()
+        if len(matches):
+            choices = "; ".join(f"{port.id} ({port.name}, {port.iso3})" for port in matches.itertuples())
+            raise InputError(f"{name!r} names several ports: {choices}. Give the id of the one you mean.")
+    hint = did_you_mean(name, ports["name"], cutoff=0.6) or " Give its name, id or UN/LOCODE."
+    raise InputError(f"this world has no port {name!r}.{hint}")
+
+
+def _country(name: str, world: World) -> np.ndarray:
+    import pycountry
+
+    codes = {code: code for code in world.ports["iso3"].unique() if code}
+    for country in pycountry.countries:
+        for key in ("alpha_2", "alpha_3", "official_name", "common_name", "name"):
+            codes[getattr(country, key, country.name)] = country.alpha_3
+    code = {fold(spelling): code for spelling, code in codes.items()}.get(fold(name))
+    if code is None:
+        hint = did_you_mean(name, codes, cutoff=0.6)
+        raise InputError(f"there is no country {name!r}.{hint} An ISO3 code such as NLD always works.")
+    ports = np.flatnonzero(world.ports["iso3"] == code)
+    if not len(ports):
+        raise InputError(f"this world has no port in {name!r}. Leave that country out.")
+    return ports

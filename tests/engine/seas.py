@@ -1,0 +1,161 @@
+"""Random small worlds and scenarios, and the engine's results in the reference's form."""
+
+import dataclasses
+
+import numpy as np
+import pandas as pd
+
+from jaxship.engine import Simulator
+from jaxship.engine.buffers import Sizes
+from jaxship.engine.state import ARRIVES
+from jaxship.network import Gate, SeaNetwork
+from jaxship.network.sphere import great_circle_nm
+from jaxship.scenario import (
+    REGIMES,
+    Closure,
+    DemandShift,
+    PortShock,
+    Scenario,
+    Slowdown,
+    Timeline,
+    TransitLimit,
+)
+from jaxship.world import CLASSES
+from tests.worlds import flow_world
+
+TIMELINE = Timeline(baseline=(20, 40), shock_day=40, end_day=100)
+ROOMY = Sizes(64, 64, 64, 128, 64, 64, 128, 256)
+
+# Three rows of five nodes. Each gate cuts one edge; `west` alone joins the first column to the rest.
+#
+#   0     1 -north- 2 --- 3 --- 4
+#   |     |         |     |     |
+#   5 west 6 -------7 mid 8 --- 9
+#   |     |               |     |
+#   10    11 ------ 12 south 13 - 14
+EDGES = [
+    (0, 5),
+    (5, 10),
+    (5, 6),
+    (1, 2),
+    (2, 3),
+    (3, 4),
+    (6, 7),
+    (7, 8),
+    (8, 9),
+    (11, 12),
+    (12, 13),
+    (13, 14),
+]
+EDGES += [(1, 6), (6, 11), (2, 7), (3, 8), (8, 13), (4, 9), (9, 14)]
+GATES = tuple(
+    Gate(name, ((lon, lat - 0.5), (lon, lat + 0.5)))
+    for name, lon, lat in [("west", 1, 2), ("north", 3, 0), ("mid", 5, 2), ("south", 5, 4)]
+)
+PORT_NODES = [0, 10, 1, 11, 7, 7, 4, 14]  # two ports side by side make several calls a day
+
+
+def random_network(rng):
+    points = np.array([(2.0 * (node % 5), 2.0 * (node // 5)) for node in range(15)])
+    edges = np.array(EDGES, np.int32)
+    length_nm = great_circle_nm(*points[edges.T]) * rng.uniform(1, 5, len(edges))
+    ports = points[PORT_NODES] + rng.uniform(-0.2, 0.2, (len(PORT_NODES), 2))
+    network = SeaNetwork(points, edges, length_nm, GATES).with_ports(ports)
+    return network, ports
+
+
+def random_world(seed, order_two=False):
+    """Every world has the same shapes, so that they share compiled programs."""
+    rng = np.random.default_rng(seed)
+    network, points = random_network(rng)
+    n = len(points)
+    names = [f"P{i}" for i in range(n)]
+    ports = pd.DataFrame({"id": names, "name": names, "iso3": ["NLD", "EGY"] * (n // 2), "locode": ""})
+    ports[["lon", "lat"]] = points
+    flows = rng.random((3, n, n)) ** 3 + 1e-3
+    flows[:, 4, 5] += 4
+    world = flow_world(
+        network,
+        ports,
+        flows + flows.transpose(0, 2, 1),
+        ships=[24, 16, 20],
+        berths=rng.integers(1, 5, n),
+        stay_days=rng.uniform(0.02, 0.9, (3, n)),
+        idle_days=rng.uniform(0.05, 3, (3, n)),
+        return_chance=0 if order_two else rng.uniform(0.1, 0.5),
+    )
+    if not order_two:
+        return world
+    cells = np.unravel_index(rng.choice(3 * n**3, 300, replace=False), (3, n, n, n))
+    moves = pd.DataFrame(dict(zip(["vessel_class", "previous", "port", "next_port"], cells, strict=True)))
+    return dataclasses.replace(world, history_moves=moves.assign(weight=rng.random(300)))
+
+
+def route_shock(rng, kind, gate, info=None, **more):
+    return kind(
+        gate=gate,
+        start=rng.uniform(0, 15),
+        days=rng.uniform(0.2, 25),
+        info=info or REGIMES[rng.integers(4)],
+        warning_days=rng.uniform(0.5, 12),
+        classes=[c for c in CLASSES if rng.random() < 0.8] or ["tanker"] if rng.random() < 0.3 else None,
+        share=rng.uniform(0.3, 1) if rng.random() < 0.3 else 1.0,
+        **more,
+    )
+
+
+def random_closures(seed, info=None):
+    rng = np.random.default_rng(seed)
+    gates = rng.choice([gate.name for gate in GATES], rng.integers(1, 4)).tolist()
+    return Scenario(shocks=[route_shock(rng, Closure, gate, info) for gate in gates], timeline=TIMELINE)
+
+
+def everything_at_once(seed):
+    rng = np.random.default_rng(seed)
+
+    def gate():
+        return GATES[rng.integers(len(GATES))].name
+
+    limited = gate()
+    shocks = [
+        *random_closures(seed).shocks,
+        route_shock(rng, Slowdown, gate(), extra_hours=rng.uniform(1, 90)),
+        route_shock(rng, Slowdown, gate(), extra_hours=rng.uniform(1, 90)),
+        TransitLimit(gate=limited, start=2, days=10, per_day=1),
+        TransitLimit(gate=limited, start=10, days=8, per_day=3),
+        TransitLimit(gate=limited, start=20, days=20, per_day=2),
+        PortShock(ports=f"P{rng.integers(8)}", start=3, days=9, berth_factor=0),
+        PortShock(
+            countries="EGY", start=6, days=20, berth_factor=rng.uniform(0.3, 3), stay_factor=rng.uniform(0, 3)
+        ),
+        DemandShift(ports=f"P{rng.integers(8)}", start=1, days=30, factor=rng.uniform(0, 4)),
+        DemandShift(countries="NLD", start=10, days=10, factor=0),
+    ]
+    return Scenario(shocks=shocks, timeline=TIMELINE)
+
+
+@dataclasses.dataclass
+class Run:
+    simulator: Simulator
+    prepared: object
+    state: object
+    calls: np.ndarray
+    events: list
+
+    def call_list(self, index=0):
+        events = self.events[index]
+        rows = events[events["event"] == ARRIVES][["ship", "port", "arrival", "berthing", "departure"]]
+        return sorted(map(tuple, rows.to_numpy().tolist()))
+
+
+def simulate(world, scenario, seeds, sizes=ROOMY, fork_day=None):
+    end_day = scenario.timeline.end_day
+    simulator = Simulator(world, end_day)
+    if sizes:
+        simulator.sizes = [sizes]
+    prepared = simulator.prepare(scenario)
+    fork_day = prepared.first_day if fork_day is None else fork_day
+    state, before = simulator.advance(simulator.start(seeds), fork_day, log=True)
+    state, after = simulator.advance(simulator.fork(state, prepared), end_day, prepared, log=True)
+    events = [pd.concat(parts) for parts in zip(before.events, after.events, strict=True)]
+    return Run(simulator, prepared, state, np.concatenate([before.calls, after.calls], axis=1), events)

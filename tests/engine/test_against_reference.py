@@ -1,0 +1,144 @@
+"""The engine equals the reference simulator call for call."""
+
+import dataclasses
+import itertools
+
+import numpy as np
+import pytest
+
+from jaxship.engine import DELAYS, planning
+from jaxship.engine.buffers import Sizes
+from jaxship.engine.reference import REPLAN_MINUTES, Reference
+from jaxship.scenario import REGIMES, Closure, Scenario
+from jaxship.scenario.resolve import factors
+from jaxship.units import MINUTES_PER_DAY as DAY
+from tests.engine.seas import TIMELINE, everything_at_once, random_closures, random_world, simulate
+
+CALM = Scenario(timeline=TIMELINE)
+
+
+def check(world, scenario, seed, **options):
+    run = simulate(world, scenario, [seed], **options)
+    reference = Reference(world, scenario, seed).run()
+    assert run.call_list() == sorted(reference.calls)
+
+    end_day = scenario.timeline.end_day
+    kind = np.repeat(np.arange(3), world.ships)
+    daily = np.zeros_like(run.calls[0])
+    for ship, port, _, _, leave in reference.calls:
+        if leave < end_day * DAY:
+            daily[leave // DAY, kind[ship], port] += 1
+    np.testing.assert_array_equal(run.calls[0], daily)
+
+    transits = np.zeros((end_day, len(world.network.gates), 3), int)
+    for ship, edge, entry, _ in reference.hops:
+        if entry < end_day * DAY:
+            transits[entry // DAY, world.network.gate_edges[:, edge], kind[ship]] += 1
+    np.testing.assert_array_equal(run.simulator.transits(run.state)[0], transits)
+
+    waits = run.simulator.delays(run.state)[0, :, DELAYS.index("berth_wait")]
+    assert waits.tolist() == [reference.berth_waits[c] for c in range(3)]
+    return run, reference
+
+
+@pytest.mark.parametrize("order_two", [False, True])
+def test_calm_worlds(order_two):
+    waited = twice = idled = 0
+    for seed in range(6):
+        run, reference = check(random_world(seed, order_two), CALM, seed)
+        waited += sum(start > arrival + DAY for _, _, arrival, start, _ in reference.calls)
+        twice += len(reference.calls) - len(
+            {(ship, arrival // DAY) for ship, _, arrival, *_ in reference.calls}
+        )
+        idled += (run.events[0]["port"] == run.events[0]["next_port"]).sum()
+    assert min(waited, twice, idled) > 100
+
+
+@pytest.mark.parametrize("info", [*REGIMES, None])
+def test_closures(info):
+    for seed in range(8):
+        check(random_world(100 + seed), random_closures(seed, info), seed)
+
+
+@pytest.mark.parametrize("order_two", [False, True])
+def test_every_kind_of_shock_at_once(order_two):
+    for seed in range(10):
+        world, scenario = random_world(200 + seed, order_two), everything_at_once(seed)
+        run, reference = check(world, scenario, seed)
+
+        for port in range(world.n_ports):
+            stays = np.array([call[3:] for call in run.call_list() if call[1] == port]).reshape(-1, 2)
+            for start, _ in stays:
+                factor = factors(reference.shocks.berths, start // DAY, world.n_ports)[port]
+                present = ((stays[:, 0] <= start) & (start < stays[:, 1])).sum()
+                # Ships that berthed before a cut stay on, but no ship berths into a full port.
+                assert present <= (max(round(world.berths[port] * factor + 1e-9), 1) if factor else 0)
+
+        limit = reference.shocks.limits[0]
+        gate = np.flatnonzero(world.network.gate_edges[:, limit.edges[0]])[0]
+        through = run.simulator.transits(run.state)[0, :, gate].sum(axis=1)
+        assert all(through[day] <= most for day, most in limit.per_day.items())
+
+
+def test_no_ship_enters_a_closed_gate_and_none_is_lost():
+    world = random_world(7)
+    shocks = [Closure(gate=gate, days=30) for gate in ("west", "mid", "south")]  # west has no way round
+    run, _ = check(world, Scenario(shocks=shocks, timeline=TIMELINE), 7)
+    transits = run.simulator.transits(run.state)[0].sum(axis=2)
+    assert transits[:40, 0].sum() > 0 and transits[:40, 2:].sum() > 0
+    assert transits[40:70, [0, 2, 3]].sum() == 0
+    assert run.simulator.delays(run.state)[0, :, DELAYS.index("held_at_sea")].min() > 0
+    assert {ship for ship, _, arrival, *_ in run.call_list() if arrival > 70 * DAY} == set(
+        range(world.n_ships)
+    )
+
+
+def test_ports_that_no_route_reaches():
+    world = random_world(8)
+    keep = ~world.network.gate_edges[0]
+    network = dataclasses.replace(
+        world.network, edges=world.network.edges[keep], length_nm=world.network.length_nm[keep]
+    )
+    scenario = Scenario(shocks=[Closure(gate="mid", days=10)], timeline=TIMELINE)
+    run, _ = check(dataclasses.replace(world, network=network), scenario, 8)
+    assert run.calls[0, :30].sum() > 10 * run.calls[0, 70:].sum()
+
+
+def test_replanning_every_20_days_changes_nothing():
+    """The reference replans on the way and the engine does not, so this needs voyages that long."""
+    world = dataclasses.replace(random_world(9), speed_knots=1.5)
+    run, _ = check(world, random_closures(3), 9)
+    assert world.routes.port_minutes().max() > 2 * REPLAN_MINUTES
+    calls = run.call_list()
+    assert (
+        sum(a[0] == b[0] and b[2] - a[4] > REPLAN_MINUTES for a, b in itertools.pairwise(calls))
+        > 20
+    )
+
+
+def test_overflowing_buffers_are_redone_larger():
+    run, _ = check(
+        random_world(1), CALM, 1, sizes=Sizes(32, 32, 16, 32, 32, 16, 32, 128)._replace(contested=4)
+    )
+    assert len(run.simulator.sizes) > 1
+
+
+def test_forking_early_changes_nothing():
+    check(random_world(2), random_closures(2), 2, fork_day=0)
+
+
+def test_astar_takes_over_when_the_search_does_not_fit(monkeypatch):
+    monkeypatch.setattr(planning, "MAX_SEARCH_EDGES", 0)
+    run, _ = check(random_world(3), random_closures(5), 3)
+    assert "A*" in run.prepared.notes[0]
+
+
+def test_a_seed_does_not_depend_on_its_batch():
+    world, scenario = random_world(4), everything_at_once(4)
+    together = simulate(world, scenario, [5, 6, 7])
+    for index, seed in enumerate([5, 6, 7]):
+        alone = simulate(world, scenario, [seed])
+        assert alone.call_list() == together.call_list(index)
+        for part in (alone.simulator.transits, alone.simulator.delays):
+            np.testing.assert_array_equal(part(alone.state)[0], part(together.state)[index])
+    assert together.call_list(0) != together.call_list(1)

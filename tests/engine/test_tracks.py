@@ -1,0 +1,31 @@
+import numpy as np
+
+from jaxship.engine.reference import Reference
+from jaxship.engine.tracks import Tracks
+from jaxship.network.sphere import great_circle_nm
+from jaxship.units import MINUTES_PER_DAY as DAY
+from tests.engine.seas import everything_at_once, random_world, simulate
+
+
+def test_tracks_are_the_hops_of_the_reference():
+    world, scenario = random_world(201), everything_at_once(1)
+    run = simulate(world, scenario, [1])
+    tracks = Tracks(run.simulator, run.events[0], 1, run.prepared)
+    expected = Reference(world, scenario, 1).run().hops
+
+    found = [np.stack([h.ship, h.edge, h.entry, h.exit], 1) for h in tracks.hops(run.events[0])]
+    assert sorted(map(tuple, np.concatenate(found).tolist())) == sorted(expected)
+
+    in_window = [edge for _, edge, entry, _ in expected if 45 * DAY <= entry < 60 * DAY]
+    traffic = np.bincount(in_window, minlength=len(world.network.edges))
+    np.testing.assert_array_equal(tracks.lane_traffic(45, 60), traffic)
+
+    places = tracks.positions(np.arange(world.n_ships), np.arange(100))
+    assert np.isnan(places[0]).all()
+    assert np.nanmax(great_circle_nm(places[1:], places[:-1])) <= 24 * world.speed_knots + 0.1
+    berthed = [
+        (s, p, start // DAY + 1) for s, p, _, start, end in run.call_list() if start // DAY < end // DAY < 99
+    ]
+    assert len(berthed) > 50
+    for ship, port, day in berthed:
+        np.testing.assert_allclose(places[day, ship], world.network.points[port], atol=1e-6)
