@@ -5,6 +5,10 @@ import click
 from jaxship import __version__
 from jaxship.cli.base import Commands
 from jaxship.cli.calibrate import calibrate
+from jaxship.cli.calls import calls
+from jaxship.cli.download import download
+from jaxship.cli.markov import markov
+from jaxship.cli.portwatch import portwatch
 from jaxship.cli.route import route
 
 
@@ -17,5 +21,7 @@ def main() -> None:
     """
 
 
-main.add_command(calibrate)
-main.add_command(route)
+calibrate.add_command(calls)
+calibrate.add_command(portwatch)
+for command in (calibrate, download, markov, route):
+    main.add_command(command)
