@@ -26,9 +26,24 @@ _CODE_OF_COUNTRY = {
     "Turkmenistan": "TM",
     "Ukraine": "UA",
 }
-_CODE_OF_PORT = {"ANKRA": "BQ", "ANEUX": "BQ", "ANPHI": "SX", "USGUA": "GU", "CNHKG": "HK"}
-# Haikou is listed at Wuhan's position. The others are waterways and a country, not ports.
-_NOT_PORTS = {"Haikou", "Suez Canal", "Panama Canal", "Torres Strait", "Algeria", "Great Lakes"}
+_CODE_OF_PORT = {"ANKRA": "BQ", "ANEUX": "BQ", "ANPHI": "SX", "USGUA": "GU"}
+# Inland places that the rule would pick, waterways, a second Hong Kong, and Haikou (listed at Wuhan).
+_NOT_PORTS = {
+    "BD": "Dhaka",
+    "CA": "Concord, Don Mills, Mandeville",
+    "CN": "Buji, Ganzhou, Haikou, Hong Kong, Kunshan, Songjiang, Suzhou, Wuxi",
+    "CR": "San Jose",
+    "DZ": "Algeria",
+    "EG": "Suez Canal",
+    "GB": "Alexandria, Glasgow Apt",
+    "IT": "Orta Nova",
+    "LT": "Vilnius",
+    "PA": "Panama Canal",
+    "SA": "Riyadh",
+    "US": "Birmingham, Great Lakes, Hauppauge, Kenvil, Lolita, Metairie, North Pembroke, North Prairie, "
+    "Palmdale, Pasadena, Patterson, Pittsburgh, Wood-Ridge",
+    "VN": "Hanoi",
+}
 # So that users find them under the names they know.
 _USUAL_NAMES = {
     "Antwerpen": "Antwerp",
@@ -51,17 +66,17 @@ def candidates() -> pd.DataFrame:
     """`World.ports`' columns, and the traits by which calls are shared. Do not alter the result."""
     places = pd.DataFrame(listed_ports())
     places["name"] = places["name"].str.strip()
-    places = places[~places["name"].isin(_NOT_PORTS)]
     code = places["locode"].map(_CODE_OF_PORT).fillna(places["country"].map(_CODE_OF_COUNTRY))
     code = code.fillna(places["locode"].str[:2])
     places["iso3"] = code.map({country.alpha_2: country.alpha_3 for country in pycountry.countries})
-    grades = _grades()
-    places[GRADES] = [grades.get(key, (0, 0, 0)) for key in zip(code, places["name"], strict=True)]
+    grades, keys = _grades(), list(zip(code, places["name"], strict=True))
+    places[GRADES] = [grades.get(key, (0, 0, 0)) for key in keys]
     places["name"] = places["name"].replace(_USUAL_NAMES)
     places["locode"] = places["locode"].where(
         (places["locode"].str[:2] == code) & (places["locode"].str.len() == 5), ""
     )
 
+    places = places[[name not in _NOT_PORTS.get(country, "").split(", ") for country, name in keys]]
     places["graded"] = places[GRADES].sum(axis=1)
     places = places.sort_values(["graded", "partners", "terminal"], ascending=False, kind="stable")
     ports = _merge_neighbours(places.dropna(subset="iso3").reset_index(drop=True))
@@ -75,7 +90,7 @@ def candidates() -> pd.DataFrame:
 
 
 def _grades() -> dict[tuple[str, str], tuple[int, ...]]:
-    """How busy well-known ports are, 0 to 3 per class. Model-labelled from general knowledge, not from data."""
+    """How busy well-known ports are, 0 to 3 per class. Model-labelled, from general knowledge."""
     rows = csv.DictReader(resources.files(__package__).joinpath("grades.csv").read_text("utf-8").splitlines())
     return {(row["country"], row["name"]): tuple(int(row[name]) for name in CLASSES) for row in rows}
 

@@ -17,8 +17,8 @@ _SOURCE = Source(
     "built-in",
     "Built-in world, inferred from IMF PortWatch's totals per country and gate, on searoute's ports",
     (
-        "Good for the world and its regions, rough for single ports: each country's calls are shared among its "
-        "ports by a rule. For ports, use jaxship calibrate portwatch.",
+        "Good for the world and its regions, rough for single ports: each country's calls are shared among "
+        "its ports by a rule. For ports, use jaxship calibrate portwatch.",
     ),
 )
 

@@ -95,8 +95,19 @@ def infer_world(
     for kind, fleet in fleets.items():
         _note_fleet(CLASSES[kind], fleet, plans[kind], notes)
     details = {**source.details, "assumptions": dataclasses.asdict(given), "fit": fit, "warnings": notes}
-    source = Source(source.kind, source.description, (*source.limits, *_INFERRED, *notes), _as_json(details))
+    limits = (*source.limits, *_INFERRED, *_gate_limits(fit), *notes)
+    source = Source(source.kind, source.description, limits, _as_json(details))
     return dataclasses.replace(world, source=source)
+
+
+def _gate_limits(fit: dict) -> list[str]:
+    fitted = [name for name, gate in fit["gates"].items() if gate["role"] == "fitted"]
+    if not fitted or fit["left_out_median_error"] is None:
+        return []
+    return [
+        f"Traffic is fitted at {', '.join(fitted)}. At other gates its median error is "
+        f"{fit['left_out_median_error']:.0%}, so results for closing those are rough."
+    ]
 
 
 def _as_json(details: dict) -> dict:
@@ -131,7 +142,7 @@ def _plans(given: Assumptions, world_share: float, notes: list[str]) -> list[Cla
     if not whole:
         fleet = "" if given.ships else "The fleet is sized to these calls, in place of the paper's. "
         notes.append(
-            f"These ports have {world_share:.1%} of the world's calls. {fleet}Ships sail only among these "
+            f"These ports have {world_share:.2%} of the world's calls. {fleet}Ships sail only among these "
             "ports, and how trade falls with distance is taken from the whole world."
         )
     plans = []
@@ -158,8 +169,9 @@ def _attainable(calls: np.ndarray, ports: pd.DataFrame, vessel_class: str, notes
     others = np.delete(calls, top).sum()
     if calls[top] > 1.01 * others:
         notes.append(
-            f"{ports['name'].iloc[top]} has more {vessel_class} calls than all other ports together, and ships "
-            f"must come from somewhere: it gets {others / calls[top]:.0%} of them. Add the ports it trades with."
+            f"{ports['name'].iloc[top]} has more {vessel_class} calls than all other ports together, but "
+            f"ships must come from somewhere: it gets {others / calls[top]:.0%} of them. "
+            "Add the ports it trades with."
         )
     return np.minimum(calls, others) if calls[top] > others else calls
 

@@ -70,8 +70,8 @@ def measure_fit(
             role = "not fitted" if not fitted else "partly fitted" if failed else "fitted"
             if failed:
                 notes.append(
-                    f"Transits at {name} cannot be fitted for {', '.join(failed)}: no flows among these ports "
-                    "give that count together with the calls and the other gates."
+                    f"Transits at {name} cannot be fitted for {', '.join(failed)}: no flows among these "
+                    "ports give that count together with the calls and the other gates."
                 )
         gates[name] = {"role": role, "observed": observed.tolist(), "model": modelled.loc[name].tolist()}
 
@@ -116,6 +116,8 @@ def describe_fit(world: World) -> str:
             f"{name:<10}{row['ships']:>8,}{row['observed_calls']:>10,.1f}{row['model_calls']:>10,.1f}{r:>11}"
             f"{row['leg_days']:>10.1f}{row['idle_share']:>7.0%}"
         )
+    if world.source.kind == "built-in":
+        lines.append("Calls per port come from the sharing rule here, so r says nothing of single ports.")
     lines += ["", "Transits a day. Only gates left out test the flows."]
     lines.append(f"{'gate':<18}{'observed':>10}{'model':>10}{'error':>8}")
     for name, gate in fit["gates"].items():

@@ -122,7 +122,8 @@ def fit_flows(pairs: Pairs, decay: float, transits: np.ndarray) -> Flows:
             gate_logs = np.zeros(len(fitted))
             gate_logs[fitted] = multipliers[n:]
             return Flows(pairs, per_day, decay, gate_logs, fitted)
-        fitted[np.flatnonzero(fitted)[np.argmax(miss)]] = False
+        # One impossible count drags its neighbours along, but is itself missed by the most ships.
+        fitted[np.flatnonzero(fitted)[np.argmax((miss > _GATE_MISS) * miss * totals[n:])]] = False
 
 
 def decay_from_transits(pairs: Pairs, transits: np.ndarray, gates: np.ndarray) -> float:

@@ -15,6 +15,8 @@ from jaxship.calibration.tables import ReadOptions, TableSource
 from jaxship.errors import InputError
 from jaxship.world import Source, World
 
+_ENOUGH_DAYS = 28
+
 
 def calibrate_portwatch(
     ports: TableSource,
@@ -45,6 +47,10 @@ def calibrate_portwatch(
         means = mean_transits(daily, transits_from, transits_until)
         dates = within(daily, transits_from, transits_until)["date"]
         first, last, origin = f"{dates.min():%F}", f"{dates.max():%F}", "transits"
+        if (days := dates.nunique()) < _ENOUGH_DAYS:
+            notes.append(
+                f"The transits cover only {days} days, so their means are noisy. Give a year or more."
+            )
     source = Source(
         "portwatch",
         f"Inferred from IMF PortWatch's port calls and {origin} of {first} to {last}",

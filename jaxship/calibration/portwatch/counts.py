@@ -46,7 +46,7 @@ def without_repeats(table: Table, rows: pd.DataFrame, keys: list[str], what: str
     distinct = rows.drop_duplicates()
     if len(rivals := distinct.index[distinct.duplicated(keys)]):
         raise InputError(
-            f"{table.where(rivals[0])}: an earlier row has this {what}, with other values. Keep one of the two."
+            f"{table.where(rivals[0])}: an earlier row has this {what}, with other values. Keep one."
         )
     if repeats := len(rows) - len(distinct):
         table.notes.append(f"{table.name}: skipped {repeats:,} rows that repeat an earlier one.")

@@ -30,12 +30,13 @@ def read_transits(
     """
     table = read_table(source, _ROLES, options=options, what="transits table")
     table.require(*_ROLES, remedy="Give PortWatch's daily chokepoint table.")
-    dates = pd.Series(table.times("date")).dt.floor("D")
+    # A day may be stamped with its midnight in any time zone, so the nearest midnight is the day meant.
+    dates = (pd.Series(table.times("date")) + pd.Timedelta(hours=11, minutes=59)).dt.floor("D")
     ids = pd.Series(table.text("portid")).str.lower().str.replace(" ", "")
     gates = ids.map(counted_gates())
     if gates.isna().all():
         raise InputError(
-            f"{table.name} has no portid from chokepoint1 to chokepoint28. Give PortWatch's daily chokepoint table."
+            f"{table.name} has no portid such as chokepoint1. Give PortWatch's daily chokepoint table."
         )
     if gates.isna().any():
         unknown = ids[gates.isna()]
