@@ -14,7 +14,7 @@ _OPTIONS = {
     ),
     "decimal": click.option("--decimal", type=click.Choice(["point", "comma"]), help="How to read 1,234."),
     "timezone": click.option("--timezone", metavar="ZONE", help="Of times that state none.  [default: UTC]"),
-    "encoding": click.option("--encoding", metavar="NAME", help="Of a text file, such as cp1251."),
+    "encoding": click.option("--encoding", metavar="NAME", help="Of text that is not UTF-8, such as cp1251."),
     "sheet": click.option("--sheet", metavar="NAME", help="Of an Excel workbook."),
 }
 

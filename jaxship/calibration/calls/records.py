@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -102,8 +102,9 @@ def _read(
     of_ports = {r.removeprefix("ports."): chosen.pop(r) for r in list(chosen) if r.startswith("ports.")}
     own = None
     if ports is not None:
-        # One workbook may hold both tables, and --sheet means that of the calls.
-        options = ReadOptions(how.options.encoding, decimal=how.options.decimal)
+        # If the calls are in a workbook, --sheet means theirs.
+        in_workbook = not isinstance(source, pd.DataFrame) and str(source).lower().endswith(".xlsx")
+        options = replace(how.options, sheet=None) if in_workbook else how.options
         ports_table = read_table(ports, PORT_ROLES, of_ports, options, "ports table")
         own = gazetteer.from_table(ports_table)
         log.notes += ports_table.notes

@@ -14,7 +14,7 @@ from jaxship.calibration.tables.header import Column
 MISSING = frozenset({"", "nan", "nat", "null", "none", "n/a", "#n/a", "<na>", "\\n", "-", "--", "–", "—"})
 
 _INVISIBLE = re.compile("[\u200b-\u200f\ufeff\x1a]")
-_WHOLE = re.compile(r"(\d+)(?:[.,]0{1,2})?|([1-9]\d{0,2}(?:[,. ']\d{3})+)")
+_WHOLE = re.compile(r"(\d+)(?:[.,]0{1,2})?|([1-9]\d{0,2}(?:[,. ']\d{3})+)(?:[.,]0{1,2})?")
 _SCIENTIFIC = re.compile(r"(\d)[.,](\d+)[eE]\+(\d{1,2})")
 
 
@@ -30,7 +30,7 @@ def is_missing(text: str) -> bool:
 
 
 def tidy_text(cell: str) -> str:
-    text = " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).split())
+    text = " ".join(unicodedata.normalize("NFKC", _INVISIBLE.sub("", cell)).split())
     if text.startswith('="') and text.endswith('"'):  # How exports keep Excel from making a number.
         text = text[2:-1]
     elif re.match(r"'[-=+@]", text):  # How `write_csv` keeps it from making a formula.
@@ -41,6 +41,8 @@ def tidy_text(cell: str) -> str:
 def tidy_identifier(cell: str) -> str:
     """Whole numbers in one spelling: `9348077.0`, `09348077` and `9,348,077` are `9348077`."""
     text = tidy_text(cell)
+    if re.fullmatch(r"#[A-Z/0]+[!?]", text):  # A spreadsheet's error, such as #REF!, names nobody.
+        return ""
     if whole := _WHOLE.fullmatch(text.removeprefix("'")):
         return re.sub(r"\D", "", whole[1] or whole[2]).lstrip("0") or "0"
     if rounded := _SCIENTIFIC.fullmatch(text):

@@ -19,9 +19,23 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-# Western names have accented letters here and there. Runs of them, or symbols inside words, are
-# another code page read as Windows-1252.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[A-Za-z][\xa1-\xac\xaf\xb1-\xb3\xb5-\xb9\xbb-\xbf†‡ƒ‰ˆ˜][a-z]")
+_CODE_PAGES = [
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1256",
+    "cp932",
+    "gb18030",
+    "cp949",
+    "cp950",
+]
+# Western names have accented letters here and there. Runs of them, symbols inside words, and pairs such
+# as Ã© are another encoding read as Windows-1252.
+_NOT_WESTERN = re.compile(
+    r"[^\x00-\x7f]{3}|[ÂÃ][\xa0-\xbf]|[A-Za-z][\xa1-\xac\xaf\xb1-\xb3\xb5-\xb9\xbb-\xbf†‡ƒ‰][a-z]"
+)
 
 
 class Scan(NamedTuple):
@@ -39,25 +53,23 @@ def scan(name: str, opener: Opener, stated: str | None) -> Scan:
     with opener() as file:
         start = file.read(4096)
     marked = next((encoding for mark, encoding in _MARKS if start.startswith(mark)), None)
-    if not (marked or stated) and start.count(0) > len(start) // 4:
-        marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    encoding = marked or stated or "utf-8"
-    try:
-        return Scan(encoding, _odd_quotes(name, opener, encoding), [])
-    except _UndecodableError as error:
-        fault = error
-    if not (marked or stated):
+    if not marked and start.count(0) > len(start) // 4:
+        marked = stated or ("utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be")
+    # Text in a code page is all but never valid UTF-8, so one --encoding can serve a mix of files.
+    for encoding in [marked] if marked else ["utf-8", stated or "cp1252"]:
+        guessed = encoding == "cp1252" and not stated
+        note = f"{name} is not UTF-8 and was read as Windows-1252. If names look wrong, give --encoding."
         try:
-            note = f"{name} is not UTF-8 and was read as Windows-1252. If names look wrong, give --encoding."
-            return Scan("cp1252", _odd_quotes(name, opener, "cp1252", guessed=True), [note])
+            return Scan(encoding, _odd_quotes(name, opener, encoding, guessed), [note] if guessed else [])
         except _UndecodableError as error:
             fault = error
     from charset_normalizer import from_bytes
 
-    guess = from_bytes(fault.near).best()
+    words = b" ".join(word for word in re.split(rb"[\s,;]", fault.near) if not word.isascii())
+    guess = from_bytes(words, cp_isolation=_CODE_PAGES).best()
     raise InputError(
-        f"{name}, line {fault.line:,}: this is not {encoding} text. Save the file as UTF-8, or name its "
-        f"encoding, as in --encoding {guess.encoding if guess else 'cp1252'}."
+        f"{name}, line {fault.line:,}: this is not {marked or stated or 'UTF-8'} text. Save the file as UTF-8, "
+        f"or name its encoding, as in --encoding {guess.encoding if guess else 'cp1252'}."
     )
 
 
@@ -76,7 +88,9 @@ def _odd_quotes(name: str, opener: Opener, encoding: str, guessed: bool = False)
             if not block:
                 return quotes % 2 == 1
             if "\0" in text:
-                raise InputError(f"{name} is not a table of text. Save it as CSV, Parquet or .xlsx.")
+                raise InputError(
+                    f"{name} holds NUL bytes, so it is not text. Save it as CSV, Parquet or .xlsx."
+                )
             if guessed and not text.isascii() and (odd := _NOT_WESTERN.search(text)):
                 near = block[max(odd.start() - 2000, 0) : odd.start() + 2000]
                 raise _UndecodableError(lines + text.count("\n", 0, odd.start()) + 1, near)

@@ -1,0 +1,147 @@
+"""The download, against a server on the loopback address that each test starts."""
+
+import contextlib
+import http.server
+import json
+import threading
+import urllib.parse
+
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+from jaxship.calibration import download
+from jaxship.cli import main
+
+PORTS = [
+    {
+        "ObjectId": n,
+        "portid": f"port{n}",
+        "portname": "=Colón",
+        "lat": 9.3,
+        "lon": -79.9,
+        "vessel_count_total": n,
+    }
+    for n in range(7)
+]
+DAYS = [
+    {"ObjectId": n, "date": date, "portid": "chokepoint1", "n_total": 60}
+    for n, date in enumerate([1734307200000, 1734393600000, "2024-12-18", "2024-12-19"])
+]
+
+
+class Service(http.server.BaseHTTPRequestHandler):
+    """Pages of three rows. `server.faults` maps a request's number to what is sent in its place."""
+
+    def do_GET(self):
+        url = urllib.parse.urlparse(self.path)
+        query = dict(urllib.parse.parse_qsl(url.query))
+        fault = self.server.faults.get(len(self.server.asked))
+        self.server.asked.append(query)
+        rows = self.server.ports if "ports_database" in url.path else self.server.days
+        offset = int(query["resultOffset"])
+        body = page(rows[offset : offset + self.server.page_rows], offset + self.server.page_rows < len(rows))
+        if fault == "silence":
+            self.server.ended.wait(5)
+            return
+        self.send_response(fault if isinstance(fault, int) else 200)
+        body = json.dumps(fault if isinstance(fault, dict) else body).encode()
+        self.send_header("Content-Length", str(len(body)))
+        self.end_headers()
+        with contextlib.suppress(OSError):
+            while fault == "trickle" and body and not self.server.ended.wait(0.05):
+                body = body[self.wfile.write(body[:1]) :]
+            self.wfile.write(body[:20] if fault == "cut" else body)
+
+    def log_message(self, *arguments):
+        pass
+
+
+def page(rows, more=False):
+    return {"features": [{"attributes": row} for row in rows], "exceededTransferLimit": more}
+
+
+@pytest.fixture
+def server(monkeypatch):
+    monkeypatch.setattr(download, "FIRST_WAIT_S", 0)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Service) as server:
+        server.faults, server.asked, server.ended = {}, [], threading.Event()
+        server.ports, server.days, server.page_rows = PORTS, DAYS, 3
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        yield server
+        server.ended.set()
+        server.shutdown()
+
+
+def fetch(server, out, *flags):
+    url = f"http://127.0.0.1:{server.server_port}"
+    return CliRunner().invoke(main, ["download", "portwatch", "--url", url, "--out", str(out), *flags])
+
+
+def error(code):
+    return {"error": {"code": code, "message": "Token Required" if code == 499 else "Busy"}}
+
+
+@pytest.mark.parametrize("faults", [{}, {1: 503, 2: error(429), 3: "cut", 6: 429}])
+def test_all_pages_arrive_despite_passing_faults(server, tmp_path, faults):
+    server.faults = faults
+    run = fetch(server, tmp_path)
+    assert run.exit_code == 0, run.output
+    assert "IMF PortWatch" in run.output and download.TERMS in run.output
+    assert len(server.asked) == 5 + len(faults)
+    assert {query["orderByFields"] for query in server.asked} == {"ObjectId"}
+    ports = pd.read_csv(tmp_path / "ports.csv")
+    assert list(ports["vessel_count_total"]) == list(range(7)) and ports["portname"][0] == "'=Colón"
+    days = pd.read_csv(tmp_path / "chokepoints_daily.csv")["date"]
+    assert list(days) == [f"2024-12-{day}" for day in range(16, 20)]
+
+
+@pytest.mark.parametrize(
+    ("faults", "message", "requests"),
+    [
+        ({3: error(499)}, "499, 'Token Required'", 4),
+        ({0: 404}, "HTTP 404", 1),
+        ({4: 500, 5: 500}, "HTTP 500", 6),
+        ({0: "silence", 1: "trickle"}, "no full answer within 0.5 s", 2),
+        ({0: {}, 1: "cut"}, "cut short", 2),
+        ({1: page(PORTS[:3], more=True)}, "pages repeat", 2),
+        ({1: page([], more=True)}, "stop short", 2),
+        ({0: page([])}, "no rows", 1),
+        ({0: page([{"portid": "port1"}])}, "lacks lat, lon", 1),
+        ({3: page([DAYS[0] | {"date": "soon"}])}, "dates cannot be read", 4),
+    ],
+)
+def test_a_failure_writes_nothing_and_says_how_to_download_by_hand(
+    server, tmp_path, faults, message, requests
+):
+    server.faults = faults
+    run = fetch(
+        server, tmp_path / "out", "--retries", "1", "--timeout", "0.5" if "within" in message else "20"
+    )
+    assert run.exit_code == 2 and message in run.output and "by hand" in run.output
+    assert len(server.asked) == requests and not list(tmp_path.iterdir())
+
+
+def test_only_an_earlier_download_is_replaced_and_only_by_a_whole_one(server, tmp_path):
+    (tmp_path / "ports.csv").write_text("mine")
+    assert fetch(server, tmp_path).exit_code == 2
+    assert not server.asked and (tmp_path / "ports.csv").read_text() == "mine"
+
+    out = tmp_path / "out"
+    assert fetch(server, out).exit_code == 0
+    server.ports, server.faults = PORTS[:2], {6: 403}
+    assert fetch(server, out).exit_code == 2 and len(pd.read_csv(out / "ports.csv")) == 7
+    assert fetch(server, out).exit_code == 0 and len(pd.read_csv(out / "ports.csv")) == 2
+
+
+def test_recorded_replies_become_tables_that_calibration_reads(server, tmp_path, reference_data):
+    from jaxship.calibration.portwatch import read_ports, read_transits
+
+    samples = reference_data / "portwatch" / "api_samples"
+    replies = [json.loads((samples / name).read_bytes()) for name in ("ports.json", "daily_chokepoints.json")]
+    server.faults = {number: {"features": reply["features"]} for number, reply in enumerate(replies)}
+    assert fetch(server, tmp_path).exit_code == 0
+    assert len(pd.read_csv(tmp_path / "ports.csv")) == len(replies[0]["features"])
+    assert len(read_ports(tmp_path / "ports.csv")) > 0.9 * len(replies[0]["features"])
+    assert read_transits(tmp_path / "chokepoints_daily.csv")["date"].min().year >= 2019
