@@ -1,0 +1,21 @@
+"""The interactive report, figures and maps."""
+
+from jaxship.report.maps import draw_land, draw_port_map
+from jaxship.report.projection import robinson
+from jaxship.report.sections import Section, SectionFigure, SectionTable, add_section
+from jaxship.report.style import COLOURS, LOSS_COLOURS, figure_style, new_figure, save_figure
+
+__all__ = [
+    "COLOURS",
+    "LOSS_COLOURS",
+    "Section",
+    "SectionFigure",
+    "SectionTable",
+    "add_section",
+    "draw_land",
+    "draw_port_map",
+    "figure_style",
+    "new_figure",
+    "robinson",
+    "save_figure",
+]

@@ -1,0 +1,108 @@
+"""One look for every figure, and saving figures as PNG and SVG."""
+
+import contextlib
+import io
+import os
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+
+from jaxship.storage import atomic_path
+
+INK, MUTED, RULE = "#1d2733", "#5f6b78", "#dfe3e6"
+SEA, LAND = "#f3f7f9", "#dddcd5"
+LOSS, GAIN = "#b2182b", "#2166ac"
+LANE_LOST, LANE_GAINED = "#e9a23b", "#3aa6a0"
+
+# Okabe and Ito's colours, and Brewer's red-blue scale: readers with colour blindness can tell them apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+LOSS_STOPS = (GAIN, "#4393c3", "#92c5de", "#d1e5f0", "#f7f7f7", "#fddbc7", "#f4a582", "#d6604d", LOSS)
+LOSS_COLOURS = LinearSegmentedColormap.from_list("loss", LOSS_STOPS)
+
+PNG_DPI = 200
+
+_STYLE: dict[Any, Any] = {
+    "font.family": "sans-serif",
+    "font.sans-serif": ["Arial", "Liberation Sans", "DejaVu Sans"],
+    "font.size": 9.5,
+    "text.color": INK,
+    "figure.facecolor": "white",
+    "figure.titlesize": 13,
+    "figure.titleweight": "bold",
+    "axes.prop_cycle": mpl.cycler(color=COLOURS),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": MUTED,
+    "axes.labelcolor": INK,
+    "axes.linewidth": 0.6,
+    "axes.titlesize": 10.5,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.axisbelow": True,
+    "grid.color": RULE,
+    "grid.linewidth": 0.6,
+    "xtick.color": MUTED,
+    "ytick.color": MUTED,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "lines.linewidth": 1.6,
+    "lines.markersize": 4,
+    "legend.frameon": False,
+    "svg.fonttype": "none",  # text stays editable
+    "svg.hashsalt": "jaxship",  # the same figure gives the same file
+}
+
+
+@contextlib.contextmanager
+def figure_style() -> Iterator[None]:
+    """Figures made in this block take jaxship's look. The user's own settings are left as they were."""
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+        # A port's name may be in a script that the font lacks. The SVG still holds it.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+class StyledFigure(Figure):
+    """Keeps its look whenever it is saved, and shows in a notebook without pyplot."""
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        with figure_style():
+            super().savefig(*args, **kwargs)
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png", dpi=110)
+        return picture.getvalue()
+
+
+def new_figure(width_inches: float = 7.5, height_inches: float = 4.2) -> Figure:
+    return StyledFigure(figsize=(width_inches, height_inches), layout="constrained")
+
+
+def plain(text: str) -> str:
+    """Users' text, kept from being read as a formula between dollar signs."""
+    return text.replace("$", r"\$")
+
+
+def save_figure(figure: Figure, stem: str | os.PathLike[str]) -> tuple[Path, Path]:
+    """Write `stem.png` and `stem.svg`."""
+    png, svg = Path(f"{stem}.png"), Path(f"{stem}.svg")
+    with figure_style():
+        with atomic_path(png) as scratch:
+            figure.savefig(scratch, format="png", dpi=PNG_DPI)
+        # The layout is settled now, and working it out again would double the time.
+        engine = figure.get_layout_engine()
+        figure.set_layout_engine(None)
+        try:
+            with atomic_path(svg) as scratch:
+                figure.savefig(scratch, format="svg", metadata={"Date": None})
+        finally:
+            figure.set_layout_engine(engine)
+    return png, svg

@@ -1,0 +1,99 @@
+"""Gates and scenarios in plain words."""
+
+from collections.abc import Sequence
+
+from jaxship.errors import fold
+from jaxship.scenario import Closure, DemandShift, PortShock, Scenario, Slowdown, TransitLimit
+from jaxship.scenario.shocks import RouteShock, Shock
+
+CLASS_TITLES = {"all": "All ships", "cargo": "Cargo", "dry_bulk": "Dry bulk", "tanker": "Tankers"}
+
+REGIME_TITLES = {
+    "none": "No notice",
+    "warning": "Start known",
+    "reopening": "Reopening known",
+    "full": "Start and reopening known",
+    "mixed": "Mixed notice",
+}
+_REGIME_SENTENCES = {
+    "none": "Ships get no warning and do not know when it ends.",
+    "warning": "Ships are warned of the start but do not know when it ends.",
+    "reopening": "Ships get no warning but know when it ends.",
+    "full": "Ships are warned of the start and know when it ends.",
+    "mixed": "What ships know differs from shock to shock.",
+}
+
+_SPELLINGS = {
+    "babelmandeb": "Bab el-Mandeb",
+    "goodhope": "Cape of Good Hope",
+    "oresund": "Øresund",
+    "malaccasouth": "Malacca (south)",
+}
+
+
+def gate_title(name: str) -> str:
+    return _SPELLINGS.get(fold(name), name[:1].upper() + name[1:])
+
+
+def listed(names: Sequence[str], most: int = 4) -> str:
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1} more"]
+    return " and ".join([", ".join(names[:-1]), names[-1]] if len(names) > 1 else names)
+
+
+def days_text(days: float) -> str:
+    return f"{round(days, 1):g} day{'' if round(days, 1) == 1 else 's'}"
+
+
+def is_plain_closure(scenario: Scenario) -> bool:
+    """Whether it only shuts gates, to all ships and all at once, so that its name says everything."""
+    return len(set(scenario.windows())) == 1 and all(
+        isinstance(shock, Closure) and shock.share == 1 and shock.classes is None for shock in scenario.shocks
+    )
+
+
+def family(scenario: Scenario) -> str:
+    """What happens, leaving out for how long and with what notice: `Panama and Suez`."""
+    if is_plain_closure(scenario):
+        return listed([gate_title(name) for name in scenario.closed.split("+")])
+    return scenario.label
+
+
+def subject(scenario: Scenario) -> str:
+    """The start of a sentence: `Closing Suez for 30 days`."""
+    if is_plain_closure(scenario):
+        return f"Closing {family(scenario)} for {days_text(scenario.days)}"
+    return f"The scenario “{scenario.label}”"
+
+
+def details(scenario: Scenario) -> str:
+    """What `subject` leaves unsaid."""
+    sentences = []
+    if not is_plain_closure(scenario):
+        for shock, (start, end) in zip(scenario.shocks, scenario.windows(), strict=True):
+            sentences.append(f"{_what(shock)} from day {round(start, 1):g} for {days_text(end - start)}.")
+    if any(isinstance(shock, RouteShock) for shock in scenario.shocks):
+        sentences.append(_REGIME_SENTENCES[scenario.info])
+    if scenario.day_zero:
+        sentences.append(f"Day 0 is {scenario.day_zero:%Y-%m-%d}.")
+    return " ".join(sentences)
+
+
+def _what(shock: Shock) -> str:
+    if isinstance(shock, RouteShock):
+        ships = (
+            f"{listed([name.replace('_', ' ') for name in shock.classes])} ships"
+            if shock.classes
+            else "ships"
+        )
+        who = f"all {ships}" if shock.share == 1 else f"{100 * shock.share:.3g}% of {ships}"
+        if isinstance(shock, Slowdown):
+            return f"{gate_title(shock.gate)} takes {shock.extra_hours:g} hours longer for {who}"
+        return f"{gate_title(shock.gate)} is closed to {who}"
+    if isinstance(shock, TransitLimit):
+        return f"{gate_title(shock.gate)} passes at most {shock.per_day} ships a day"
+    assert isinstance(shock, PortShock | DemandShift)
+    places = listed([*shock.ports, *shock.countries])
+    if isinstance(shock, DemandShift):
+        return f"Demand for {places} is scaled by {shock.factor:g}"
+    return f"In {places}, berths are scaled by {shock.berth_factor:g} and stays by {shock.stay_factor:g}"
