@@ -18,6 +18,11 @@ if TYPE_CHECKING:
 @records_options
 @click.option("--year", type=int, help="The fleet is the ships active in it.  [default: the last full one]")
 @click.option("--speed", default="10", show_default=True, metavar="KNOTS", help="A number, or: observed.")
+@click.option(
+    "--balance/--no-balance",
+    default=None,
+    help="Reweight the counted moves so that ships stay spread as observed.  [default: only where needed]",
+)
 @reading_options
 @click.option("--out", required=True, metavar="WORLD", type=click.Path(path_type=Path), help="File to write.")
 def calls(source: Path, out: Path, speed: Any, **settings: Any) -> None:

@@ -48,20 +48,33 @@ def test_one_ship_that_moves_away_does_not_drain_the_fleet():
     assert histories["SY"] + histories["YS"] == pytest.approx(4 / (9 * 19 + 2 + 4))
 
 
+def test_a_trade_that_more_ships_enter_than_leave_is_kept_from_filling_up():
+    # As many calls are seen in either trade, but three ships cross one way and one the other.
+    calls = calls_of(*["RH" * 10 + "SY" * 10] * 3, "SY" * 10 + "RH" * 10)
+    counted, mended = (calibrate_calls(calls, balance=balance) for balance in (False, None))
+    assert spelt(counted, "histories")["SY"] == pytest.approx(3 / 8, abs=0.02)
+    assert spelt(mended, "histories")["SY"] == pytest.approx(1 / 4, abs=0.01)
+    assert spelt(mended, "history_moves").keys() == spelt(counted, "history_moves").keys()
+    assert spelt(mended, "history_moves")["RHS"] == pytest.approx(3**0.5, rel=0.05)
+    assert any("--no-balance" in limit for limit in mended.source.limits)
+
+
 def test_ships_that_never_return_make_no_world():
     with pytest.raises(InputError, match="return to a port"):
         fitted("RHPS")
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_any_records_give_a_stationary_chain_of_observed_moves(seed, monkeypatch):
+@pytest.mark.parametrize("balance", [False, True])
+@pytest.mark.parametrize("seed", range(10))
+def test_any_records_give_a_stationary_chain_of_observed_moves(seed, balance, monkeypatch):
     rng = np.random.default_rng(seed)
     ship = np.sort(rng.integers(8, size=90))
     port = (ship + rng.integers(4, size=90)) % 10
-    exact = chain.fit_chain(ship, port, 10)
+    exact = chain.fit_chain(ship, port, 10, balance)
     seen = collections.Counter(tuple(port[i : i + 3]) for i in range(88) if ship[i] == ship[i + 2])
-    assert all(seen[tuple(row[:3])] == row[3] for row in exact.history_moves.to_numpy())
-    assert exact.history_moves["weight"].sum() + exact.one_way_moves == seen.total()
+    counts = [seen[tuple(row[:3])] for row in exact.history_moves.to_numpy()]
+    assert all(counts) and sum(counts) + exact.one_way_moves == seen.total()
+    assert balance or list(exact.history_moves["weight"]) == counts
 
     share = exact.histories.set_index(["previous", "port"])["weight"].to_dict()
     after = collections.Counter()
@@ -73,5 +86,5 @@ def test_any_records_give_a_stationary_chain_of_observed_moves(seed, monkeypatch
     assert after == pytest.approx(share) and sum(share.values()) == pytest.approx(1)
 
     monkeypatch.setattr(chain, "_SOLVED_DIRECTLY", 0)
-    iterated = chain.fit_chain(ship, port, 10).histories["weight"]
+    iterated = chain.fit_chain(ship, port, 10, balance).histories["weight"]
     np.testing.assert_allclose(iterated, exact.histories["weight"], atol=1e-3)

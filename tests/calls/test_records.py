@@ -40,6 +40,7 @@ FORMS = {
     "events": lambda calls: as_events(calls).sample(frac=1, random_state=0),
     "events doubled": lambda calls: as_events(pd.concat([calls, calls])),
     "dates apart": apart,
+    "flag states": lambda calls: calls.assign(country=np.where(calls["imo"] % 2, "Panama", "Liberia")),
     "spaced codes": lambda calls: calls.assign(port=calls["port"].str.lower().str.replace("nl", "NL ")),
     "names": lambda calls: calls.replace(
         {"NLRTM": "ROTTERDAM", "GRPIR": "Piraeus", "AUSYD": "Sydney, Australia"}
@@ -164,11 +165,16 @@ def test_one_name_for_two_ports_needs_a_country():
     with pytest.raises(InputError, match="'Victoria' may be"):
         calibrate_calls(calls)
     ports = pd.DataFrame(
-        {"name": "Victoria", "iso3": ["CAN", "SYC"], "lon": [-123.4, 55.5], "lat": [48.4, -4.6]}
+        {"name": "Victoria", "iso3": ["CAN", "CMR"], "lon": [-123.4, 9.2], "lat": [48.4, 4.0]}
     )
     for table in (None, ports):
-        world = calibrate_calls(calls.assign(country=["Canada", "SC"] * 6), table)
-        assert sorted(world.ports["iso3"]) == ["CAN", "SYC"]
+        world = calibrate_calls(calls.assign(country=["Canada", "CM"] * 6), table)
+        assert sorted(world.ports["iso3"]) == ["CAN", "CMR"]
+
+
+def test_a_choice_among_namesakes_is_reported():
+    world = calibrate_calls(CALLS.replace({"NLRTM": "Portland"}))
+    assert any("'Portland as USPWM'" in limit for limit in world.source.limits)
 
 
 @pytest.mark.parametrize(
@@ -179,6 +185,8 @@ def test_one_name_for_two_ports_needs_a_country():
         (CALLS.assign(port="port12"), {}, "positions of 1 port.*download portwatch"),
         (CALLS.assign(lon=10.0, lat=120.0), {}, "row 1: lat is 120.*swapped"),
         (as_events(CALLS).assign(event="moored"), {}, "'moored'"),
+        (as_events(CALLS).rename(columns={"event": "what"}), {}, "--column event=NAME"),
+        (CALLS.assign(port="NLRTM"), {}, "more ports"),
         (CALLS, {"min_calls": 26}, "No calls are left.*--min-calls"),
         (CALLS, {"min_calls": 0}, "at least 1"),
         (CALLS, {"year": 1999}, "No ship has 10 calls in 1999"),

@@ -1,6 +1,7 @@
 """`calibrate_calls`: from cleaned records to a `World`."""
 
 import dataclasses
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
@@ -41,6 +42,7 @@ def calibrate_calls(
     until: Day | None = None,
     year: int | None = None,
     speed_knots: float | Literal["observed"] = SPEED_KNOTS,
+    balance: bool | None = None,
     options: ReadOptions | None = None,
 ) -> World:
     """Build a world from port calls, legs or events. Each table is a path or a DataFrame.
@@ -48,6 +50,8 @@ def calibrate_calls(
     `columns` maps a role to its column, where the usual names fail; the ports table's roles start with
     `ports.`. `types` maps a vessel type to its class, and `untyped` is the class of ships with no type.
     `since` and `until` are the first and last day to use. The fleet is the ships with `min_calls` in `year`.
+    `balance` reweights the counted moves so that ships stay spread as observed; by default, only where the
+    plain counts would spread them much worse.
 
     `world.source.details` accounts for all that was dropped, mended or assumed.
     """
@@ -65,7 +69,7 @@ def calibrate_calls(
 
     days = measures.covered_days(time)
     fleet, reference_year = measures.active_fleet(records, days, year, min_calls)
-    tables, sailing, drift = _fit_chains(records, vessel_class, fleet)
+    tables, sailing, drift = _fit_chains(records, vessel_class, fleet, balance)
     stay_days, idle_days = measures.stays_and_idling(records, cell, repeat)
     network = sea_network().with_ports(records.ports[["lon", "lat"]].to_numpy())
     inland = records.ports["id"][network.length_nm[:n_ports] > _FAR_INLAND_NM]
@@ -87,6 +91,8 @@ def calibrate_calls(
         **tables,
     )
     expected = expected_calls(world)
+    if not expected.any():
+        raise InputError("No ship was seen to sail between ports and back. Give calls at more ports.")
     enough = np.ceil((expected * stay_days).sum(axis=0) / _FULLEST_BERTHS).astype(int)
     log.note((enough > world.berths).sum(), "port", "given more berths, lest the queue grow without end")
     details = {
@@ -121,12 +127,12 @@ def expected_calls(world: World) -> np.ndarray:
 
 
 def _fit_chains(
-    records: Records, vessel_class: np.ndarray, fleet: np.ndarray
+    records: Records, vessel_class: np.ndarray, fleet: np.ndarray, balance: bool | None
 ) -> tuple[dict[str, Any], np.ndarray, float]:
     """The world's tables of moves, which classes have a chain that lasts, and the largest drift."""
     ship, port, log = records.calls["ship"].to_numpy(), records.calls["port"].to_numpy(), records.log
     chains = [
-        fit_chain(ship[vessel_class == number], port[vessel_class == number], len(records.ports))
+        fit_chain(ship[vessel_class == number], port[vessel_class == number], len(records.ports), balance)
         for number in range(len(CLASSES))
     ]
     sailing = np.array([chain.pieces > 0 for chain in chains])
@@ -141,6 +147,11 @@ def _fit_chains(
         elif chain.pieces > 1:
             log.notes.append(
                 f"The {name} chain is in {chain.pieces:,} pieces; each keeps its observed share."
+            )
+        if chain.balanced:
+            log.notes.append(
+                f"The {name} moves were balanced: as counted (--no-balance), they would shift "
+                f"{chain.misplaced:.0%} of the calls to other ports."
             )
     one_way = sum(chain.one_way_moves for chain in chains)
     log.drop(one_way, "move", "from the next-port tables: no recorded moves lead back to where they start")
@@ -205,5 +216,5 @@ def _limits(world: World, calls: np.ndarray, details: dict[str, Any]) -> tuple[s
         )
     if fit["r_per_port"] is not None and fit["r_per_port"] < 0.95:
         limits.append(f"Its calls per port follow the records only with r = {fit['r_per_port']:.2f}.")
-    limits += [note for note in details["notes"] if "assumed" in note or "inferred" in note]
+    limits += [note for note in details["notes"] if re.search("assumed|inferred|balanced", note)]
     return tuple(limits)

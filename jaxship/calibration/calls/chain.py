@@ -6,6 +6,10 @@ row, so each port has a state too, which takes no time.
 Counted from finite records, a chain leaks: some moves lead where no ship was seen to come back from, and
 in a long run the whole fleet would drain there. Those moves are left out. What remains are closed pieces,
 and each keeps the share of the moves that was observed in it.
+
+Within a piece, few records can mislead too: if three ships were seen to enter a trade and one to leave it,
+the chain goes on filling that trade. Balancing mends this. It finds the weights nearest to the counts, by
+relative entropy, under which as much enters each history as leaves it. It adds no move and removes none.
 """
 
 from dataclasses import dataclass
@@ -17,6 +21,9 @@ from scipy.sparse import csgraph, linalg
 
 from jaxship.calibration.calls.layouts import follows
 
+WORTH_BALANCING = 0.05
+"""The share of the moves that balancing must bring back to their ports, for it to be used unasked."""
+
 _SOLVED_DIRECTLY = 5_000  # states
 _MOST_STEPS = 500
 _TOLERANCE = 1e-7  # The share of the weight that one more step may move.
@@ -24,7 +31,7 @@ _TOLERANCE = 1e-7  # The share of the weight that one more step may move.
 
 @dataclass(frozen=True)
 class Chain:
-    """Tables as in `World`, without `vessel_class`. The weights of moves are counts."""
+    """Tables as in `World`, without `vessel_class`. The weights of moves are counts, unless balanced."""
 
     histories: pd.DataFrame
     port_moves: pd.DataFrame
@@ -36,10 +43,16 @@ class Chain:
     """Observed moves that were left out."""
     drift: float
     """The share of the stationary distribution that one step moves; 0 if it is exact."""
+    misplaced: float
+    """The share of the moves that, by the plain counts, would end up at other ports than observed."""
+    balanced: bool
 
 
-def fit_chain(ship: np.ndarray, port: np.ndarray, n_ports: int) -> Chain:
-    """`ship` and `port` are calls in sequence. A repeated port is a move too: idling."""
+def fit_chain(ship: np.ndarray, port: np.ndarray, n_ports: int, balance: bool | None = None) -> Chain:
+    """`ship` and `port` are calls in sequence. A repeated port is a move too: idling.
+
+    Unless `balance` says otherwise, the counts are balanced only where that is `WORTH_BALANCING`.
+    """
     moved = follows(ship)
     legs, state, seen = np.unique(
         np.roll(port, 1)[moved].astype(np.int64) * n_ports + port[moved],
@@ -59,10 +72,28 @@ def fit_chain(ship: np.ndarray, port: np.ndarray, n_ports: int) -> Chain:
     shape = (n + n_ports, n + n_ports)
     _, piece = csgraph.connected_components(sparse.csr_array((weight, (tail, head)), shape), True, "strong")
     inside = piece[tail] == piece[head]
-    closed = sparse.csr_array((weight[inside], (tail[inside], head[inside])), shape)
-    lasting = np.diff(closed.indptr) > 0
+    lasting = np.bincount(tail[inside], minlength=shape[0]) > 0
+    observed = np.concatenate([seen, np.zeros(n_ports)]) * lasting
 
-    share, drift = _stationary(closed, piece, np.concatenate([seen, np.zeros(n_ports)]) * lasting, n)
+    def closed(weights: np.ndarray) -> sparse.csr_array:
+        return sparse.csr_array((weights[inside], (tail[inside], head[inside])), shape)
+
+    def misplaced(share: np.ndarray) -> float:
+        return float(np.abs(np.bincount(current, share - observed[:n] / max(observed.sum(), 1))).sum() / 2)
+
+    share, drift = _stationary(closed(weight), piece, observed, n)
+    counted_error, balanced = misplaced(share), False
+    if lasting.any() and (balance or (balance is None and counted_error > WORTH_BALANCING)):
+        # As a flow, a port's row carries only what its dead ends hand to it.
+        handed = np.bincount(current[dead], seen[dead], n_ports) / np.maximum(
+            np.bincount(previous, seen, n_ports), 1
+        )
+        scale = _balancing_scale(closed(np.concatenate([counts, seen[dead], seen * handed[previous]])))
+        mended = np.where(inside, weight * scale[tail] / scale[head], weight)
+        solved = _stationary(closed(mended), piece, observed, n)
+        if balance or counted_error - misplaced(solved[0]) > WORTH_BALANCING:
+            weight, (share, drift), balanced = mended, solved, True
+
     kept = inside[: len(steps)]
     # The row of a port that no dead end leads to is never drawn from; it holds every lasting leg.
     in_row = lasting[:n] & (~lasting[n + previous] | (piece[:n] == piece[n + previous]))
@@ -70,13 +101,29 @@ def fit_chain(ship: np.ndarray, port: np.ndarray, n_ports: int) -> Chain:
     moves = {"previous": previous[before], "port": current[before], "next_port": current[after]}
     return Chain(
         histories=histories[lasting[:n]],
-        port_moves=pd.DataFrame({"port": previous, "next_port": current, "weight": seen})[in_row],
-        history_moves=pd.DataFrame({**moves, "weight": counts})[kept],
+        port_moves=pd.DataFrame(
+            {"port": previous, "next_port": current, "weight": weight[len(weight) - n :]}
+        )[in_row],
+        history_moves=pd.DataFrame({**moves, "weight": weight[: len(steps)]})[kept],
         pieces=len(np.unique(piece[lasting])),
         dead_ends=int(lasting[dead].sum()),
         one_way_moves=int(counts[~kept].sum()),
         drift=drift,
+        misplaced=counted_error,
+        balanced=balanced,
     )
+
+
+def _balancing_scale(flow: sparse.csr_array) -> np.ndarray:
+    """Osborne's iteration: the x for which `flow[i, j] * x[i] / x[j]` has equal row and column sums."""
+    scale, inward = np.ones(flow.shape[0]), flow.T.tocsr()
+    used = np.diff(flow.indptr) > 0
+    for _ in range(_MOST_STEPS):
+        surplus = ((inward @ scale) / scale)[used] / ((flow @ (1 / scale)) * scale)[used]
+        scale[used] *= surplus**0.4  # A square root would balance one state alone, but all move at once.
+        if np.abs(surplus - 1).max() < _TOLERANCE:
+            break
+    return scale
 
 
 def _stationary(
@@ -85,7 +132,8 @@ def _stationary(
     """The first `n` states' stationary weights, each piece scaled to its sum of `seen`, and their drift."""
     if not seen.any():
         return np.zeros(n), 0.0
-    step = (sparse.diags_array(1 / np.maximum(counts.sum(axis=1), 1)) @ counts).T.tocsr()
+    totals = counts.sum(axis=1)
+    step = (sparse.diags_array(1 / np.where(totals > 0, totals, 1)) @ counts).T.tocsr()
     share = seen / seen.sum()
     if n <= _SOLVED_DIRECTLY:
         # Fixing one state of each piece at 1 makes the balance equations regular.

@@ -14,6 +14,8 @@ from jaxship.errors import InputError, fold
 from jaxship.network import listed_ports
 from jaxship.network.sphere import EARTH_RADIUS_NM, unit_vectors, wrap_longitude
 
+MAX_LABELS = 200_000
+
 
 class Port(NamedTuple):
     id: str
@@ -91,12 +93,15 @@ class Gazetteer:
         # Terminals that share a code lie close together, so any one of them will do.
         return sorted(found, key=lambda port: (port not in self._preferred, port.id))[:1]
 
+    def named(self, name: str, iso3: str = "") -> list[Port]:
+        return [p for p in self._by_name.get(fold(name) or "?", []) if iso3 in ("", p.iso3) or not p.iso3]
+
     def find(self, label: str, iso3: str = "") -> list[Port]:
         """The ports that a code, a name or `name, country` may mean."""
         name, _, country = label.rpartition(",")
         if fold(label) not in self._by_name and name and iso3_of(country):
             label, iso3 = name, iso3_of(country)
-        named = [p for p in self._by_name.get(fold(label) or "?", []) if iso3 in ("", p.iso3) or not p.iso3]
+        named = self.named(label, iso3)
         named = list({p.id: p for p in [p for p in named if p in self._preferred] or named}.values())
         coded = self.by_code(label)
         # Five letters may be one port's name and another's code; capitals say that the code is meant.
@@ -125,6 +130,10 @@ def listed() -> Gazetteer:
 
 def from_table(table: Table) -> Gazetteer:
     """The user's ports. One without a position takes that of its UN/LOCODE or name in searoute's list."""
+    if len(table) > MAX_LABELS:
+        raise InputError(
+            f"{table.name} has over {MAX_LABELS:,} rows, the limit for ports. Keep those in use."
+        )
     key = next((role for role in ("id", "locode", "name") if role in table), "id")
     table.require(key, remedy="Name the column that identifies each port with --column ports.id=NAME.")
     if "lon" in table or "lat" in table:
@@ -133,7 +142,10 @@ def from_table(table: Table) -> Gazetteer:
     names, codes, countries = (table.text(r) if r in table else blank for r in ("name", "locode", "country"))
     points = positions(table, "lon", "lat") if "lon" in table else np.full((len(table), 2), np.nan)
     ports: dict[str, Port] = {}
-    for row, label in enumerate(table.identifiers(key)):
+    labels, homes = table.identifiers(key), defaultdict(set)
+    for label, country in zip(labels, countries, strict=True):
+        homes[label.casefold()].add(iso3_of(country))
+    for row, label in enumerate(labels):
         locode, iso3 = as_locode(codes[row]), iso3_of(countries[row])
         if not (label := label or names[row] or locode):
             continue
@@ -142,8 +154,8 @@ def from_table(table: Table) -> Gazetteer:
         port = Port(label, names[row], iso3 or iso3_of(locode[:2]), locode, *points[row])
         if not port.placed and len(known := listed().find(locode or port.name or label, port.iso3)) == 1:
             port = port._replace(lon=known[0].lon, lat=known[0].lat)
-        if key == "name" and (twin := ports.get(label.casefold())) and twin.iso3 != port.iso3:
-            port = port._replace(id=f"{label}, {port.iso3}")
+        if len(homes[label.casefold()]) > 1:
+            port = port._replace(id=f"{label}, {port.iso3}", name=port.name or label)
         first = ports.setdefault(port.id.casefold(), port)
         if not first.placed:
             ports[port.id.casefold()] = port

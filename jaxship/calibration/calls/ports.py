@@ -8,14 +8,22 @@ import pandas as pd
 from pandas.api.types import union_categoricals
 from scipy.spatial import KDTree
 
-from jaxship.calibration.calls.gazetteer import Gazetteer, Port, as_locode, chord, iso3_of, listed, positions
+from jaxship.calibration.calls.gazetteer import (
+    MAX_LABELS,
+    Gazetteer,
+    Port,
+    as_locode,
+    chord,
+    iso3_of,
+    listed,
+    positions,
+)
 from jaxship.calibration.calls.log import Log, examples
 from jaxship.calibration.tables import Table
 from jaxship.errors import InputError
 from jaxship.network.sphere import great_circle_nm, unit_vectors
 from jaxship.world import MAX_PORTS
 
-MAX_LABELS = 100_000
 SAME_PORT_NM = 10
 NEAR_PORT_NM = 30
 SAME_COUNTRY_NM = 100
@@ -43,13 +51,13 @@ def locate(table: Table, roles: Sequence[str], own: Gazetteer | None, log: Log) 
         points = np.concatenate([positions(table, *coordinate_roles(role)) for role in roles])
     namesakes: dict[str, str] = {}
     if all(role in table for role in roles):
-        code, ports = _by_label(table, roles, points, own, namesakes)
+        code, ports = _by_label(table, roles, points, own, namesakes, log)
     else:
         assert points is not None
         code, ports = _by_position(points, own, log)
 
     # Spellings that differ in case are one port. The least is kept, so that row order does not matter.
-    merged = {port.id.casefold(): port for port in sorted(filter(None, ports), reverse=True)}
+    merged = {port.id.casefold(): port for port in sorted(set(filter(None, ports)), reverse=True)}
     number = {key: place for place, key in enumerate(sorted(merged))}
     code = np.array([number[port.id.casefold()] if port else -1 for port in ports] + [-1], np.int32)[code]
     frame = pd.DataFrame([merged[key] for key in number], columns=list(Port._fields))
@@ -62,6 +70,7 @@ def _by_label(
     points: np.ndarray | None,
     own: Gazetteer | None,
     namesakes: dict[str, str],
+    log: Log,
 ) -> tuple[np.ndarray, list[Port | None]]:
     labels = union_categoricals([table.identifiers(role) for role in roles])
     if len(labels.categories) > MAX_LABELS:
@@ -75,7 +84,15 @@ def _by_label(
     # One name in two countries is two ports.
     key = labels.codes.astype(np.int64)
     if countries is not None:
-        key = key * len(countries.categories) + countries.codes
+        pairs = key * len(countries.categories) + countries.codes
+        per_label = np.bincount(pd.unique(pairs[countries != ""]) // len(countries.categories), minlength=1)
+        if np.count_nonzero(per_label > 1) > max(len(labels.categories) / 4, 2):
+            log.notes.append(
+                f"Column {table.found['country']} varies within ports, as a flag would: not used."
+            )
+            countries = None
+        else:
+            key = pairs
     code, _ = pd.factorize(key)
     first_rows = np.flatnonzero(~pd.Series(code).duplicated().to_numpy())
     centres = np.full((len(first_rows), 2), np.nan)
@@ -84,10 +101,15 @@ def _by_label(
         centres = pd.DataFrame(points).groupby(code).quantile(0.5, interpolation="lower").to_numpy()
 
     ports: list[Port | None] = []
+    guesses = set()
     for row, centre in zip(first_rows, centres, strict=True):
         label, iso3 = labels[row], "" if countries is None else iso3_of(countries[row])
         seen = Port(label, "" if names is None else names[row], iso3, "", *centre)
-        ports.append(_resolve(seen, own, namesakes) if label else None)
+        ports.append(port := _resolve(seen, own, namesakes) if label else None)
+        if port and not own and not seen.placed and len(twins := listed().named(label, iso3)) > 1:
+            guesses |= {f"{label} as {twin.id}" for twin in twins if twin.id == port.id}
+    taken = f"fit several ports, and the container terminal was assumed: {examples(sorted(guesses))}"
+    log.note(len(guesses), "name", taken)
     return code, _tell_namesakes_apart(ports)
 
 

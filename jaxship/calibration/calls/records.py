@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from jaxship.calibration.calls import cleaning, gazetteer
-from jaxship.calibration.calls.layouts import Layout, find_layout, keep, to_calls
+from jaxship.calibration.calls.layouts import Layout, find_layout, follows, keep, to_calls
 from jaxship.calibration.calls.log import Log, counted, examples
 from jaxship.calibration.calls.ports import Places, locate, unplaced
 from jaxship.calibration.calls.roles import CALL_ROLES, PORT_ROLES
@@ -24,6 +24,7 @@ from jaxship.world import MAX_PORTS
 MIN_CALLS = 10
 MOST_UNPLACED = 0.2
 """The largest share of calls that may be dropped for want of a port's position."""
+_MOST_REPEATS = 0.4
 
 Day = str | datetime.date
 
@@ -122,6 +123,8 @@ def _read(
     ship, ids = identify(table, by_ship_column="ship" in chosen)
     ships = describe(table, ship, ids, how.types, how.untyped, log)
     calls = to_calls(table, layout, ship, places.codes, log)
+    if layout.clocks.keys() == {"arrival"} and layout.kind == "call" and "event" not in chosen:
+        _refuse_hidden_events(table, layout, calls)
     timed = bool(layout.clocks)
     if not timed:
         log.notes.append("No times were found, so each ship's calls keep the order of the records.")
@@ -147,6 +150,18 @@ def _refuse_if_lacking(table: Table, layout: Layout, places: Places | None, to_s
     if lacks:
         items = "".join(f"\n  - {lack}" for lack in lacks)
         raise InputError(f"{table.name} lacks{items}\nIts columns are {listing(table.header)}.")
+
+
+def _refuse_hidden_events(table: Table, layout: Layout, calls: pd.DataFrame) -> None:
+    """Arrivals and departures, taken for a call each, would make a fleet that idles at every port."""
+    if layout.clocks["arrival"][0] not in ("time", "date"):
+        return
+    ordered = calls.sort_values(["ship", "arrival"])
+    if follows(ordered["ship"].to_numpy(), ordered["port"].to_numpy()).sum() > _MOST_REPEATS * len(calls):
+        raise InputError(
+            f"{table.name} names most ports twice running, as rows of arrivals and departures do. Name the "
+            "column that says which with --column event=NAME, or give --column event= if rows are calls."
+        )
 
 
 def _on_one_sea(calls: pd.DataFrame, ports: pd.DataFrame, log: Log) -> pd.DataFrame:

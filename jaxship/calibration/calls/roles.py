@@ -33,7 +33,7 @@ CALL_ROLES = {
     "berthed": _names("berthed berthed_at berth_time berthing_time service_start"),
     "start": _forms("start begin", f"{_TIME} _date"),
     "end": _forms("end", f"{_TIME} _date"),
-    "event": _names("event event_type move_type movement movement_type direction"),
+    "event": _names("event event_type move_type movement movement_type direction action status"),
     "time": _names("timestamp timestamp_utc event_time datetime time_utc time"),
     "date": _names("date event_date call_date"),
     "sequence": _names("sequence seq call_number call_no"),

@@ -68,7 +68,7 @@ def scan(name: str, opener: Opener, stated: str | None) -> Scan:
     words = b" ".join(word for word in re.split(rb"[\s,;]", fault.near) if not word.isascii())
     guess = from_bytes(words, cp_isolation=_CODE_PAGES).best()
     raise InputError(
-        f"{name}, line {fault.line:,}: this is not {marked or stated or 'UTF-8'} text. Save the file as UTF-8, "
+        f"{name}, line {fault.line:,}: this is not {marked or stated or 'UTF-8'} text. Save it as UTF-8, "
         f"or name its encoding, as in --encoding {guess.encoding if guess else 'cp1252'}."
     )
 
