@@ -161,12 +161,14 @@ def test_other_columns_settle_the_date_order_and_the_decimal_mark(tmp_path):
         "202403151405",
         "1710511500",
         "1710511500000",
+        "1710511500000000000",
         "45366.5868055556",
     ],
 )
 def test_spellings_of_one_time(spelling):
-    times = read_table(pd.DataFrame({"seen": [spelling, "NA", ""], "name": "x"}), ROLES).times("seen")
-    assert list(times.astype(str)) == ["2024-03-15T14:05:00", "NaT", "NaT"]
+    for empty in ("", "NA"):
+        times = read_table(pd.DataFrame({"seen": [spelling, empty], "name": "x"}), ROLES).times("seen")
+        assert list(times.astype(str)) == ["2024-03-15T14:05:00", "NaT"]
 
 
 @pytest.mark.parametrize("form", ["%d/%m/%Y %H:%M:%S", "%m/%d/%y %I:%M:%S %p", "%d %B %Y %H:%M:%S%z"])

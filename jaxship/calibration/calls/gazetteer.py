@@ -131,9 +131,7 @@ def listed() -> Gazetteer:
 def from_table(table: Table) -> Gazetteer:
     """The user's ports. One without a position takes that of its UN/LOCODE or name in searoute's list."""
     if len(table) > MAX_LABELS:
-        raise InputError(
-            f"{table.name} has over {MAX_LABELS:,} rows, the limit for ports. Keep those in use."
-        )
+        raise InputError(f"{table.name} has over {MAX_LABELS:,} rows, the limit. Keep the ports in use.")
     key = next((role for role in ("id", "locode", "name") if role in table), "id")
     table.require(key, remedy="Name the column that identifies each port with --column ports.id=NAME.")
     if "lon" in table or "lat" in table:

@@ -70,13 +70,15 @@ def with_dates(clocks: Column, dates: Column) -> Column:
 
 def parse_times(column: Column, order: Order, timezone: str | None) -> np.ndarray:
     """`datetime64[s]` in UTC; NaT for empty cells. `order` is asked only if some date needs it."""
-    if not pa.types.is_temporal(column.type):
-        column = _iso(as_text(column))
+    if pa.types.is_string(column.type):
+        column = _cast_whole(column)
     if pa.types.is_timestamp(column.type) or pa.types.is_date(column.type):
         zone = getattr(column.type, "tz", None)
         stamps = column.cast(pa.timestamp("s", zone), safe=False).cast(pa.int64())
         seconds = stamps.to_numpy().astype(float)
         local = np.full(len(seconds), zone is None)
+    elif not pa.types.is_string(column.type) and (counted := _counted(column.to_numpy().astype(float))):
+        seconds, local = counted[0], np.full(len(column), not counted[1])
     else:
         seconds, local = _spelt(as_text(column), order)
     times = seconds.astype("datetime64[s]")
@@ -88,16 +90,27 @@ def parse_times(column: Column, order: Order, timezone: str | None) -> np.ndarra
     return times
 
 
-def _iso(text: Column) -> Column:
-    """The column as timestamps if all of it is ISO 8601, which Arrow reads fastest; else as it was."""
+def _cast_whole(text: Column) -> Column:
+    """The column as timestamps or numbers if all of it is ISO 8601 or numeric, which Arrow reads fastest."""
     filled = pc.if_else(pc.equal(text, ""), None, text)
-    for zone in (None, "UTC"):
+    for kind in (pa.timestamp("us"), pa.timestamp("us", "UTC"), pa.float64()):
         try:
-            filled[:1000].cast(pa.timestamp("us", zone))  # A cast that fails is slow, so try a few first.
-            return filled.cast(pa.timestamp("us", zone))
+            filled[:1000].cast(kind)  # A cast that fails is slow, so try a few first.
+            return filled.cast(kind)
         except pa.ArrowInvalid:
             continue
     return text
+
+
+def _counted(numbers: np.ndarray) -> tuple[np.ndarray, bool] | None:
+    """A spreadsheet's day numbers, or Unix times in any unit, as seconds; and whether they are Unix times."""
+    known = numbers[~np.isnan(numbers)]
+    if ((known >= 20_000) & (known < 80_000)).all():
+        return np.round((numbers - _EXCEL_EPOCH_DAYS) * _DAY_S), False
+    for per_second in (1, 1e3, 1e6, 1e9):
+        if ((known >= 3e8 * per_second) & (known < 5e9 * per_second)).all():
+            return np.floor(numbers / per_second + 1e-6), True
+    return None
 
 
 def _spelt(text: Column, order: Order) -> tuple[np.ndarray, np.ndarray]:
@@ -135,13 +148,10 @@ def _head(cell: str, order: Order) -> tuple[float, float, bool]:
         if hour > 24 or minute > 59:
             raise CellError(_UNREADABLE)
         return _day_s(year, month, day) + 60 * minute + second, hour, text.endswith("z")
-    if re.fullmatch(r"\d+(?:[.,]\d+)?", text):
-        number = float(text.replace(",", "."))
-        if 20_000 <= number < 80_000:
-            return round((number - _EXCEL_EPOCH_DAYS) * _DAY_S), 0, False
-        for per_second in (1, 1e3, 1e6, 1e9):
-            if 3e8 <= number / per_second < 5e9:
-                return number // per_second, 0, True
+    if re.fullmatch(r"\d+(?:[.,]\d+)?", text) and (
+        counted := _counted(np.array([float(text.replace(",", "."))]))
+    ):
+        return counted[0][0], 0, counted[1]
     return _date_s(text, order), 0, False
 
 
