@@ -10,7 +10,7 @@ from jaxship.errors import InputError
 PORTS = """X,Y,portid,portname,ISO3,lat,lon,vessel_count_total,vessel_count_container,vessel_count_dry_bulk,\
 vessel_count_general_cargo,vessel_count_RoRo,vessel_count_tanker,LOCODE
 1.6e6,-2.6e6,port1,Lüderitz,NAM,-26.64,15.15,1461,1000,0,400,61,0,NA LUD
-5e5,6.7e6,fso12,Offshore,NLD,52.5,4.2,2922,0,1461,0,0,1461,
+5e5,6.7e6,fso12,Offshore,nld.,52.5,4.2,2922,0,1461,0,0,1461,
 """
 DAILY = """date,portid,n_container,n_dry_bulk,n_general_cargo,n_roro,n_tanker,n_cargo
 2018-12-31,chokepoint1,90,90,90,90,90,360

@@ -6,9 +6,9 @@ from jaxship.network import Gate, standard_gates
 # the east passes too, so its count belongs to a line of its own.
 MALACCA_SOUTH = Gate("malacca-south", ((102.2, 1.0), (103.0, 2.0)), "chokepoint5")
 
-# PortWatch's first eight: the canals, the only doors of enclosed seas, and the ways between the Indian Ocean
-# and its neighbours. Most others have a parallel passage, and there the count says more about the route
-# that ships pick than about the ports they sail between.
+# PortWatch's first eight: the canals, and the main ways between oceans and enclosed seas. Most others have
+# a parallel passage, and there the count says more about the route that ships pick than about the ports
+# they sail between.
 MAIN_GATES = (
     "suez",
     "panama",

@@ -6,7 +6,7 @@ import pandas as pd
 from jaxship.calibration.inference.summary import DAYS_PER_YEAR
 from jaxship.calibration.portwatch.counts import count_roles, refuse, sum_types, type_counts, without_repeats
 from jaxship.calibration.tables import ReadOptions, TableSource, read_table
-from jaxship.errors import InputError
+from jaxship.errors import InputError, fold
 from jaxship.world import MAX_PORTS, REGIONS
 
 _PREFIX = "vessel_count_"
@@ -39,8 +39,8 @@ def read_ports(
     is_gate = ports["id"].str.fullmatch(r"(?i)chokepoint\d+")
     refuse(table, is_gate, "this is a chokepoint, not a port", "Give PortWatch's table of ports.")
     ports["name"] = ports["name"].where(ports["name"] != "", ports["id"])
-    ports["iso3"] = ports["iso3"].str.upper()
-    ports["locode"] = ports["locode"].str.upper().str.replace(" ", "")
+    for code in ("iso3", "locode"):
+        ports[code] = ports[code].map(fold).str.upper()
     for role, limit in (("lon", 180), ("lat", 90)):
         ports[role] = table.numbers(role)
         fault = f"{table.found[role]} is empty or not from -{limit} to {limit}"

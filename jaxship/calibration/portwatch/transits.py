@@ -1,6 +1,7 @@
 """PortWatch's table of daily transits at chokepoints."""
 
 import datetime
+import functools
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from jaxship.calibration.inference import counted_gates
 from jaxship.calibration.portwatch.counts import count_roles, refuse, sum_types, type_counts, without_repeats
 from jaxship.calibration.tables import ReadOptions, TableSource, read_table
-from jaxship.errors import InputError
+from jaxship.errors import InputError, fold
 from jaxship.world import CLASSES
 
 Day = str | datetime.date
@@ -32,7 +33,7 @@ def read_transits(
     table.require(*_ROLES, remedy="Give PortWatch's daily chokepoint table.")
     # A day may be stamped with its midnight in any time zone, so the nearest midnight is the day meant.
     dates = (pd.Series(table.times("date")) + pd.Timedelta(hours=11, minutes=59)).dt.floor("D")
-    ids = pd.Series(table.text("portid")).str.lower().str.replace(" ", "")
+    ids = pd.Series(table.text("portid")).map(functools.cache(fold))
     gates = ids.map(counted_gates())
     if gates.isna().all():
         raise InputError(
