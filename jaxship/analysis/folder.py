@@ -1,0 +1,126 @@
+"""The results folder: `run.json` says whose it is, `results.npz` holds everything, and CSV files repeat it."""
+
+import contextlib
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import filelock
+import numpy as np
+import pandas as pd
+
+from jaxship.analysis.results import Results
+from jaxship.analysis.tables import csv_tables
+from jaxship.csvfile import write_csv
+from jaxship.errors import InputError
+from jaxship.scenario import Scenario
+from jaxship.storage import atomic_path, load_archive, save_archive
+
+FORMAT_VERSION = 1
+MANIFEST, ARCHIVE = "run.json", "results.npz"
+
+Meta = dict[str, Any]
+
+
+def difference(theirs: Meta, ours: Meta) -> str | None:
+    """What makes `theirs` another run, if anything. The seeds and the hardware do not."""
+    if theirs["format"] > FORMAT_VERSION:
+        return f"a newer release (jaxship {theirs['versions']['jaxship']})"
+    if theirs["world"]["fingerprint"] != ours["world"]["fingerprint"]:
+        world = theirs["world"]
+        return f"another world ({world['source']['kind']}, fingerprint {world['fingerprint']})"
+    old, new = ([Scenario.from_dict(content) for content in meta["scenarios"]] for meta in (theirs, ours))
+    if old != new:
+        odd = next((scenario for scenario in old if scenario not in new), None)
+        if odd is None:
+            return f"another list of scenarios ({len(old)}, from {old[0].label})"
+        namesake = any(scenario.label == odd.label for scenario in new)
+        return f"another scenario ({odd.label}{', with other settings' * namesake})"
+    if theirs["versions"]["model"] != ours["versions"]["model"]:
+        return f"another model version ({theirs['versions']['model']}, not {ours['versions']['model']})"
+    if (theirs["detailed"], theirs["lead_days"]) != (ours["detailed"], ours["lead_days"]):
+        return "a run that kept other details (`detail` or `lead_days`)"
+    return None
+
+
+@contextlib.contextmanager
+def claimed(folder: Path, meta: Meta, what: str = "results", option: str = "--out") -> Iterator[None]:
+    """Hold `folder` for this run alone. It must be new, empty or this run's already, and writable."""
+    remedy = f"Choose another {option}"
+    with contextlib.ExitStack() as stack:
+        try:
+            _check_owner(folder, meta, what, remedy)  # first, so that no lock is left in a stranger's folder
+            folder.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(filelock.FileLock(folder / ".lock", timeout=0))
+            known = _check_owner(folder, meta, what, remedy)
+            for scratch in folder.glob(".????????.part.*"):
+                scratch.unlink()
+        except filelock.Timeout:
+            raise InputError(
+                f"Another jaxship is at work in {folder}. Wait for it, or choose another {option}."
+            ) from None
+        except OSError as error:
+            raise InputError(f"Cannot write in {folder}: {error.strerror or error}. {remedy}.") from error
+        _write_manifest(folder, known or {**meta, "seeds": []})
+        yield
+
+
+def _check_owner(folder: Path, meta: Meta, what: str, remedy: str) -> Meta | None:
+    if not folder.exists():
+        return None
+    if not folder.is_dir():
+        raise InputError(f"{folder} is a file, not a folder. {remedy}.")
+    if all(entry.name.startswith(".") for entry in folder.iterdir()):
+        return None
+    try:
+        theirs = json.loads((folder / MANIFEST).read_bytes())
+        other = difference(theirs, meta)
+    except (FileNotFoundError, ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{folder} holds files, but no {MANIFEST} that marks them as jaxship's {what}. {remedy}."
+        ) from None
+    if other:
+        raise InputError(f"{folder} holds the {what} of {other}. {remedy}, or delete that folder.")
+    return theirs
+
+
+def _write_manifest(folder: Path, meta: Meta) -> None:
+    with atomic_path(folder / MANIFEST) as scratch:
+        scratch.write_text(json.dumps(meta, indent=2) + "\n", encoding="utf-8")
+
+
+def write_results(results: Results, folder: Path) -> None:
+    """Into a folder that the caller has claimed."""
+    header = {"run": results.meta, "ports": results.ports.to_dict("list"), "gates": results.gates}
+    arrays = {name: _narrowed(values) for name, values in results.arrays.items()}
+    save_archive(folder / ARCHIVE, "results", FORMAT_VERSION, header, arrays, compress=False)
+    for name, table in csv_tables(results):
+        write_csv(table, folder / name)
+    _write_manifest(folder, results.meta)
+
+
+def _narrowed(values: np.ndarray) -> np.ndarray:
+    """Most counts fit a byte or two, and this is far quicker than compressing them."""
+    if values.dtype.kind != "i" or values.min(initial=0) < 0:
+        return values
+    return values.astype(np.min_scalar_type(values.max(initial=0)))
+
+
+def save_results(results: Results, folder: Path) -> None:
+    with claimed(folder, results.meta):
+        if set(json.loads((folder / MANIFEST).read_bytes())["seeds"]) - set(results.seeds):
+            raise InputError(f"{folder} holds seeds that these results lack. Choose another folder.")
+        write_results(results, folder)
+
+
+def load_results(folder: Path) -> Results:
+    if not (folder / ARCHIVE).is_file():
+        raise InputError(
+            f"{folder} holds no {ARCHIVE}. Name the --out folder of a run that has finished a seed."
+        )
+    header, stored = load_archive(folder / ARCHIVE, "results", FORMAT_VERSION)
+    arrays = {
+        name: part.astype(np.int64) if part.dtype.kind == "u" else part for name, part in stored.items()
+    }
+    return Results(header["run"], pd.DataFrame(header["ports"]), header["gates"], arrays)

@@ -1,0 +1,41 @@
+"""What is measured, and where. Each pair of a place and a class of ship is one column of a daily series."""
+
+import numpy as np
+import pandas as pd
+
+from jaxship.errors import InputError
+from jaxship.world import CLASSES, REGIONS
+
+METRICS = ("max_shortfall", "net_days_lost", "paired_max_shortfall", "paired_days_lost")
+MEASURES = (*METRICS, "missed_calls")
+VESSEL_CLASSES = ("all", *CLASSES)
+
+
+class Places:
+    """The columns run from coarse to fine, so that keeping less detail is keeping the first columns.
+
+    Regions by class come first, then countries by class, ports for all ships, and ports by class.
+    """
+
+    def __init__(self, ports: pd.DataFrame) -> None:
+        countries = sorted(set(ports["iso3"]) - {""})
+        self.names = {"region": ["Global", *REGIONS], "country": countries, "port": ports["id"].tolist()}
+        codes = [*countries, ""]
+        self.country = pd.Index(codes).get_indexer(ports["iso3"]).astype(np.int32)
+        """(ports,). Ports of no known country share a last one, which counts only towards `Global`."""
+        self.membership = np.array(
+            [[True, *(code in members for members in REGIONS.values())] for code in codes], np.int32
+        )
+        """(countries + 1, regions)."""
+        self.regional = len(VESSEL_CLASSES) * len(self.names["region"])
+        self._national = self.regional + len(VESSEL_CLASSES) * len(countries)
+        self.brief = self._national + len(ports)
+        """How many columns there are without those of ports by class."""
+
+    def columns(self, level: str) -> np.ndarray:
+        """(places, VESSEL_CLASSES) column numbers."""
+        if level not in self.names:
+            raise InputError(f"There is no level {level!r}. Choose region, country or port.")
+        first = {"region": 0, "country": self.regional, "port": self._national}[level]
+        shape = len(VESSEL_CLASSES), len(self.names[level])
+        return first + np.arange(np.prod(shape)).reshape(shape).T

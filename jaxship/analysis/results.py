@@ -1,0 +1,219 @@
+"""The `Results` type."""
+
+import functools
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from jaxship.analysis import tables
+from jaxship.analysis.places import MEASURES, VESSEL_CLASSES, Places
+from jaxship.analysis.smoothing import SCALE, breaks, smooth, window_weights
+from jaxship.errors import InputError, did_you_mean
+from jaxship.scenario import Scenario, Timeline
+from jaxship.storage import Arrays
+from jaxship.units import MINUTES_PER_DAY
+from jaxship.world import Source
+
+# Nine tenths of a normal distribution lie within this many standard deviations of its mean.
+_BAND = 1.645
+
+_CAUSES = ("detour_days", "slow_passage_days", "held_at_sea_days", "berth_wait_days", "extra_nm")
+
+
+class MapData(NamedTuple):
+    """Where the first seed's ships went."""
+
+    lanes: np.ndarray
+    """(lanes, 2 ends, 2) lon and lat."""
+    traffic: np.ndarray
+    """(lanes,) ships a day during `window`."""
+    twin_traffic: np.ndarray
+    window: np.ndarray
+    """Its first day, and the day after its last."""
+    days: np.ndarray
+    positions: np.ndarray
+    """(days, ships, 2) lon and lat of a sample of ships; NaN where unknown."""
+    vessel_class: np.ndarray
+    """(ships,) indices into `CLASSES`."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Results:
+    """What scenarios did to a world, seed by seed, against each seed's twin: the run with no shock.
+
+    A `level` is `region` (with `Global`), `country` or `port`. A `scenario` is a label, and may be left out
+    if there is only one. Day 0 is the timeline's `shock_day`.
+    """
+
+    meta: dict[str, Any]
+    """The content of `run.json`."""
+    ports: pd.DataFrame
+    gates: dict[str, list[list[float]]]
+    """Each gate's line, as (lon, lat) corners."""
+    arrays: Arrays
+    """Internal. `<scenario number or twin>.<part>`: metrics and delays per seed, the rest summed over seeds."""
+
+    @functools.cached_property
+    def scenarios(self) -> dict[str, Scenario]:
+        return {scenario.label: scenario for scenario in map(Scenario.from_dict, self.meta["scenarios"])}
+
+    @property
+    def source(self) -> Source:
+        """Where the world came from, and its limits."""
+        source = self.meta["world"]["source"]
+        return Source(**{**source, "limits": tuple(source["limits"])})
+
+    @property
+    def timeline(self) -> Timeline:
+        return next(iter(self.scenarios.values())).timeline
+
+    @property
+    def seeds(self) -> list[int]:
+        return self.meta["seeds"]
+
+    @property
+    def detailed(self) -> list[str]:
+        """The scenarios with daily series for countries and ports, and port metrics by class."""
+        return self.meta["detailed"]
+
+    @property
+    def days(self) -> np.ndarray:
+        return np.arange(-self.meta["lead_days"], self.timeline.end_day - self.timeline.shock_day)
+
+    def summary(self) -> pd.DataFrame:
+        """The metrics of the world and its regions, with intervals: `summary.csv`."""
+        return tables.scope_table(self, "region")
+
+    def countries(self) -> pd.DataFrame:
+        """The same for each country: `countries.csv`."""
+        return tables.scope_table(self, "country")
+
+    def port_summary(self, scenario: str | None = None) -> pd.DataFrame:
+        """A row per scenario, port and class: `ports.csv`."""
+        return tables.port_table(self, list(self.scenarios) if scenario is None else [scenario])
+
+    def metrics(self, level: str = "region", scenario: str | None = None) -> xr.DataArray:
+        """(scenario, seed, scope, vessel_class, metric), without the first if `scenario` is given."""
+        labels = list(self.scenarios) if scenario is None else [scenario]
+        stored = [self._part(label, "metrics") for label in labels]
+        columns = self._places.columns(level)
+        columns = columns[:, (columns < min(part.shape[1] for part in stored)).all(axis=0)]
+        coords = {
+            "scenario": labels,
+            "seed": self.seeds,
+            "scope": self._places.names[level],
+            "vessel_class": list(VESSEL_CLASSES[: columns.shape[1]]),
+            "metric": list(MEASURES),
+        }
+        values = xr.DataArray(np.stack([part[:, columns] for part in stored]), coords, list(coords))
+        return values if scenario is None else values.isel(scenario=0)
+
+    def baseline_calls(self, level: str = "region") -> xr.DataArray:
+        """(scope, vessel_class): calls a day in the baseline, as a mean over seeds."""
+        first, last = self.timeline.baseline
+        calls = self.arrays["twin.baseline"][self._places.columns(level)] / (last - first) / len(self.seeds)
+        coords = {"scope": self._places.names[level], "vessel_class": list(VESSEL_CLASSES)}
+        return xr.DataArray(calls, coords, list(coords), name="baseline_calls")
+
+    def daily(self, scenario: str | None = None, level: str = "region") -> xr.Dataset:
+        """(day, scope, vessel_class): `calls` and `twin_calls` as means over seeds, and both smoothed.
+
+        Nine in ten seeds' smoothed calls lie between `low` and `high`. Ports have that band for `all` only.
+        """
+        label, columns, n = self._label(scenario), self._places.columns(level), len(self.seeds)
+        if level != "region" and label not in self.detailed:
+            raise InputError(f"{label} has daily series for regions only. Name it in run(detail=...).")
+        weights = window_weights(self.days, breaks(self.scenarios[label]))
+
+        def series(part: str) -> np.ndarray:
+            # No call before day 0 differs from the twin's: a warned ship's old route ended later, too.
+            after = self._part(label, part)
+            whole = np.concatenate([self.arrays[f"twin.{part}"][: -self.days[0], : after.shape[1]], after])
+            return np.where(columns < after.shape[1], whole.take(columns, 1, mode="clip") / n, np.nan)
+
+        def smoothed(values: np.ndarray) -> np.ndarray:
+            return smooth(values.reshape(len(values), -1), weights).reshape(values.shape) / SCALE
+
+        calls, twin = series("calls"), self.arrays["twin.calls"][:, columns] / n
+        mean, lengths = smoothed(calls), np.count_nonzero(weights, axis=1)[:, None, None]
+        spread = _BAND * np.sqrt(np.maximum(series("squares") / lengths**2 - mean**2, 0) * n / max(n - 1, 1))
+        variables = {
+            "calls": calls,
+            "twin_calls": twin,
+            "smoothed": mean,
+            "twin_smoothed": smoothed(twin),
+            "low": np.maximum(mean - spread, 0),
+            "high": mean + spread,
+        }
+        return self._by_day(variables, scope=self._places.names[level])
+
+    def transits(self, scenario: str | None = None) -> xr.Dataset:
+        """(day, gate, vessel_class): `transits` and `twin_transits`, as means over seeds."""
+        counts = {"transits": self._part(scenario, "transits"), "twin_transits": self.arrays["twin.transits"]}
+        means = {name: _with_all(values) / len(self.seeds) for name, values in counts.items()}
+        return self._by_day(means, gate=list(self.gates))
+
+    def delays(self) -> xr.DataArray:
+        """(scenario, seed, vessel_class, cause): ship-days and miles beyond the twin's."""
+        minutes = _with_all(np.stack([self._part(label, "delays") for label in self.scenarios]))
+        miles = minutes[..., :1] * self.meta["world"]["speed_knots"] / 60
+        coords = {
+            "scenario": list(self.scenarios),
+            "seed": self.seeds,
+            "vessel_class": list(VESSEL_CLASSES),
+            "cause": list(_CAUSES),
+        }
+        return xr.DataArray(np.concatenate([minutes / MINUTES_PER_DAY, miles], -1), coords, list(coords))
+
+    def map(self, scenario: str | None = None) -> MapData | None:
+        """None unless the scenario is detailed and its map was made."""
+        try:
+            return MapData(*(self._part(scenario, f"map.{name}") for name in MapData._fields))
+        except KeyError:
+            return None
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write a results folder. One that holds anything but this same run is refused."""
+        from jaxship.analysis.folder import save_results
+
+        save_results(self, Path(folder))
+
+    @staticmethod
+    def load(folder: str | os.PathLike[str]) -> "Results":
+        from jaxship.analysis.folder import load_results
+
+        return load_results(Path(folder))
+
+    def __repr__(self) -> str:
+        what = ", ".join(self.scenarios) if len(self.scenarios) <= 3 else f"{len(self.scenarios)} scenarios"
+        return f"Results({what}; {len(self.seeds)} seeds; {self.source.kind} world)"
+
+    @functools.cached_property
+    def _places(self) -> Places:
+        return Places(self.ports)
+
+    def _label(self, scenario: str | None) -> str:
+        labels = list(self.scenarios)
+        if scenario is None and len(labels) == 1:
+            return labels[0]
+        if scenario is None or scenario not in labels:
+            hint = did_you_mean(str(scenario), labels) or f" The first is {labels[0]}."
+            raise InputError(f"Name one of these results' {len(labels)} scenarios, not {scenario!r}.{hint}")
+        return scenario
+
+    def _part(self, scenario: str | None, name: str) -> np.ndarray:
+        return self.arrays[f"{list(self.scenarios).index(self._label(scenario))}.{name}"]
+
+    def _by_day(self, variables: Arrays, **places: list[str]) -> xr.Dataset:
+        coords = {"day": self.days, **places, "vessel_class": list(VESSEL_CLASSES)}
+        return xr.Dataset({name: (list(coords), values) for name, values in variables.items()}, coords)
+
+
+def _with_all(by_class: np.ndarray) -> np.ndarray:
+    """Put the sum over classes, the third axis, before them."""
+    return np.concatenate([by_class.sum(axis=2, keepdims=True, dtype=np.int64), by_class], axis=2)

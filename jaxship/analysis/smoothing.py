@@ -1,0 +1,37 @@
+"""The centred 7-day mean that crosses no shock's start or end."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from jaxship.scenario import Scenario
+
+REACH = 3
+"""Days on either side."""
+
+SCALE = 420
+"""Every window's length divides it, so a mean of counts times this is whole, and the same on any device."""
+
+
+def breaks(scenario: Scenario) -> list[int]:
+    """The days after day 0 that no window shares with the day before. A day partly shocked is shocked."""
+    windows = [(math.floor(start), math.ceil(end)) for start, end in scenario.windows() if end > start]
+    return sorted({0}.union(*windows))
+
+
+def window_weights(days: np.ndarray, breaks: Iterable[int]) -> np.ndarray:
+    """(days, 7): what each neighbour adds to a day's mean, times `SCALE`. `days` are consecutive."""
+    period = np.searchsorted(sorted(breaks), days, side="right")
+    padded = np.pad(period, REACH, constant_values=-1)
+    inside = np.stack([padded[shift : shift + len(days)] == period for shift in range(2 * REACH + 1)], 1)
+    return (inside * (SCALE // inside.sum(axis=1, keepdims=True))).astype(np.int32)
+
+
+def smooth(series: Any, weights: Any) -> Any:
+    """`SCALE` times the running mean of (days, columns), for numpy's arrays or JAX's."""
+    padded = series.__array_namespace__().pad(series, ((REACH, REACH), (0, 0)))
+    return sum(
+        weights[:, shift, None] * padded[shift : shift + len(series)] for shift in range(2 * REACH + 1)
+    )

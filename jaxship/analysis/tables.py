@@ -1,0 +1,68 @@
+"""Results as flat tables: the CSV files of a results folder."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import pandas as pd
+import xarray as xr
+
+from jaxship.analysis.intervals import describe
+from jaxship.analysis.places import MEASURES, METRICS
+
+if TYPE_CHECKING:
+    from jaxship.analysis.results import Results
+
+
+def scope_table(results: "Results", level: str) -> pd.DataFrame:
+    table = _described(results.metrics(level).sel(metric=list(METRICS)))
+    for position, name in enumerate(("closed", "days", "info"), 1):
+        values = {label: getattr(scenario, name) for label, scenario in results.scenarios.items()}
+        table.insert(position, name, table["scenario"].map(values))
+    if (table["days"] % 1 == 0).all():
+        table["days"] = table["days"].astype(int)
+    return table
+
+
+def port_table(results: "Results", labels: list[str]) -> pd.DataFrame:
+    baseline, parts = results.baseline_calls("port").to_numpy(), []
+    for label in labels:
+        metrics = results.metrics("port", label)
+        classes, figures = metrics["vessel_class"].to_numpy().tolist(), describe(metrics)
+        columns = {
+            "vessel_class": classes * len(results.ports),
+            "baseline_calls": baseline[:, : len(classes)].ravel(),
+            "seeds": figures["seeds"][..., 0].ravel(),
+        }
+        for number, name in enumerate(MEASURES):
+            for suffix, figure in (("", "mean"), ("_ci_low", "ci_low"), ("_ci_high", "ci_high")):
+                columns[name + suffix] = figures[figure][..., number].ravel()
+        ports = results.ports.loc[results.ports.index.repeat(len(classes))].reset_index(drop=True)
+        parts.append(
+            pd.concat([pd.Series(label, ports.index, name="scenario"), ports, pd.DataFrame(columns)], axis=1)
+        )
+    return pd.concat(parts, ignore_index=True)
+
+
+def csv_tables(results: "Results") -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each file's name and content, rounded."""
+    yield "summary.csv", _rounded(results.summary(), 6)
+    yield "countries.csv", _rounded(results.countries(), 6)
+    yield "ports.csv", _rounded(results.port_summary(), 5)
+    yield "delays.csv", _rounded(_described(results.delays()), 2)
+    # A study's every day would be millions of rows.
+    if results.detailed:
+        for name, series in (("daily.csv", results.daily), ("transits.csv", results.transits)):
+            parts = {label: series(label).to_dataframe() for label in results.detailed}
+            yield name, _rounded(pd.concat(parts, names=["scenario"]).reset_index(), 3)
+
+
+def _described(values: xr.DataArray) -> pd.DataFrame:
+    figures = describe(values, values.dims.index("seed"))
+    dims = [str(dim) for dim in values.dims if dim != "seed"]
+    index = pd.MultiIndex.from_product([values.indexes[dim] for dim in dims], names=dims)
+    return pd.DataFrame({name: figure.ravel() for name, figure in figures.items()}, index).reset_index()
+
+
+def _rounded(table: pd.DataFrame, decimals: int) -> pd.DataFrame:
+    # Adding zero turns -0.0 into 0.0.
+    return table.assign(**(table.select_dtypes(float).round(decimals) + 0.0))

@@ -1,0 +1,119 @@
+"""What all simulating commands share: their options, and the progress bar."""
+
+import contextlib
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from jaxship.runner import Progress
+    from jaxship.world import World
+
+_LOG_EVERY_SECONDS = 15
+
+
+def simulating_options(seeds: int = 8) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Adds `world` (a path, for `load_world`) and the arguments of `jaxship.run` that have these names."""
+    path = click.Path(path_type=Path)
+    options = [
+        click.option(
+            "--world", type=path, metavar="WORLD", help="From `jaxship calibrate`.  [default: built-in]"
+        ),
+        click.option("--seeds", default=seeds, metavar="N", show_default=True, help="Replicates."),
+        click.option("--out", type=path, metavar="DIR", help="Folder to write.  [default: under results/]"),
+        click.option(
+            "--batch",
+            type=int,
+            metavar="N",
+            help="Seeds per device call.  [default: 1; on a GPU all that fit]",
+        ),
+        click.option(
+            "--device",
+            type=click.Choice(["auto", "cpu", "gpu"], case_sensitive=False),
+            default="auto",
+            help="auto takes a GPU if there is one.",
+        ),
+        click.option(
+            "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, which you must trust."
+        ),
+        click.option(
+            "--checkpoints", type=path, metavar="DIR", help="Where long runs save.  [default: checkpoints/]"
+        ),
+    ]
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def load_world(path: Path | None) -> "World":
+    from jaxship.calibration.builtin import builtin_world
+    from jaxship.world import World
+
+    return builtin_world() if path is None else World.load(path)
+
+
+@contextlib.contextmanager
+def progress_bar() -> Iterator["Progress"]:
+    """A bar on a terminal, and a line now and then in a log. Meanwhile SIGTERM saves and stops like Ctrl-C."""
+    from rich import progress as bars
+    from rich.console import Console
+
+    from jaxship.runner import Progress
+
+    console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    columns = bars.SpinnerColumn(), bars.BarColumn(), bars.TextColumn("{task.description}")
+    bar = bars.Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal, refresh_per_second=4
+    )
+    task, clock = bar.add_task("starting", total=None), Clock()
+
+    class Shown(Progress):
+        logged = time.monotonic()
+
+        def note(self, message: str) -> None:
+            console.print(message)
+
+        def update(self, done: float, total: int) -> None:
+            text = clock.describe(done, total, now := time.monotonic())
+            bar.update(task, completed=done, total=total, description=text)
+            if bar.disable and now - self.logged >= _LOG_EVERY_SECONDS:
+                self.logged = now
+                console.print(text)
+
+    with contextlib.ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            stack.callback(
+                signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler)
+            )
+        if not bar.disable:
+            stack.enter_context(bar)
+        yield Shown()
+
+
+class Clock:
+    """Time remaining, at the pace since the first progress: what went before was compiling, or resumed."""
+
+    def __init__(self) -> None:
+        self._opening: float | None = None
+        self._since: tuple[float, float] | None = None
+
+    def describe(self, done: float, total: int, now: float) -> str:
+        if self._opening is None or done < self._opening:
+            self._opening, self._since = done, None
+        text = f"{done / total:.0%} of {total} seed{'s' * (total > 1)}"
+        if done == self._opening:
+            return f"{text}, building tables and compiling"
+        began, then = self._since = self._since or (now, done)
+        if done <= then:
+            return text
+        minutes, seconds = divmod(round((total - done) * (now - began) / (done - then)), 60)
+        return f"{text}, {minutes}:{seconds:02d} left"

@@ -1,0 +1,7 @@
+"""Running scenarios: a shared warm-up, batches of seeds, devices, clusters and checkpoints."""
+
+from jaxship.runner.calls import ship_calls
+from jaxship.runner.progress import Progress
+from jaxship.runner.study import run
+
+__all__ = ["Progress", "run", "ship_calls"]

@@ -1,0 +1,113 @@
+"""Batches on this machine: a thread for each core or GPU."""
+
+import queue
+import threading
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import jax
+
+from jaxship.runner.batch import Batch, steps
+from jaxship.runner.bench import Bench
+from jaxship.runner.devices import default_batch, device_name, find_devices, thread_count
+from jaxship.runner.maps import map_steps
+from jaxship.runner.plan import Plan
+from jaxship.storage import Arrays
+
+POLL_SECONDS = 0.1
+
+
+class Finished(NamedTuple):
+    seeds: tuple[int, ...]
+    """Empty for the maps."""
+    found: Arrays
+
+
+class Threads:
+    """JAX releases the interpreter while it computes, so threads use every core and share the tables."""
+
+    def __init__(self, plan: Plan, device: str) -> None:
+        self._plan, self._devices = plan, find_devices(device)
+        self.name = device_name(self._devices)
+        self.under_way: dict[tuple[int, ...], Batch] = {}
+        """The latest state of each unfinished batch."""
+        self._benches: dict[Any, Bench] = {}
+        self._threads: list[threading.Thread] = []
+        self._lock, self._stopping = threading.Lock(), threading.Event()
+
+    def default_batch(self, seeds: int) -> int:
+        return default_batch(self._plan, self._devices, seeds)
+
+    def notes(self) -> list[str]:
+        return [note for bench in list(self._benches.values()) for note in bench.notes()]
+
+    def work(self, batches: Sequence[Batch], maps: bool) -> Iterator[Finished | None]:
+        """Yields what finishes, and None every `POLL_SECONDS` in between."""
+        self.under_way.update({batch.seeds: batch for batch in batches if batch.state or batch.found})
+        jobs: queue.SimpleQueue[Batch | None] = queue.SimpleQueue()
+        # The maps go second: early, so that no core waits for them at the end, but after the first results.
+        for job in [*batches[:1], *[None] * maps, *batches[1:]]:
+            jobs.put(job)
+        # A short queue, so that results cannot pile up while the caller saves.
+        count, threads = jobs.qsize(), thread_count(self._devices)
+        done: queue.Queue[Finished | BaseException] = queue.Queue(threads)
+        for number in range(min(threads, count)):
+            device = self._devices[number % len(self._devices)]
+            self._threads.append(threading.Thread(target=self._serve, args=(device, jobs, done)))
+            self._threads[-1].start()
+        while count:
+            try:
+                outcome = done.get(timeout=POLL_SECONDS)
+            except queue.Empty:
+                yield None
+                continue
+            if isinstance(outcome, BaseException):
+                raise outcome
+            count -= 1
+            self.under_way.pop(outcome.seeds, None)
+            yield outcome
+
+    def _serve(self, device: Any, jobs: queue.SimpleQueue, done: queue.Queue) -> None:
+        while not self._stopping.is_set():
+            outcome: Finished | BaseException
+            try:
+                job = jobs.get_nowait()
+            except queue.Empty:
+                return
+            try:
+                with jax.default_device(device):
+                    outcome = self._do(self._bench(device), job)
+            except BaseException as error:  # the caller's thread raises it
+                outcome = error
+            while not self._stopping.is_set():
+                try:
+                    done.put(outcome, timeout=POLL_SECONDS)
+                    break
+                except queue.Full:
+                    continue
+
+    def _bench(self, device: Any) -> Bench:
+        with self._lock:
+            if device not in self._benches:
+                self._benches[device] = Bench(self._plan, device)
+            return self._benches[device]
+
+    def _do(self, bench: Bench, job: Batch | None) -> Finished:
+        """What it returns after a stop is unfinished, and is thrown away."""
+        if job is None:
+            for found in map_steps(bench):  # noqa: B007
+                if self._stopping.is_set():
+                    break
+            return Finished((), found)
+        for batch in steps(bench, job):
+            self.under_way[job.seeds] = batch
+            if self._stopping.is_set():
+                break
+        return Finished(job.seeds, self.under_way[job.seeds].found)
+
+    def close(self) -> None:
+        self._stopping.set()
+        for thread in self._threads:
+            thread.join()
+        for bench in self._benches.values():
+            bench.close()

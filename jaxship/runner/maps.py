@@ -1,0 +1,73 @@
+"""Map data: seed 0 once more, this time with its events logged."""
+
+import functools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from jaxship.analysis import MapData
+from jaxship.analysis.smoothing import breaks
+from jaxship.engine import Prepared, State
+from jaxship.engine.tracks import Tracks
+from jaxship.runner.bench import Bench
+from jaxship.storage import Arrays
+
+SEED = 0
+SHIPS = 1500
+MOST_FRAMES = 120
+LONGEST_WINDOW_DAYS = 100
+DAYS_BEFORE, DAYS_AFTER = 10, 50
+
+# Longer than any voyage, so that every leg under way in the first frame began inside the log.
+_LOG_LEAD_DAYS = 100
+
+
+def map_steps(bench: Bench) -> Iterator[Arrays]:
+    """The maps made so far, after each detailed scenario."""
+    simulator, plan, world = bench.simulator, bench.plan, bench.plan.world
+    shock_day, horizon = plan.timeline.shock_day, plan.timeline.end_day - plan.timeline.shock_day
+    start, _ = simulator.advance(
+        simulator.start([SEED]), max(min(plan.quiet_until, shock_day - _LOG_LEAD_DAYS), 0)
+    )
+    ships = np.unique(np.linspace(0, world.n_ships - 1, SHIPS).astype(int))
+    vessel_class = np.searchsorted(np.cumsum(world.ships), ships, side="right")
+
+    def logged(state: State, to_day: int, prepared: Prepared | None = None) -> tuple[State, pd.DataFrame]:
+        state, recording = simulator.advance(state, to_day, prepared, log=True)
+        assert recording.events is not None
+        return state, recording.events[0]
+
+    @functools.lru_cache(maxsize=2)
+    def twin_traffic(first: int, last: int) -> np.ndarray:
+        return Tracks(simulator, logged(start, last)[1], SEED).lane_traffic(first, last)
+
+    found: Arrays = {}
+    for number in plan.detailed:
+        yield found
+        scenario, prepared = plan.scenarios[number], bench.prepared(number)
+        begins = min((math.floor(start) for start, _ in scenario.windows()), default=0)
+        ends = max(breaks(scenario)[-1], begins + 1)
+        window = np.array([begins, min(ends, begins + LONGEST_WINDOW_DAYS)])
+        first, last = max(begins - DAYS_BEFORE, -shock_day), min(window[1] + DAYS_AFTER, horizon)
+        days = np.arange(first, last, math.ceil((last - first) / MOST_FRAMES))
+
+        state, before = logged(start, bench.fork_day(number))
+        _, after = logged(simulator.fork(state, prepared), int(shock_day + last), prepared)
+        tracks = Tracks(simulator, pd.concat([before, after], ignore_index=True), SEED, prepared)
+        model_window = (window + shock_day).tolist()
+        traffic = np.stack([tracks.lane_traffic(*model_window), twin_traffic(*model_window)])
+        used = traffic.any(axis=0)
+        per_day = (traffic[:, used] / (window[1] - window[0])).astype(np.float32)
+        data = MapData(
+            lanes=world.network.points[world.network.edges[used]].astype(np.float32),
+            traffic=per_day[0],
+            twin_traffic=per_day[1],
+            window=window,
+            days=days,
+            positions=tracks.positions(ships, days + shock_day).astype(np.float32),
+            vessel_class=vessel_class,
+        )
+        found = found | {f"{number}.map.{name}": part for name, part in data._asdict().items()}
+    yield found

@@ -1,0 +1,120 @@
+"""What a run is to compute, checked before any work begins."""
+
+import dataclasses
+import platform
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import jax
+
+from jaxship import __version__
+from jaxship.analysis.folder import FORMAT_VERSION
+from jaxship.analysis.smoothing import REACH
+from jaxship.engine import MODEL_VERSION
+from jaxship.errors import InputError, did_you_mean
+from jaxship.scenario import Scenario, Timeline
+from jaxship.scenario.resolve import resolve
+from jaxship.world import World
+
+MOST_DETAILED = 4
+"""Up to this many scenarios, all are detailed unless the caller chooses."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    world: World
+    scenarios: tuple[Scenario, ...]
+    detailed: tuple[int, ...]
+    """The numbers of the scenarios that keep their heavy parts."""
+    lead_days: int
+    quiet_until: int
+    """No scenario forks from the twin before this day."""
+
+    @property
+    def timeline(self) -> Timeline:
+        return self.scenarios[0].timeline
+
+    @property
+    def first_shown(self) -> int:
+        """The first day of the daily series."""
+        return self.timeline.shock_day - self.lead_days
+
+    @property
+    def first_kept(self) -> int:
+        """The first day whose calls anything needs."""
+        return min(max(self.timeline.baseline[0] - REACH, 0), self.first_shown)
+
+    def meta(self, device: str) -> dict[str, Any]:
+        """`run.json`, but for the seeds."""
+        world = self.world
+        return {
+            "format": FORMAT_VERSION,
+            "world": {
+                "fingerprint": world.fingerprint,
+                "ships": world.n_ships,
+                "ports": world.n_ports,
+                "speed_knots": float(world.speed_knots),
+                "source": dataclasses.asdict(world.source),
+            },
+            "scenarios": [scenario.to_dict() for scenario in self.scenarios],
+            "detailed": [self.scenarios[number].label for number in self.detailed],
+            "lead_days": self.lead_days,
+            "versions": {
+                "jaxship": __version__,
+                "model": MODEL_VERSION,
+                "jax": jax.__version__,
+                "python": platform.python_version(),
+            },
+            "device": device,
+        }
+
+
+def make_plan(
+    scenarios: Scenario | Iterable[Scenario],
+    world: World | None,
+    detail: Iterable[str] | None = None,
+    lead_days: int = 0,
+) -> Plan:
+    by_label = _by_label(_listed(scenarios))
+    labels, timeline = list(by_label), next(iter(by_label.values())).timeline
+    if detail is None:
+        detail = labels if len(labels) <= MOST_DETAILED else []
+    chosen = {detail} if isinstance(detail, str) else set(detail)
+    for label in chosen - set(labels):
+        raise InputError(
+            f"detail names {label!r}, which is no scenario's label.{did_you_mean(label, labels)}"
+        )
+    if world is None:
+        from jaxship.calibration.builtin import builtin_world
+
+        world = builtin_world()
+    if not isinstance(world, World):
+        raise InputError(f"world must be a World, not {world!r}. World.load(path) reads a saved one.")
+    first_days = [resolve(scenario, world).first_day() for scenario in by_label.values()]
+    return Plan(
+        world,
+        tuple(by_label.values()),
+        detailed=tuple(number for number, label in enumerate(labels) if label in chosen),
+        lead_days=min(lead_days, timeline.shock_day),
+        quiet_until=min([timeline.shock_day, *(day for day in first_days if day is not None)]),
+    )
+
+
+def _listed(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, Scenario | str) else [given]
+
+
+def _by_label(scenarios: list[Any]) -> dict[str, Scenario]:
+    if not scenarios or not all(isinstance(scenario, Scenario) for scenario in scenarios):
+        raise InputError('Give a Scenario or a list of them, such as Scenario.closing("suez", 30).')
+    by_label: dict[str, Scenario] = {}
+    for scenario in scenarios:
+        if by_label.setdefault(scenario.label, scenario) != scenario:
+            raise InputError(f"Two different scenarios are labelled {scenario.label}. Give each a name.")
+        if scenario.timeline != scenarios[0].timeline:
+            raise InputError(
+                f"{scenario.label} and {scenarios[0].label} have different timelines, so they cannot share a "
+                "twin. Give them the same one, or run them apart."
+            )
+    return by_label

@@ -1,0 +1,63 @@
+"""A batch under way as plain arrays, and back."""
+
+import functools
+from importlib import resources
+from typing import Any
+
+import jax
+import numpy as np
+
+from jaxship.analysis.metrics import Baseline
+from jaxship.engine import State
+from jaxship.engine.state import Fleet
+from jaxship.runner.batch import Batch, Twin
+from jaxship.storage import Arrays, fingerprint
+
+
+@functools.cache
+def layout() -> str:
+    """Changes with the code that gives a snapshot its meaning. Finished seeds outlive that; snapshots do not."""
+    root = resources.files("jaxship")
+    files = [file for name in ("engine", "analysis", "runner") for file in root.joinpath(name).iterdir()]
+    sources = sorted((file for file in files if file.name.endswith(".py")), key=str)
+    return fingerprint(*(np.frombuffer(file.read_bytes(), np.uint8) for file in sources))
+
+
+def pack(batch: Batch, arrays: Arrays) -> dict[str, Any]:
+    """Adds the batch's arrays to `arrays`, and returns a JSON-able outline that names them."""
+
+    def put(array: Any) -> str:
+        arrays[name := f"batch.{len(arrays)}"] = np.asarray(array)
+        return name
+
+    def put_state(state: State) -> dict[str, Any]:
+        return {"day": state.day, "fleet": [put(leaf) for leaf in jax.tree.leaves(state.fleet)]}
+
+    return {
+        "seeds": batch.seeds,
+        "stage": batch.stage,
+        "state": batch.state and put_state(batch.state),
+        "calls": [put(piece) for piece in batch.calls],
+        "forks": [put_state(state) for state in batch.forks.values()],
+        "twins": [[put(part) for part in (twin.series, *twin.baseline, twin.delays)] for twin in batch.twins],
+        "found": {name: put(part) for name, part in batch.found.items()},
+    }
+
+
+def unpack(outline: dict[str, Any], arrays: Arrays) -> Batch:
+    def state(outline: dict[str, Any]) -> State:
+        leaves = jax.device_put([arrays[name] for name in outline["fleet"]])
+        return State(jax.vmap(Fleet)(*leaves), outline["day"])
+
+    def twin(series: str, mean: str, deviation: str, delays: str) -> Twin:
+        return Twin(arrays[series], Baseline(arrays[mean], arrays[deviation]), arrays[delays])
+
+    return Batch(
+        seeds=tuple(outline["seeds"]),
+        stage=outline["stage"],
+        state=outline["state"] and state(outline["state"]),
+        calls=tuple(arrays[name] for name in outline["calls"]),
+        forks={fork["day"]: state(fork) for fork in outline["forks"]},
+        twins=tuple(twin(*names) for names in outline["twins"]),
+        found={name: arrays[stored] for name, stored in outline["found"].items()},
+    )

@@ -1,0 +1,50 @@
+"""The finished seeds of a run. Totals are whole numbers, so the order of finishing changes nothing."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from jaxship.analysis import Results
+from jaxship.runner.plan import Plan
+from jaxship.storage import Arrays
+
+_PER_SEED = (".metrics", ".delays")
+
+
+class Tally:
+    def __init__(self) -> None:
+        self.seeds: list[int] = []
+        """In the order in which they were added."""
+        self._rows: dict[str, list[np.ndarray]] = {}
+        self._totals: Arrays = {}
+        self.maps: Arrays = {}
+        self.whole = True
+        """False if Ctrl-C struck in the middle of a change. It must then not be saved."""
+
+    def add(self, seeds: Sequence[int], found: Arrays) -> None:
+        self.whole = False
+        for name, values in found.items():
+            if ".map." in name:
+                self.maps[name] = values
+            elif name.endswith(_PER_SEED):
+                self._rows.setdefault(name, []).append(values)
+            elif name in self._totals:
+                self._totals[name] += values
+            else:
+                self._totals[name] = values.astype(np.int64)
+        self.seeds += seeds
+        self.whole = True
+
+    def arrays(self) -> Arrays:
+        """With the seeds in order. The totals are not copies: the next `add` changes them."""
+        order, self.whole = np.argsort(self.seeds), False
+        self.seeds.sort()
+        for pieces in self._rows.values():
+            pieces[:] = [np.concatenate(pieces)[order]]
+        self.whole = True
+        return {**{name: rows for name, (rows,) in self._rows.items()}, **self._totals, **self.maps}
+
+    def results(self, plan: Plan, meta: dict[str, Any]) -> Results:
+        gates = {gate.name: [list(corner) for corner in gate.line] for gate in plan.world.network.gates}
+        return Results({**meta, "seeds": sorted(self.seeds)}, plan.world.ports, gates, self.arrays())
