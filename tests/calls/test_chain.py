@@ -5,7 +5,7 @@ import pytest
 
 from jaxship import InputError
 from jaxship.calibration.calls import calibrate_calls, chain
-from jaxship.calibration.calls.build import expected_calls
+from jaxship.calibration.inference import expected_calls
 from tests.calls.made import at, calls_of, dropped, spelt
 
 

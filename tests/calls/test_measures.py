@@ -5,7 +5,7 @@ import pytest
 import jaxship
 from jaxship import InputError
 from jaxship.calibration.calls import calibrate_calls
-from jaxship.calibration.calls.build import expected_calls
+from jaxship.calibration.inference import expected_calls
 from tests.calls.made import START, at, calls_of, noted, spelt, wandering
 
 DAY = pd.Timedelta(days=1)

@@ -16,6 +16,7 @@ from jaxship.calibration.calls.log import counted, examples
 from jaxship.calibration.calls.ports import complete
 from jaxship.calibration.calls.records import MIN_CALLS, Day, Records, Selection, read_records
 from jaxship.calibration.calls.ships import SIZES
+from jaxship.calibration.inference import expected_calls
 from jaxship.calibration.tables import ReadOptions, TableSource
 from jaxship.errors import InputError
 from jaxship.network import sea_network
@@ -116,14 +117,6 @@ def calibrate_calls(
     )
     source = Source("calls", description, _limits(world, counts.sum(axis=0), details), details)
     return dataclasses.replace(world, berths=np.maximum(world.berths, enough), source=source)
-
-
-def expected_calls(world: World) -> np.ndarray:
-    """(classes, ports) calls a day in the steady state without queues."""
-    legs = world.expected_legs().query("origin != destination")
-    calls = np.zeros((len(CLASSES), world.n_ports))
-    np.add.at(calls, (legs["vessel_class"], legs["destination"]), legs["per_day"])
-    return calls
 
 
 def _fit_chains(
