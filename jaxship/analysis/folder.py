@@ -1,4 +1,4 @@
-"""The results folder: `run.json` says whose it is, `results.npz` holds everything, and CSV files repeat it."""
+"""The results folder: `run.json` says whose it is, `results.npz` holds everything, the CSVs repeat it."""
 
 import contextlib
 import json

@@ -48,7 +48,7 @@ class Baseline(NamedTuple):
 def measure(
     series: Int[Array, "days columns"], twin: Int[Array, "days more"], weights: np.ndarray, baseline: Baseline
 ) -> np.ndarray:
-    """(columns, MEASURES) over all the days given. A column with no baseline calls has only `missed_calls`."""
+    """(columns, MEASURES) over these days. A column with no baseline calls has only `missed_calls`."""
     mean, deviation = (part[: series.shape[1]] for part in baseline)
     limits = np.ceil(mean - deviation).astype(np.int32), np.floor(mean + deviation).astype(np.int32)
     with jax.enable_x64():

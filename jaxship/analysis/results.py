@@ -38,6 +38,7 @@ class MapData(NamedTuple):
     days: np.ndarray
     positions: np.ndarray
     """(days, ships, 2) lon and lat of a sample of ships; NaN where unknown."""
+    twin_positions: np.ndarray
     vessel_class: np.ndarray
     """(ships,) indices into `CLASSES`."""
 
@@ -56,7 +57,7 @@ class Results:
     gates: dict[str, list[list[float]]]
     """Each gate's line, as (lon, lat) corners."""
     arrays: Arrays
-    """Internal. `<scenario number or twin>.<part>`: metrics and delays per seed, the rest summed over seeds."""
+    """Internal. `<scenario number or twin>.<part>`: metrics and delays by seed, the rest summed."""
 
     @functools.cached_property
     def scenarios(self) -> dict[str, Scenario]:

@@ -76,8 +76,8 @@ def _scenario(
     if file is not None:
         if close or any(value is not None for value in (days, info, warning_days)):
             raise InputError(
-                f"{str(file)!r} was taken for a scenario file, which cannot go with --close, --days, --info or "
-                "--warning-days. Give one or the other; join several gates by commas, without spaces."
+                f"{str(file)!r} was taken for a scenario file, which cannot go with --close, --days, --info "
+                "or --warning-days. Give one or the other; join several gates by commas, without spaces."
             )
         return Scenario.load(file)
     if not close or days is None:

@@ -63,7 +63,7 @@ def load_world(path: Path | None) -> "World":
 
 @contextlib.contextmanager
 def progress_bar() -> Iterator["Progress"]:
-    """A bar on a terminal, and a line now and then in a log. Meanwhile SIGTERM saves and stops like Ctrl-C."""
+    """A bar on a terminal, or a line now and then in a log. Meanwhile SIGTERM acts like Ctrl-C."""
     from rich import progress as bars
     from rich.console import Console
 

@@ -33,7 +33,7 @@ class Cluster:
             import distributed
         except ImportError:
             raise InputError(
-                '--scheduler needs Dask. Install the cluster extra: pip install ".[cluster]" in jaxship\'s folder.'
+                "--scheduler needs Dask. In jaxship's folder, run: pip install '.[cluster]'"
             ) from None
         try:
             self._client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
@@ -85,8 +85,8 @@ class Cluster:
                 finished, notes = future.result()
             except self._lost as error:
                 raise InputError(
-                    f"The cluster at {self._address} could not finish a batch ({type(error).__name__}). Check "
-                    "that its scheduler is up and its workers have memory, then run the same command again."
+                    f"The cluster at {self._address} could not finish a batch ({type(error).__name__}). "
+                    "Check its scheduler and its workers' memory, then run the same command again."
                 ) from error
             future.release()
             self._notes = list(dict.fromkeys(self._notes + notes))

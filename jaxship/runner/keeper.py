@@ -143,7 +143,7 @@ class Keeper:
             self._checkpoint_pace.when_due(lambda: self.write_checkpoint(under_way))
 
     def rescue(self, under_way: list[Batch], note: Callable[[str], None]) -> None:
-        """After an error or Ctrl-C, save what can be saved. One folder may have room when the other has none."""
+        """Save after an error or Ctrl-C. One folder may have room when the other has none."""
         if self._folder is None or not self.tally.whole or not (under_way or self.tally.seeds):
             return
         saved = self._written

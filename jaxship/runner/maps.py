@@ -39,9 +39,9 @@ def map_steps(bench: Bench) -> Iterator[Arrays]:
         assert recording.events is not None
         return state, recording.events[0]
 
-    @functools.lru_cache(maxsize=2)
-    def twin_traffic(first: int, last: int) -> np.ndarray:
-        return Tracks(simulator, logged(start, last)[1], SEED).lane_traffic(first, last)
+    @functools.lru_cache(maxsize=1)
+    def twin_tracks(last_day: int) -> Tracks:
+        return Tracks(simulator, logged(start, last_day)[1], SEED)
 
     found: Arrays = {}
     for number in plan.detailed:
@@ -56,8 +56,11 @@ def map_steps(bench: Bench) -> Iterator[Arrays]:
         state, before = logged(start, bench.fork_day(number))
         _, after = logged(simulator.fork(state, prepared), int(shock_day + last), prepared)
         tracks = Tracks(simulator, pd.concat([before, after], ignore_index=True), SEED, prepared)
-        model_window = (window + shock_day).tolist()
-        traffic = np.stack([tracks.lane_traffic(*model_window), twin_traffic(*model_window)])
+        both = tracks, twin_tracks(int(shock_day + last))
+        traffic = np.stack([sea.lane_traffic(*(window + shock_day)) for sea in both])
+        positions, twin_positions = (
+            sea.positions(ships, days + shock_day).astype(np.float32) for sea in both
+        )
         used = traffic.any(axis=0)
         per_day = (traffic[:, used] / (window[1] - window[0])).astype(np.float32)
         data = MapData(
@@ -66,7 +69,8 @@ def map_steps(bench: Bench) -> Iterator[Arrays]:
             twin_traffic=per_day[1],
             window=window,
             days=days,
-            positions=tracks.positions(ships, days + shock_day).astype(np.float32),
+            positions=positions,
+            twin_positions=twin_positions,
             vessel_class=vessel_class,
         )
         found = found | {f"{number}.map.{name}": part for name, part in data._asdict().items()}

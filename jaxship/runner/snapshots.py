@@ -16,7 +16,7 @@ from jaxship.storage import Arrays, fingerprint
 
 @functools.cache
 def layout() -> str:
-    """Changes with the code that gives a snapshot its meaning. Finished seeds outlive that; snapshots do not."""
+    """Changes with the code that gives a snapshot its meaning. Only finished seeds outlive that."""
     root = resources.files("jaxship")
     files = [file for name in ("engine", "analysis", "runner") for file in root.joinpath(name).iterdir()]
     sources = sorted((file for file in files if file.name.endswith(".py")), key=str)
