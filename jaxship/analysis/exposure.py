@@ -1,0 +1,43 @@
+"""Static exposure: the arrivals whose usual route crosses a gate. No ship reroutes, waits or is late."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from jaxship.analysis.places import VESSEL_CLASSES, Places
+from jaxship.world import CLASSES, World
+
+
+def exposed_legs(world: World, gates: str | Iterable[str]) -> pd.DataFrame:
+    """`World.expected_legs` without idling, and whether each one's shortest route is `exposed` to any gate."""
+    closed = world.network.closed_edges(gates.split(",") if isinstance(gates, str) else gates)
+    legs = world.expected_legs().query("origin != destination").reset_index(drop=True)
+    exposed = np.zeros(len(legs), bool)
+    for routes, edges in world.routes.crossings(legs["origin"].to_numpy(), legs["destination"].to_numpy()):
+        exposed[routes[closed[edges]]] = True
+    return legs.assign(exposed=exposed)
+
+
+def static_exposure(world: World, gates: str | Iterable[str], level: str = "region") -> xr.Dataset:
+    """(scope, vessel_class): `calls` and `exposed_calls` a day in the steady state, and their ratio `share`.
+
+    `gates` are names of the world's gates, as a list or as `"suez,panama"`. A leg that crosses several counts
+    once. `level` is `region` (with `Global`), `country` or `port`. The share is NaN where no ship calls.
+    """
+    places, legs = Places(world.ports), exposed_legs(world, gates)
+    shape = places.columns(level).shape
+
+    def by_place(per_day: pd.Series) -> xr.DataArray:
+        calls = np.zeros((world.n_ports, len(CLASSES)))
+        np.add.at(calls, (legs["destination"], legs["vessel_class"]), per_day)
+        if level != "port":
+            nations = np.zeros((len(places.membership), len(CLASSES)))
+            np.add.at(nations, places.country, calls)
+            calls = places.membership.T @ nations if level == "region" else nations[: shape[0]]
+        coords = {"scope": places.names[level], "vessel_class": list(VESSEL_CLASSES)}
+        return xr.DataArray(np.column_stack([calls.sum(axis=1), calls]), coords, list(coords))
+
+    calls, exposed = by_place(legs["per_day"]), by_place(legs["per_day"] * legs["exposed"])
+    return xr.Dataset({"calls": calls, "exposed_calls": exposed, "share": exposed / calls.where(calls > 0)})
