@@ -7,16 +7,18 @@ import pandas as pd
 import xarray as xr
 
 from jaxship.analysis.places import VESSEL_CLASSES, Places
+from jaxship.routing.tables import gate_arcs
 from jaxship.world import CLASSES, World
 
 
 def exposed_legs(world: World, gates: str | Iterable[str]) -> pd.DataFrame:
     """`World.expected_legs` without idling, and whether each one's shortest route is `exposed` to any gate."""
-    closed = world.network.closed_edges(gates.split(",") if isinstance(gates, str) else gates)
+    edges = world.network.closed_edges(gates.split(",") if isinstance(gates, str) else gates)
+    closed = edges[gate_arcs(world.network) // 2]
     legs = world.expected_legs().query("origin != destination").reset_index(drop=True)
     exposed = np.zeros(len(legs), bool)
-    for routes, edges in world.routes.crossings(legs["origin"].to_numpy(), legs["destination"].to_numpy()):
-        exposed[routes[closed[edges]]] = True
+    for routes, arcs in world.routes.crossings(legs["origin"].to_numpy(), legs["destination"].to_numpy()):
+        exposed[routes[closed[arcs]]] = True
     return legs.assign(exposed=exposed)
 
 
