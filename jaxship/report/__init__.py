@@ -1,5 +1,9 @@
 """The interactive report, figures and maps."""
 
+from jaxship.report.figures import plot_arrivals, plot_durations, plot_map, plot_regions
+from jaxship.report.folder import write_report
+from jaxship.report.geojson import write_geojson
+from jaxship.report.html import summary_html
 from jaxship.report.maps import draw_land, draw_port_map
 from jaxship.report.projection import robinson
 from jaxship.report.sections import Section, SectionFigure, SectionTable, add_section
@@ -16,6 +20,13 @@ __all__ = [
     "draw_port_map",
     "figure_style",
     "new_figure",
+    "plot_arrivals",
+    "plot_durations",
+    "plot_map",
+    "plot_regions",
     "robinson",
     "save_figure",
+    "summary_html",
+    "write_geojson",
+    "write_report",
 ]

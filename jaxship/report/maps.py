@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from jaxship.network.gates import Gate
 from jaxship.report import style
 from jaxship.report.land import land_rings
-from jaxship.report.projection import arc_segments, outline, project, robinson
+from jaxship.report.projection import arc_segments, gate_marks, outline, project, robinson
 from jaxship.report.scales import colour_limit, round_up
 from jaxship.report.wording import gate_title
 
@@ -49,7 +49,7 @@ def draw_port_map(
     firm: ArrayLike | None = None,
     gates: Iterable[Gate] = (),
 ) -> None:
-    """Ports with an area in proportion to `abs(size)`, red where `colour` is positive and blue where negative.
+    """Ports with areas in proportion to `abs(size)`: red for a positive `colour`, blue for a negative one.
 
     The colours end at `-limit` and `limit`. Ports that are not `firm` are drawn faint.
     """
@@ -99,12 +99,12 @@ def draw_port_map(
     _draw_key(axes, size_label, dots, centre=0.51)
 
 
-def draw_lanes(axes: Axes, ends: np.ndarray, change_per_day: np.ndarray) -> None:
+def draw_lanes(axes: Axes, ends: np.ndarray, change_per_day: np.ndarray, title: str) -> None:
     """Lanes, with (lanes, 2, 2) `ends` as lon and lat, as wide as the traffic that they lost or gained."""
     largest = np.abs(change_per_day).max(initial=0)
     if not largest:
         return
-    shown = np.abs(change_per_day) >= FAINTEST_LANE * largest
+    shown = np.abs(change_per_day) > FAINTEST_LANE * largest
     segments, lane = arc_segments(ends[shown, 0], ends[shown, 1])
     points_per_ship = 0.3 * _width_inches(axes) / largest
     # One line for each width keeps the SVG small and quick to draw.
@@ -121,15 +121,13 @@ def draw_lanes(axes: Axes, ends: np.ndarray, change_per_day: np.ndarray) -> None
         f"{sample:g} {word}": Line2D([], [], color=colour, lw=sample * points_per_ship)
         for word, colour in (("fewer", style.LANE_LOST), ("more", style.LANE_GAINED))
     }
-    _draw_key(axes, "Ships a day on a lane", lines, centre=0.8)
+    _draw_key(axes, title, lines, centre=0.8)
 
 
 def _draw_gate(axes: Axes, gate: Gate) -> None:
-    corners = np.array(gate.line)
-    segments, _ = arc_segments(corners[:-1], corners[1:])
+    (x, y), segments = gate_marks(np.array(gate.line))
     for segment in segments:
         axes.plot(*segment.T, color=style.INK, linewidth=1.2, zorder=4)
-    x, y = segments[len(segments) // 2].mean(axis=0) if len(segments) else project(corners[0])
     axes.plot(x, y, "X", color=style.INK, mec="white", mew=0.7, ms=8, zorder=5)
     axes.annotate(
         style.plain(gate_title(gate.name)),

@@ -61,3 +61,12 @@ def arc_segments(starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.n
     arc = np.concatenate([arc[~jumps], arc[jumps], arc[jumps]])
     on_map = (segments[..., 1] > SOUTH_LAT - 1).all(axis=1)
     return project(segments[on_map]), arc[on_map]
+
+
+def gate_marks(corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where to mark a gate with these (lon, lat) corners, and its segments."""
+    segments, _ = arc_segments(corners[:-1], corners[1:])
+    if not len(segments):
+        return project(corners[0]), segments
+    middle = segments[len(segments) // 2]
+    return middle.mean(axis=0) if len(segments) % 2 else middle[0], segments

@@ -1,7 +1,9 @@
 """Gates and scenarios in plain words."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
+from jaxship.analysis import Results
 from jaxship.errors import fold
 from jaxship.scenario import Closure, DemandShift, PortShock, Scenario, Slowdown, TransitLimit
 from jaxship.scenario.shocks import RouteShock, Shock
@@ -22,6 +24,8 @@ _REGIME_SENTENCES = {
     "full": "Ships are warned of the start and know when it ends.",
     "mixed": "What ships know differs from shock to shock.",
 }
+
+_WORLDS = {"built-in": "built-in world", "portwatch": "PortWatch world", "calls": "world from port calls"}
 
 _SPELLINGS = {
     "babelmandeb": "Bab el-Mandeb",
@@ -57,6 +61,21 @@ def family(scenario: Scenario) -> str:
     if is_plain_closure(scenario):
         return listed([gate_title(name) for name in scenario.closed.split("+")])
     return scenario.label
+
+
+def families(scenarios: Iterable[Scenario]) -> dict[str, str]:
+    """By label. Scenarios that family, length and regime do not tell apart are each a family of their own."""
+    keys = {
+        scenario.label: (family(scenario), round(scenario.days, 2), scenario.info) for scenario in scenarios
+    }
+    counts = Counter(keys.values())
+    return {label: key[0] if counts[key] == 1 else label for label, key in keys.items()}
+
+
+def provenance(results: Results) -> str:
+    world, seeds = results.meta["world"], len(results.seeds)
+    kind = _WORLDS.get(results.source.kind, "custom world")
+    return f"{kind}: {world['ships']:,} ships, {world['ports']:,} ports, {seeds} seed{'s' * (seeds != 1)}"
 
 
 def subject(scenario: Scenario) -> str:

@@ -1,0 +1,81 @@
+"""Means and intervals for regions, countries and ports, as the report and the figures show them."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from jaxship.analysis import VESSEL_CLASSES, Results, describe
+from jaxship.errors import InputError, did_you_mean, fold
+from jaxship.network.gates import Gate
+from jaxship.scenario import Scenario
+from jaxship.scenario.shocks import GateShock
+
+# A place's interval narrows with the root of its arrivals a day times the seeds. Below this product it is
+# about a day either way or more for a 30-day Suez closure, which is as large as the loss itself. The rule goes
+# by size because the interval from a few seeds is itself noisy, and would let lucky ports through.
+FIRM_CALLS = 16
+
+# Results may hold years before the shock, which would squeeze it into a corner of a chart.
+FIRST_DAY = -30
+
+
+class Estimates(NamedTuple):
+    """Arrays are (classes, places), and the dictionaries go by metric."""
+
+    places: list[str]
+    normal: np.ndarray
+    """Calls a day in the baseline."""
+    firm: np.ndarray
+    mean: dict[str, np.ndarray]
+    low: dict[str, np.ndarray]
+    high: dict[str, np.ndarray]
+
+
+def estimate(results: Results, label: str, level: str) -> Estimates:
+    """Ports have the first class alone, `all`, unless the scenario is detailed."""
+    metrics = results.metrics(level, label).transpose("seed", "metric", "vessel_class", "scope")
+    figures, names = describe(metrics), metrics["metric"].to_numpy().tolist()
+    normal = results.baseline_calls(level).to_numpy().T[: metrics.sizes["vessel_class"]]
+    return Estimates(
+        metrics["scope"].to_numpy().tolist(),
+        normal,
+        normal >= firm_calls_a_day(results),
+        *(dict(zip(names, figures[name], strict=True)) for name in ("mean", "ci_low", "ci_high")),
+    )
+
+
+def daily_arrivals(results: Results, label: str, level: str) -> xr.Dataset:
+    return results.daily(label, level).sel(day=slice(FIRST_DAY, None))
+
+
+def firm_calls_a_day(results: Results) -> float:
+    return FIRM_CALLS / len(results.seeds)
+
+
+def chosen_label(results: Results, scenario: str | None) -> str:
+    """The scenario named, or else the first that has its details, or else the first."""
+    if scenario is None:
+        return [*results.detailed, *results.scenarios][0]
+    if scenario not in results.scenarios:
+        hint = did_you_mean(scenario, results.scenarios) or " See `results.scenarios`."
+        raise InputError(f"These results have no scenario {scenario!r}.{hint}")
+    return scenario
+
+
+def class_number(vessel_class: str, estimates: Estimates | None = None) -> int:
+    if vessel_class not in VESSEL_CLASSES:
+        raise InputError(f"There is no class {vessel_class!r}. Choose from {', '.join(VESSEL_CLASSES)}.")
+    number = VESSEL_CLASSES.index(vessel_class)
+    if estimates is not None and number >= len(estimates.normal):
+        raise InputError("This scenario has port figures for all ships only. Name it in run(detail=...).")
+    return number
+
+
+def shocked_gates(results: Results, scenario: Scenario) -> list[Gate]:
+    lines = {fold(name): line for name, line in results.gates.items()}
+    gates = {}
+    for shock in scenario.shocks:
+        if isinstance(shock, GateShock) and (line := shock.line or lines.get(fold(shock.gate))):
+            gates.setdefault(fold(shock.gate), Gate(shock.gate, tuple((lon, lat) for lon, lat in line)))
+    return list(gates.values())

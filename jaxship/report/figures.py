@@ -1,0 +1,189 @@
+"""Figures of results, for papers and notebooks."""
+
+import textwrap
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import StrMethodFormatter
+
+from jaxship.analysis import Results, describe
+from jaxship.errors import InputError, did_you_mean, fold
+from jaxship.report import style, wording
+from jaxship.report.estimates import (
+    chosen_label,
+    class_number,
+    daily_arrivals,
+    estimate,
+    firm_calls_a_day,
+    shocked_gates,
+)
+from jaxship.report.maps import draw_lanes, draw_port_map
+from jaxship.report.style import figure_style, new_figure, plain
+from jaxship.world import REGIONS
+
+_LOST = "Days of arrivals lost against the twin"
+
+
+@figure_style()
+def plot_map(results: Results, scenario: str | None = None, vessel_class: str = "all") -> Figure:
+    """Ports sized by arrivals missed and coloured by days lost, over the lanes that lost and gained ships."""
+    label = chosen_label(results, scenario)
+    ports = estimate(results, label, "port")
+    kind = class_number(vessel_class, ports)
+    figure = new_figure(10, 5.6)
+    axes = figure.subplots()
+    draw_port_map(
+        axes,
+        results.ports["lon"],
+        results.ports["lat"],
+        colour=ports.mean["paired_days_lost"][kind],
+        size=ports.mean["missed_calls"][kind],
+        colour_label="Days of arrivals lost (negative: gained)",
+        size_label="Arrivals missed or gained",
+        firm=ports.firm[kind],
+        gates=shocked_gates(results, results.scenarios[label]),
+    )
+    if kind == 0 and (data := results.map(label)) is not None:
+        title = f"Ships a day, days {data.window[0]} to {data.window[1] - 1}"
+        draw_lanes(axes, data.lanes.astype(float), data.traffic - data.twin_traffic, title)
+    note = (
+        f"Faint ports have under {firm_calls_a_day(results):.3g} arrivals a day, too few for a firm estimate."
+    )
+    return _titled(figure, results, _heading(results, label, vessel_class), note)
+
+
+@figure_style()
+def plot_arrivals(
+    results: Results, place: str = "Global", scenario: str | None = None, vessel_class: str = "all"
+) -> Figure:
+    """Daily arrivals against the twin. `place` is `Global`, a region, an ISO3 code, or a port's name or code."""
+    label = chosen_label(results, scenario)
+    level, scope, name = _find_place(results, place)
+    daily = (
+        daily_arrivals(results, label, level).sel(scope=scope).isel(vessel_class=class_number(vessel_class))
+    )
+    figure = new_figure()
+    axes = figure.subplots()
+    axes.plot(daily["day"], daily["smoothed"], color=style.LOSS, label="With the shock", zorder=3)
+    if len(results.seeds) > 1 and daily["low"].notnull().any():
+        band = daily["day"], daily["low"], daily["high"]
+        axes.fill_between(*band, color=style.LOSS, alpha=0.14, linewidth=0, label="90% of seeds")
+    axes.plot(daily["day"], daily["twin_smoothed"], color=style.MUTED, lw=1.1, label="Twin, with no shock")
+    for number, window in enumerate(sorted(set(results.scenarios[label].windows()))):
+        axes.axvspan(*window, color="#ecedee", linewidth=0, zorder=0, label=None if number else "Shock")
+    axes.set(title=plain(name), xlabel="Days since the shock began", ylabel="Arrivals a day, 7-day mean")
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+    axes.margins(x=0)
+    axes.grid(axis="y")
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=4)
+    return _titled(figure, results, _heading(results, label, vessel_class))
+
+
+@figure_style()
+def plot_regions(results: Results, scenario: str | None = None, vessel_class: str = "all") -> Figure:
+    """Each region's loss and worst shortfall, paired and unpaired, with 95% intervals."""
+    label = chosen_label(results, scenario)
+    regions, kind = estimate(results, label, "region"), class_number(vessel_class)
+    order = np.argsort(regions.mean["paired_days_lost"][kind])
+    order = order[regions.normal[kind, order] > 0]
+    figure, rows = new_figure(8.5, 4.6), np.arange(len(order))
+    panels = figure.subplots(1, 2, sharey=True)
+    for axes, title, scale, metrics in (
+        (panels[0], "Days of arrivals lost", 1, ("paired_days_lost", "net_days_lost")),
+        (panels[1], "Worst shortfall, % of normal arrivals", 100, ("paired_max_shortfall", "max_shortfall")),
+    ):
+        looks = (("Against the twin", style.LOSS, 0.14), ("Unpaired: against the past", "#98a2ac", -0.14))
+        for metric, (name, colour, shift) in zip(metrics, looks, strict=True):
+            mean, high = (scale * part[metric][kind, order] for part in (regions.mean, regions.high))
+            axes.errorbar(mean, rows + shift, xerr=high - mean, fmt="o", color=colour, lw=1.3, label=name)
+        axes.axvline(0, color=style.MUTED, linewidth=0.6)
+        axes.set_xlabel(title)
+        axes.grid(axis="x")
+        axes.spines["left"].set_visible(False)
+        axes.tick_params(axis="y", length=0)
+    panels[0].set_yticks(rows, [_scope_title(regions.places[place]) for place in order])
+    panels[1].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0).set_in_layout(False)
+    panels[0].set_title(" ")  # room for the legend
+    note = "Lines are 95% intervals of the mean. The EU, USA and China overlap the other regions."
+    return _titled(figure, results, _heading(results, label, vessel_class), note)
+
+
+def duration_lines(results: Results) -> dict[str, list[str]]:
+    """The labels of scenarios that differ only in length, shortest first, under a name for each such set."""
+    families = wording.families(results.scenarios.values())
+    several_regimes = len({scenario.info for scenario in results.scenarios.values()}) > 1
+    lines: dict[str, list[str]] = {}
+    for label, scenario in sorted(results.scenarios.items(), key=lambda item: item[1].days):
+        regime = f"; {wording.REGIME_TITLES[scenario.info].lower()}" if several_regimes else ""
+        lines.setdefault(families[label] + regime, []).append(label)
+    return {name: labels for name, labels in lines.items() if len(labels) > 1}
+
+
+@figure_style()
+def plot_durations(results: Results, place: str = "Global", vessel_class: str = "all") -> Figure:
+    """A study's losses against the length of the closure."""
+    lines = duration_lines(results)
+    if not lines:
+        raise InputError("These results hold no closure at two or more lengths. Run it with several `days`.")
+    level, scope, name = _find_place(results, place)
+    figure = new_figure(8.5, 4.6)
+    axes = figure.subplots()
+    for number, (title, labels) in enumerate(lines.items()):
+        days = [results.scenarios[label].days for label in labels]
+        lost = []
+        for label in labels:
+            metrics = results.metrics(level, label).sel(scope=scope, metric="paired_days_lost")
+            if vessel_class not in metrics["vessel_class"]:
+                class_number(vessel_class, estimate(results, label, level))
+            lost.append(metrics.sel(vessel_class=vessel_class))
+        found = describe(lost, axis=1)
+        dashes = ("-", "--", ":")[number // len(style.COLOURS) % 3]
+        (line,) = axes.plot(days, found["mean"], marker="o", linestyle=dashes, label=plain(title))
+        axes.fill_between(days, found["ci_low"], found["ci_high"], color=line.get_color(), alpha=0.15, lw=0)
+    axes.set(title=plain(name), xlabel="Length of the closure, days", ylabel=_LOST, xlim=(0, None))
+    axes.grid(axis="y")
+    axes.legend(loc="upper left", fontsize=8.5)
+    heading = "Loss by length of closure" + _class_suffix(vessel_class)
+    return _titled(figure, results, heading, "Bands are 95% intervals of the mean.")
+
+
+def _find_place(results: Results, place: str) -> tuple[str, str, str]:
+    """Its level, its scope and its title."""
+    for scope in ("Global", *REGIONS):
+        if fold(place) in (fold(scope), fold(_scope_title(scope))):
+            return "region", scope, _scope_title(scope)
+    ports = results.ports
+    if place and place in set(ports["iso3"]):
+        return "country", place, place
+    for column in ("id", "locode", "name"):
+        found = ports[ports[column].map(fold) == fold(place)] if fold(place) else ports[:0]
+        if len(found) == 1:
+            return "port", found["id"].iloc[0], found["name"].iloc[0] or found["id"].iloc[0]
+        if len(found):
+            choices = ", ".join(f"{port.id} ({port.iso3})" for port in found.itertuples())
+            raise InputError(f"Several ports are called {place!r}. Give one's id: {choices}.")
+    hint = did_you_mean(place, [*REGIONS, *ports["name"]], 0.7) or " See `results.ports`."
+    raise InputError(f"There is no region, country or port {place!r} in these results.{hint}")
+
+
+def _scope_title(scope: str) -> str:
+    return "World" if scope == "Global" else scope
+
+
+def _class_suffix(vessel_class: str) -> str:
+    return "" if vessel_class == "all" else f": {wording.CLASS_TITLES[vessel_class].lower()}"
+
+
+def _heading(results: Results, label: str, vessel_class: str) -> str:
+    scenario = results.scenarios[label]
+    regime = "" if scenario.info == "none" else f" ({wording.REGIME_TITLES[scenario.info].lower()})"
+    return wording.subject(scenario) + regime + _class_suffix(vessel_class)
+
+
+def _titled(figure: Figure, results: Results, heading: str, note: str = "") -> Figure:
+    """A figure travels without its report, so it names its world itself."""
+    inches = figure.get_figwidth()
+    footer = f"{note} jaxship, {wording.provenance(results)}.".strip()
+    figure.suptitle(plain(textwrap.fill(heading, int(10 * inches))), x=0.012, ha="left")
+    figure.supxlabel(textwrap.fill(footer, int(19 * inches)), x=0.012, ha="left", size=7.5, color=style.MUTED)
+    return figure

@@ -1,0 +1,29 @@
+"""Port results for GIS tools."""
+
+import json
+import os
+from pathlib import Path
+
+from jaxship.analysis import Results
+from jaxship.report.estimates import chosen_label, firm_calls_a_day
+from jaxship.storage import atomic_path
+
+
+def write_geojson(results: Results, path: str | os.PathLike[str], scenario: str | None = None) -> Path:
+    """A point for each port, with its row of `ports.csv` for all ships and `too_small` as properties."""
+    table = results.port_summary(chosen_label(results, scenario)).query("vessel_class == 'all'")
+    table = table.assign(too_small=table["baseline_calls"] < firm_calls_a_day(results))
+    # pandas writes a missing figure as null, which is JSON; Python's json would write NaN, which is not.
+    rows = json.loads(table.to_json(orient="records", double_precision=5))
+    features = [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Point", "coordinates": [row.pop("lon"), row.pop("lat")]},
+            "properties": row,
+        }
+        for row in rows
+    ]
+    collection = {"type": "FeatureCollection", "world": results.source.description, "features": features}
+    with atomic_path(Path(path)) as scratch:
+        scratch.write_text(json.dumps(collection, separators=(",", ":")) + "\n", encoding="utf-8")
+    return Path(path)

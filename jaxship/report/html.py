@@ -1,0 +1,125 @@
+"""Putting the page together from its template, styles, scripts and data."""
+
+import base64
+import functools
+import hashlib
+import io
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from PIL import Image
+
+from jaxship import __version__
+from jaxship.analysis import Results
+from jaxship.report import style, wording
+from jaxship.report.estimates import chosen_label, firm_calls_a_day
+from jaxship.report.packing import Blocks
+from jaxship.report.payload import page_data
+from jaxship.report.sections import FIGURES, read_index
+
+# For pictures and arrays. The rest of the page adds a few hundred kilobytes.
+RUN_BYTES, STUDY_BYTES = 4_300_000, 23_500_000
+
+_STYLES = ["page", "controls", "graphics"]
+# A script may use, as it loads, only what those before it define.
+_SCRIPTS = [
+    *("dom", "format", "data", "csv", "table", "chart", "mapview"),
+    *("model", "answer", "pickers", "arrivals", "bars", "places", "search", "durations", "tables"),
+    *("layers", "mapkey", "map", "days", "main"),
+]
+
+
+def render_page(results: Results | None, folder: Path) -> str:
+    index = read_index(folder)
+    blocks, tables, picture_bytes = Blocks(), [], 0
+    for section in index["sections"].values():
+        for block in section:
+            if block["kind"] == "table":
+                block["number"] = len(tables)
+                tables.append({key: block[key] for key in ("name", "columns", "rows")})
+            elif block["kind"] == "figure":
+                block["picture"] = _picture(folder / FIGURES / f"{block['name']}.png")
+                picture_bytes += len(block["picture"])
+    data: dict[str, Any] = {"tables": tables}
+    if results is not None:
+        room_bytes = RUN_BYTES if len(results.scenarios) == 1 else STUDY_BYTES
+        data |= page_data(results, blocks, room_bytes - picture_bytes)
+    script = '"use strict";\n' + "\n".join(_source(f"{name}.js") for name in _SCRIPTS)
+    colours = {
+        "ink": style.INK,
+        "muted": style.MUTED,
+        "rule": style.RULE,
+        "loss": style.LOSS,
+        "gain": style.GAIN,
+    }
+    variables = "".join(f"--{name}: {colour};" for name, colour in colours.items())
+    return _template("report.html").render(
+        title=index["title"] or _title(results),
+        study_title=index["title"],
+        about=None if results is None else _about(results),
+        summary="" if results is None else summary_html(results),
+        sections=index["sections"],
+        data=data,
+        arrays=blocks.numbers,
+        style=f":root {{{variables}}}\n" + "\n".join(_source(f"{name}.css") for name in _STYLES),
+        script=script,
+        script_hash="sha256-" + base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        version=__version__,
+    )
+
+
+def summary_html(results: Results) -> str:
+    """A plain table of the main figures: by region for one scenario, and by scenario for several."""
+    one = len(results.scenarios) == 1
+    table = results.summary().query("vessel_class == 'all'" + ("" if one else " and scope == 'Global'"))
+    rows: dict[str, dict[str, Any]] = {}
+    for row in table.dropna(subset="mean").itertuples():
+        rows.setdefault(row.scope if one else row.scenario, {})[row.metric] = row
+    return _template("summary.html").render(title=_title(results), about=_about(results), rows=rows)
+
+
+def _title(results: Results | None) -> str:
+    if results is None:
+        return "Study"
+    if len(results.scenarios) > 1:
+        return f"A study of {len(results.scenarios)} scenarios"
+    return wording.subject(results.scenarios[chosen_label(results, None)])
+
+
+def _about(results: Results) -> dict[str, Any]:
+    return {
+        "line": wording.provenance(results),
+        "description": results.source.description.rstrip("."),
+        "limits": results.source.limits,
+        "firm_calls": f"{firm_calls_a_day(results):.3g}",
+        "seeds": len(results.seeds),
+    }
+
+
+def _picture(path: Path) -> str:
+    """As WebP, a fifth of the PNG's size. Empty if the file is gone or damaged."""
+    packed = io.BytesIO()
+    try:
+        with Image.open(path, formats=["PNG"]) as image:
+            image.convert("RGB").save(packed, "webp", quality=88, method=2)
+    except (OSError, ValueError):
+        return ""
+    return base64.b64encode(packed.getvalue()).decode()
+
+
+def _source(name: str) -> str:
+    return resources.files(__package__).joinpath("page", name).read_text(encoding="utf-8")
+
+
+@functools.cache
+def _template(name: str) -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(_source),
+        autoescape=True,
+        trim_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return environment.get_template(name)

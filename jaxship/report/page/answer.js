@@ -1,0 +1,80 @@
+// The answer in words, at the top of the page.
+
+// "loss", "gain", "unclear" if the interval holds zero, or "none".
+function verdict(row) {
+  if (!Number.isFinite(row.paired_days_lost) || (!row.paired_days_lost && !row.paired_days_lost_ci_high)) return "none";
+  if (row.paired_days_lost_ci_low <= 0 && row.paired_days_lost_ci_high >= 0) return "unclear";
+  return row.paired_days_lost > 0 ? "loss" : "gain";
+}
+
+const interval = (row, metric, format) => span(row[`${metric}_ci_low`], row[`${metric}_ci_high`], format);
+const arrivalsOf = (kind) => (kind ? `${DATA.classes[kind].name.replace("_", " ")} arrivals` : "arrivals");
+
+function headline({ scenario, kind, scope }, row) {
+  const where = scope ? `ports in ${row.name}` : "the world’s ports";
+  const size = (tone) => el("em", { class: tone }, `${twoPlaces(Math.abs(row.paired_days_lost))}\u00a0days`);
+  const ending = {
+    loss: [` costs ${where} `, size("loss"), ` of ${arrivalsOf(kind)}`],
+    gain: [` brings ${where} `, size("gain"), ` of extra ${arrivalsOf(kind)}`],
+    unclear: ` makes no clear net difference to ${arrivalsOf(kind)} at ${where}`,
+    none: ` makes no net difference to ${arrivalsOf(kind)} at ${where}`,
+  };
+  if (!(row.normal_arrivals_per_day > 0)) return `This world has no ${arrivalsOf(kind)} at ${where}`;
+  return [scenario.subject, ending[verdict(row)]];
+}
+
+function lead({ scenario }, row) {
+  if (!(row.normal_arrivals_per_day > 0)) return "Pick another class or region.";
+  const total = `${count(Math.abs(row.arrivals_missed))} ${row.arrivals_missed < 0 ? "more" : "fewer"}`;
+  const certainty =
+    DATA.seeds > 1
+      ? `The 95% interval of the loss is ${interval(row, "paired_days_lost", twoPlaces)} days.`
+      : "One seed gives no interval: run more to see how much of this is chance.";
+  return [
+    `Over the ${DATA.horizon} days from its start, ${total} ships arrive than without it, `,
+    `where a normal day sees ${amount(row.normal_arrivals_per_day)}. ${certainty} ${scenario.details}`,
+  ];
+}
+
+function worstHit({ kind, portKind, scope, scopes, worstPorts }) {
+  const named = (rows, action) =>
+    listed(rows.map((row) => [link(row.name, () => action(row.index)), ` (${fixed(row.paired_days_lost, 1)}\u00a0days)`]));
+  const clear = (rows, most) => rows.filter((row) => verdict(row) === "loss").slice(0, most);
+  const regions = scope ? [] : clear(ranked(scopes.slice(1).filter((row) => !DATA.scopes[row.index].overlaps)), 2);
+  const ports = kind === portKind ? clear(worstPorts, 3) : [];
+  return [
+    regions.length > 0 && ["Worst hit among regions: ", named(regions, (index) => pick({ scope: index })), ". "],
+    ports.length > 0 && [regions.length ? "Among ports: " : "Worst-hit ports: ", named(ports, visitPort), "."],
+  ];
+}
+
+function keyFigure(name, id, value, ...notes) {
+  return el("div", {}, el("dt", {}, name), el("dd", {}, el("b", { id }, value), notes));
+}
+
+function drawAnswer(view) {
+  const row = view.scopes[view.scope];
+  const withInterval = (metric, format) => (DATA.seeds > 1 ? interval(row, metric, format) : "");
+  const figure = (name, paired, unpaired, format) =>
+    keyFigure(
+      name,
+      paired,
+      format(row[paired]),
+      el("small", {}, withInterval(paired, format)),
+      el(
+        "small",
+        { class: "unpaired", id: unpaired },
+        `Unpaired: ${format(row[unpaired])}`,
+        DATA.seeds > 1 && ` (${withInterval(unpaired, format)})`,
+      ),
+    );
+  put($("headline"), headline(view, row));
+  put($("lead"), lead(view, row));
+  put($("worst"), worstHit(view));
+  put(
+    $("figures"),
+    figure("Days of arrivals lost", "paired_days_lost", "net_days_lost", twoPlaces),
+    figure("Worst shortfall, 7-day mean", "paired_max_shortfall", "max_shortfall", percent),
+    keyFigure("Arrivals missed", "arrivals_missed", count(row.arrivals_missed)),
+  );
+}

@@ -1,0 +1,63 @@
+// Ties the parts together: a pick changes the state, and everything is drawn again from it.
+
+let view = null;
+let worldMap = null;
+let dayMarkers = [];
+let latestPick = 0;
+
+async function pick(changes) {
+  const turn = ++latestPick;
+  Object.assign(state, changes);
+  document.body.setAttribute("aria-busy", "true");
+  const gathered = await gather();
+  if (turn !== latestPick) return;
+  if (gathered.scenario !== view?.scenario) stopPlaying();
+  view = gathered;
+  hideTip();
+  drawPickers(view);
+  drawAnswer(view);
+  drawSlider(view);
+  drawTables(view);
+  drawGraphics();
+  document.body.setAttribute("aria-busy", "false");
+}
+
+async function visitPort(index) {
+  await pick({ port: index });
+  const behavior = matchMedia("(prefers-reduced-motion)").matches ? "auto" : "smooth";
+  $("port-panel").firstElementChild.scrollIntoView({ block: "nearest", behavior });
+}
+
+// All that depends on the width of the page.
+function drawGraphics() {
+  dayMarkers = [drawPort(view), drawScope(view)];
+  drawDurations(view);
+  worldMap.show(view);
+  showDay(state.day);
+}
+
+function showDay(day) {
+  state.day = day;
+  dayMarkers.forEach((mark) => mark(Math.floor(day)));
+  drawDayText(view);
+  if (worldMap.shows("ships")) worldMap.draw();
+}
+
+async function start() {
+  drawSectionTables();
+  if (!DATA.scenarios) return;
+  if (!window.DecompressionStream) return put($("lead"), "This browser is too old for the report. Use a newer one.");
+  worldMap = new WorldMap(await load(DATA.geography));
+  await pick({});
+  startSearch(() => view.ports);
+  startDays();
+  let width = $("map").clientWidth;
+  new ResizeObserver(() => {
+    if (width === $("map").clientWidth) return;
+    width = $("map").clientWidth;
+    requestAnimationFrame(drawGraphics);
+  }).observe($("map"));
+  addEventListener("scroll", hideTip, { passive: true });
+}
+
+start();

@@ -1,0 +1,168 @@
+// The world map: land, lanes, ports, gates and ships, and what the pointer is on.
+
+const REACH_PIXELS = 9;
+
+function lossColour(days, limit) {
+  const stops = DATA.colours.scale;
+  const at = ((clamp(days / limit, -1, 1) + 1) / 2) * (stops.length - 1);
+  const channel = (stop, place) => parseInt(stops[stop].substr(1 + 2 * place, 2), 16);
+  const mix = (place) => channel(Math.floor(at), place) * (1 - (at % 1)) + channel(Math.ceil(at), place) * (at % 1);
+  return `rgb(${[0, 1, 2].map((place) => Math.round(mix(place)))})`;
+}
+
+function lossFacts(row) {
+  return [
+    ["Days of arrivals lost", twoPlaces(row.paired_days_lost)],
+    ["95% interval", interval(row, "paired_days_lost", twoPlaces)],
+    ["Arrivals missed", count(row.arrivals_missed)],
+    ["Normal arrivals a day", amount(row.normal_arrivals_per_day)],
+    ...(row.small ? [["† Too small for a firm estimate", ""]] : []),
+  ];
+}
+
+const againstTwin = (value, twin) => [
+  ["With the shock", onePlace(value)],
+  ["Twin", onePlace(twin)],
+];
+
+class WorldMap {
+  constructor(geography) {
+    this.geography = geography;
+    this.land = ringsPath(geography.land, geography.ringSizes.values);
+    this.sea = ringsPath(geography.outline, [geography.outline.shape[1]]);
+    this.window = new MapView($("map"), DATA.bounds, {
+      onchange: () => this.draw(),
+      onhover: (event) => this.hover(event),
+      onpick: (event) => {
+        const port = this.portAt(this.window.pixelOf(event));
+        if (port) visitPort(port.index);
+      },
+    });
+    $("zoom-in").onclick = () => this.window.zoomBy(2, this.window.zoom === 1 ? this.focus() : undefined);
+    $("zoom-out").onclick = () => this.window.zoomBy(0.5);
+    for (const layer of ["ports", "lanes", "ships"]) $(`show-${layer}`).onchange = () => this.draw();
+  }
+
+  show(view) {
+    const first = !this.view;
+    this.view = view;
+    const size = (port) => Math.abs(port.arrivals_missed);
+    this.ports = view.ports.filter((port) => Number.isFinite(port.paired_days_lost));
+    this.ports.sort((a, b) => b.small - a.small || size(b) - size(a));
+    this.limit = view.scenario.colourLimits[view.portKind];
+    this.largest = roundUp(Math.max(0, ...this.ports.map(size)) / 2);
+    this.busiest = view.grids.lanes?.change.values.reduce((most, value) => Math.max(most, Math.abs(value)), 0) ?? 0;
+    $("show-lanes").disabled = !view.grids.lanes;
+    $("show-ships").disabled = !view.grids.ships;
+    // On a phone the whole world is too small to read, so start closer, on the shock.
+    if (first && $("map").clientWidth < 600) {
+      Object.assign(this.window, { zoom: 2, x: view.scenario.gates[0]?.x ?? 0 });
+    }
+    this.draw();
+  }
+
+  shows(layer) {
+    return $(`show-${layer}`).checked && !$(`show-${layer}`).disabled;
+  }
+
+  portPixel(port) {
+    return this.window.pixel(this.geography.ports.at(0, port.index), this.geography.ports.at(1, port.index));
+  }
+
+  focus() {
+    const [gate] = this.view.scenario.gates;
+    return gate ? this.window.pixel(gate.x, gate.y) : this.portPixel(shownPort(this.view));
+  }
+
+  // Marks grow as the map does, but more slowly, so that zooming in pulls them apart.
+  get markSize() {
+    return (this.window.scale / 3) ** 0.4;
+  }
+
+  radius(missed) {
+    return Math.max(10 * Math.sqrt(Math.abs(missed) / this.largest), 1.2) * this.markSize;
+  }
+
+  laneWidth(change) {
+    return (4.5 * this.markSize * Math.abs(change)) / this.busiest;
+  }
+
+  draw() {
+    const context = this.window.prepare();
+    context.save();
+    context.translate(...this.window.pixel(0, 0));
+    context.scale(this.window.scale, -this.window.scale);
+    for (const part of ["sea", "land"]) {
+      context.fillStyle = DATA.colours[part];
+      context.fill(this[part]);
+    }
+    context.restore();
+    // With ships on the map, the other layers step back.
+    const strength = this.shows("ships") ? 0.25 : 1;
+    if (this.shows("lanes")) paintLanes(context, this, strength);
+    paintOpenGates(context, this);
+    if (this.shows("ports")) paintPorts(context, this, strength);
+    if (this.shows("ships")) paintShips(context, this);
+    paintLabels(context, this);
+    drawMapKey(this);
+  }
+
+  portAt([x, y]) {
+    if (!this.shows("ports")) return null;
+    let [best, nearest] = [null, Infinity];
+    for (const port of this.ports) {
+      const [px, py] = this.portPixel(port);
+      const [distance, radius] = [Math.hypot(px - x, py - y), this.radius(port.arrivals_missed)];
+      // Measured in radii, so that a large port is not lost among the specks around it.
+      const score = distance / (radius + 2);
+      if (distance < radius + REACH_PIXELS && score < nearest) [best, nearest] = [port, score];
+    }
+    return best;
+  }
+
+  laneAt([x, y]) {
+    if (!this.shows("lanes")) return null;
+    let [best, nearest] = [null, REACH_PIXELS];
+    for (const { index, from, to } of laneSegments(this)) {
+      const [dx, dy] = [to[0] - from[0], to[1] - from[1]];
+      const along = clamp(((x - from[0]) * dx + (y - from[1]) * dy) / (dx * dx + dy * dy || 1), 0, 1);
+      const distance = Math.hypot(from[0] + along * dx - x, from[1] + along * dy - y);
+      if (distance < nearest) [best, nearest] = [index, distance];
+    }
+    return best;
+  }
+
+  gateAt([x, y]) {
+    return this.view.gates.find((_, index) => {
+      const gate = DATA.gates[index];
+      const [gx, gy] = this.window.pixel(gate.x, gate.y);
+      return Math.hypot(gx - x, gy - y) < 4;
+    });
+  }
+
+  hover(event) {
+    const pixel = this.window.pixelOf(event);
+    const [gate, port] = [this.gateAt(pixel), this.portAt(pixel)];
+    $("map").style.cursor = port ? "pointer" : this.window.zoom > 1 ? "grab" : "";
+    if (gate) {
+      const title = `${gate.name}: transits a day, ${dayRange(this.view.scenario.shockDays)}`;
+      return showTip(event, title, againstTwin(gate.transits, gate.twin_transits));
+    }
+    if (port) return showTip(event, portTitle(port), lossFacts(port));
+    const lane = this.laneAt(pixel);
+    if (lane === null) return hideTip();
+    const [twin, change] = ["twin", "change"].map((name) => this.view.grids.lanes[name].at(lane));
+    showTip(event, "Ships a day on this lane, one seed", againstTwin(twin + change, twin));
+  }
+}
+
+function ringsPath(points, sizes) {
+  const [path, xs, ys] = [new Path2D(), points.at(0), points.at(1)];
+  let start = 0;
+  for (const size of sizes) {
+    path.moveTo(xs[start], ys[start]);
+    for (let index = start + 1; index < start + size; index++) path.lineTo(xs[index], ys[index]);
+    start += size;
+  }
+  return path;
+}

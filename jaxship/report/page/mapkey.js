@@ -1,0 +1,58 @@
+// The key under the map, and the note on what the map lacks.
+
+function keyPart(title, ...content) {
+  return el("div", {}, el("b", {}, title), content);
+}
+
+function sizedEntry(kind, style, text) {
+  return el("span", {}, el("i", { class: kind, style }), text);
+}
+
+function portKeys(map) {
+  const ring = (missed) => {
+    const across = 2 * map.radius(missed);
+    return sizedEntry("ring", `width: ${across}px; height: ${across}px`, brief(missed));
+  };
+  const ends = [`${brief(map.limit)}+ gained`, "0", `${brief(map.limit)}+ lost`];
+  const widths = "flex: 1; text-align:";
+  return [
+    keyPart(
+      "Days of arrivals",
+      el("div", { class: "ramp", style: `background: linear-gradient(to right, ${DATA.colours.scale})` }),
+      el("div", {}, ["left", "center", "right"].map((side, i) => el("span", { style: widths + side }, ends[i]))),
+    ),
+    keyPart("Arrivals missed or gained", el("div", { class: "key" }, [0.1, 0.5, 1].map((s) => ring(s * map.largest)))),
+  ];
+}
+
+function laneKey(map) {
+  const sample = roundUp(map.busiest / 2.5);
+  const lane = (colour, word) =>
+    sizedEntry("lane", `color: ${colour}; height: ${map.laneWidth(sample)}px`, `${brief(sample)} ${word}`);
+  const entries = [lane(DATA.colours.laneLost, "fewer"), lane(DATA.colours.laneGained, "more")];
+  return keyPart(`Ships a day, ${dayRange(map.view.scenario.laneDays)}`, el("div", { class: "key" }, entries));
+}
+
+function shipKey(map) {
+  const entries = [keyEntry("dot", "a day or more from where it would be", DATA.colours.diverted), keyEntry("dot", "as in the twin")];
+  const title = `A sample of ${brief(shipsOn(map.view, state.day).length)} ships, one seed`;
+  return keyPart(title, el("div", { class: "key" }, entries));
+}
+
+function drawMapKey(map) {
+  const { grids, kind, portKind } = map.view;
+  const gates = [el("span", {}, "✕ shock"), el("span", {}, "◇ open")];
+  put(
+    $("map-key"),
+    map.shows("ports") && portKeys(map),
+    map.shows("ships") ? shipKey(map) : map.shows("lanes") && map.busiest > 0 && laneKey(map),
+    keyPart("Gates", el("div", { class: "key" }, gates)),
+  );
+  const lacking = ["lanes", "ships"].filter((layer) => !grids[layer]);
+  put(
+    $("map-note"),
+    lacking.length > 0 && [`This report has no ${lacking.join(" or ")} for this scenario.`, elsewhere(lacking[0])],
+    kind > 0 && map.shows("lanes") && "Lanes count ships of all classes.",
+    kind !== portKind && ` ${ALL_CLASSES_ONLY}`,
+  );
+}

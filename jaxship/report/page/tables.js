@@ -1,0 +1,121 @@
+// The tables of ports, regions, countries and scenarios, and those of a study's own sections.
+
+const inCsv = (...keys) => keys.map((key) => ({ key }));
+const textColumn = (key, title, show = String) => ({ key, title, text: true, show });
+const numberColumn = (key, title, unit, show) => ({ key, title, unit, show: (value) => show(value) });
+const linkColumn = (key, title, action) =>
+  textColumn(key, title, (name, row) => [link(name, () => action(row.index)), row.small && " †"]);
+
+const FIGURE_COLUMNS = [
+  numberColumn("paired_days_lost", "Lost", "days", twoPlaces),
+  {
+    key: "paired_days_lost_ci_low",
+    title: "95% interval",
+    unit: "days",
+    show: (_, row) => interval(row, "paired_days_lost", twoPlaces),
+  },
+  ...inCsv("paired_days_lost_ci_high"),
+  numberColumn("arrivals_missed", "Missed", "arrivals", count),
+  numberColumn("normal_arrivals_per_day", "Normal", "arrivals a day", amount),
+  numberColumn("paired_max_shortfall", "Worst shortfall", "of normal", percent),
+  numberColumn("net_days_lost", "Lost", "unpaired, days", twoPlaces),
+  numberColumn("max_shortfall", "Worst shortfall", "unpaired", percent),
+];
+const SMALL_COLUMN = { key: "small", heading: "too_small" };
+
+const TABS = {
+  Ports: {
+    rows: (view) => view.scopePorts,
+    columns: [
+      ...inCsv("id", "locode", "iso3"),
+      linkColumn("name", "Port", (index) => visitPort(index)),
+      textColumn("country", "Country"),
+      ...FIGURE_COLUMNS,
+      SMALL_COLUMN,
+    ],
+  },
+  Countries: {
+    rows: (view) => view.countries,
+    columns: [
+      ...inCsv("iso3"),
+      textColumn("name", "Country", (name, row) => [name, row.small && " †"]),
+      ...FIGURE_COLUMNS,
+      SMALL_COLUMN,
+    ],
+  },
+  Regions: {
+    rows: (view) => view.scopes.filter((row) => row.normal_arrivals_per_day > 0),
+    columns: [linkColumn("name", "Region", (index) => pick({ scope: index })), ...FIGURE_COLUMNS],
+  },
+  Gates: {
+    rows: (view) => view.gates,
+    sortKey: "twin_transits",
+    columns: [
+      textColumn("name", "Gate"),
+      numberColumn("twin_transits", "Twin", "transits a day", onePlace),
+      numberColumn("transits", "With the shock", "transits a day", onePlace),
+      numberColumn("change", "Change", "transits a day", onePlace),
+    ],
+  },
+  Scenarios: {
+    rows: (view) => view.scenarios,
+    columns: [
+      ...inCsv("label"),
+      linkColumn("family", "Scenario", (index) => pick({ scenario: index })),
+      numberColumn("days", "Length", "days", brief),
+      textColumn("info", "Ships know", (info) => DATA.regimes[info]),
+      ...FIGURE_COLUMNS,
+    ],
+  },
+};
+
+const tables = {};
+let openTab = "Ports";
+
+function drawTables(view) {
+  const names = Object.keys(TABS).filter((name) => name !== "Scenarios" || DATA.scenarios.length > 1);
+  const open = (name, place) => {
+    openTab = name;
+    drawTables(view);
+    $("tabs").children[place].focus({ preventScroll: true });
+  };
+  const tab = (name, place) =>
+    el("button", { type: "button", "aria-pressed": String(name === openTab), onclick: () => open(name, place) }, name);
+  put($("tabs"), names.map(tab));
+
+  const about = [
+    openTab !== "Scenarios" && view.scenario.label,
+    DATA.classes[openTab === "Ports" ? view.portKind : view.kind].title,
+    openTab === "Gates" ? dayRange(view.scenario.shockDays) : openTab !== "Regions" && view.scopes[view.scope].name,
+  ].filter(Boolean);
+  const sortKey = TABS[openTab].sortKey ?? "paired_days_lost";
+  const table = (tables[openTab] ??= new Table(el("div", { class: "table" }), sortKey));
+  const fileName = [openTab, ...about].join("-").toLowerCase().replace(/[^\p{L}\p{N}+]+/gu, "-");
+  const rows = TABS[openTab].rows(view);
+  put($("table-note"), about.join(" · "), rows.some((row) => row.small) && ". † Too small for a firm estimate.");
+  put($("tables"), table.host);
+  table.update(fileName, TABS[openTab].columns, rows);
+}
+
+// As many decimals as show three digits of a typical value in the column.
+function numberFormat(values) {
+  if (values.every(Number.isInteger)) return (value) => (Math.abs(value) < 1e4 && value !== null ? String(value) : fixed(value));
+  const sizes = values.map(Math.abs).filter(Boolean).sort((a, b) => a - b);
+  const digits = clamp(2 - Math.floor(Math.log10(sizes[sizes.length >> 1])), 0, 6);
+  return (value) => fixed(value, digits);
+}
+
+function drawSectionTables() {
+  for (const host of document.querySelectorAll("[data-table]")) {
+    const { name, columns, rows } = DATA.tables[host.dataset.table];
+    const described = columns.map((heading, key) => {
+      const values = rows.map((row) => row[key]).filter((value) => value !== null);
+      const title = heading.replaceAll("_", " ");
+      const column = values.every((value) => typeof value === "number")
+        ? numberColumn(key, title, "", numberFormat(values))
+        : textColumn(key, title, (value) => String(value ?? "–"));
+      return { ...column, heading };
+    });
+    new Table(host, null, 30).update(name, described, rows);
+  }
+}

@@ -1,0 +1,168 @@
+"""Results as the data that the page's script reads."""
+
+import collections
+import math
+from typing import Any
+
+import numpy as np
+import pycountry
+
+from jaxship.analysis import VESSEL_CLASSES, Results
+from jaxship.errors import fold
+from jaxship.network.gates import Gate
+from jaxship.report import geography, style, wording
+from jaxship.report.estimates import (
+    FIRST_DAY,
+    Estimates,
+    chosen_label,
+    daily_arrivals,
+    estimate,
+    shocked_gates,
+)
+from jaxship.report.packing import Block, Blocks, pack, size_bytes
+from jaxship.report.scales import colour_limit
+from jaxship.scenario import Closure
+from jaxship.world import REGIONS
+
+# In the order that `page/model.js` expects.
+_METRICS = ("paired_days_lost", "paired_max_shortfall", "net_days_lost", "max_shortfall")
+_SERIES = {"mean": "smoothed", "low": "low", "high": "high", "twin": "twin_smoothed"}
+
+# With less room than this, a scenario's map and its ports' daily arrivals are left out.
+_LEAST_DETAIL_BYTES = 800_000
+
+_COLOURS = {
+    "ink": style.INK,
+    "muted": style.MUTED,
+    "sea": style.SEA,
+    "land": style.LAND,
+    "loss": style.LOSS,
+    "laneLost": style.LANE_LOST,
+    "laneGained": style.LANE_GAINED,
+    "diverted": style.COLOURS[1],
+    "scale": style.LOSS_STOPS,
+    "series": style.COLOURS,
+}
+
+
+def page_data(results: Results, blocks: Blocks, room_bytes: int) -> dict[str, Any]:
+    """The JSON-able index. Arrays go into `blocks`, and the heavy ones only while they fit `room_bytes`."""
+    families = wording.families(results.scenarios.values())
+    scenarios = {label: _scenario(results, label, blocks) | {"family": families[label]} for label in families}
+    base_map = blocks.add(geography.base_map(results))
+    for label in results.detailed:
+        if room_bytes - blocks.size_bytes > _LEAST_DETAIL_BYTES:
+            _add_details(scenarios[label], results, blocks, room_bytes)
+    memberships = collections.Counter(code for members in REGIONS.values() for code in members)
+    regions = [
+        {
+            "title": name,
+            "countries": sorted(members),
+            "overlaps": all(memberships[code] > 1 for code in members),
+        }
+        for name, members in REGIONS.items()
+    ]
+    countries = results.baseline_calls("country")["scope"].to_numpy().tolist()
+    return {
+        "seeds": len(results.seeds),
+        "firstDay": max(int(results.days[0]), FIRST_DAY),
+        "horizon": int(results.days[-1]) + 1,
+        "classes": [{"name": name, "title": wording.CLASS_TITLES[name]} for name in VESSEL_CLASSES],
+        "regimes": wording.REGIME_TITLES,
+        "scopes": [{"title": "World", "countries": []}, *regions],
+        "countries": [[code, _country_name(code)] for code in countries],
+        "ports": [[id, name or id, *codes] for id, name, *codes in _port_labels(results)],
+        "gates": [geography.gate_entry(Gate(name, tuple(line))) for name, line in results.gates.items()],
+        "scenarios": list(scenarios.values()),
+        "opening": list(scenarios).index(chosen_label(results, None)),
+        "geography": base_map,
+        "bounds": geography.bounds(),
+        "colours": _COLOURS,
+    }
+
+
+def _port_labels(results: Results) -> list[list[str]]:
+    return list(results.ports[["id", "name", "iso3", "locode"]].to_numpy().tolist())
+
+
+def _country_name(code: str) -> str:
+    country = pycountry.countries.get(alpha_3=code)
+    return getattr(country, "common_name", country.name) if country else code
+
+
+def _scenario(results: Results, label: str, blocks: Blocks) -> dict[str, Any]:
+    scenario, ports = results.scenarios[label], estimate(results, label, "port")
+    starts, ends = zip(*scenario.windows() or [(0, 1)], strict=True)
+    shock_days = math.floor(min(starts)), max(math.ceil(max(ends)) - 1, math.floor(min(starts)))
+    transits = results.transits(label).sel(day=slice(*shock_days))
+    daily, gates = daily_arrivals(results, label, "region"), shocked_gates(results, scenario)
+    packed = {
+        "scopes": _scope_blocks(estimate(results, label, "region")),
+        "countries": _place_blocks(estimate(results, label, "country")),
+        "ports": _place_blocks(ports),
+        "arrivals": {key: _pack_series(daily[name].to_numpy().T) for key, name in _SERIES.items()},
+        "transits": {
+            str(name): pack(values.to_numpy().mean(axis=0).T, 2) for name, values in transits.items()
+        },
+    }
+    gate_numbers = {fold(name): number for number, name in enumerate(results.gates)}
+    return {
+        "label": label,
+        "days": round(scenario.days, 2),
+        "info": scenario.info,
+        "subject": wording.subject(scenario),
+        "details": wording.details(scenario),
+        "during": "Closure" if all(isinstance(shock, Closure) for shock in scenario.shocks) else "Shock",
+        "windows": scenario.windows(),
+        "shockDays": shock_days,
+        "gates": [
+            geography.gate_entry(gate) | {"number": gate_numbers.get(fold(gate.name))} for gate in gates
+        ],
+        "colourLimits": list(map(colour_limit, ports.mean["paired_days_lost"], ports.firm)),
+        "blocks": blocks.add(packed),
+    }
+
+
+def _scope_blocks(found: Estimates) -> dict[str, Block]:
+    metrics = [[part[name] for part in (found.mean, found.low, found.high)] for name in _METRICS]
+    return {
+        "normal": pack(found.normal, 3),
+        "missed": pack(found.mean["missed_calls"], 3),
+        "metrics": pack(np.transpose(metrics, (2, 3, 0, 1)), 6),
+    }
+
+
+def _place_blocks(found: Estimates) -> dict[str, Block]:
+    return {
+        "normal": pack(found.normal, 3),
+        "small": pack(~found.firm, 0),
+        "missed": pack(found.mean["missed_calls"], 2),
+        "days": pack(found.mean["paired_days_lost"], 2),
+        "low": pack(found.low["paired_days_lost"], 2),
+        "high": pack(found.high["paired_days_lost"], 2),
+        "shortfall": pack(found.mean["paired_max_shortfall"], 3),
+        "unpairedDays": pack(found.mean["net_days_lost"], 2),
+        "unpairedShortfall": pack(found.mean["max_shortfall"], 3),
+    }
+
+
+def _pack_series(values: np.ndarray) -> Block:
+    return pack(values, 2, smooth=True)
+
+
+def _add_details(entry: dict[str, Any], results: Results, blocks: Blocks, room_bytes: int) -> None:
+    if (data := results.map(entry["label"])) is not None:
+        entry["laneDays"] = [int(data.window[0]), int(data.window[1]) - 1]
+        entry["blocks"] |= blocks.add(
+            {"lanes": geography.lane_blocks(data), "ships": geography.ship_blocks(data)}
+        )
+    daily = daily_arrivals(results, entry["label"], "port").sel(vessel_class="all")
+    series = {key: daily[name].to_numpy().T for key, name in _SERIES.items()}
+    # A very long run or a very large world keeps its busiest ports.
+    kept = np.argsort(-series["twin"].sum(axis=1), kind="stable")
+    while len(kept):
+        packed = {key: _pack_series(values[kept]) for key, values in series.items()}
+        if blocks.size_bytes + size_bytes(packed.values()) <= room_bytes:
+            entry["blocks"] |= blocks.add({"portArrivals": packed, "portRows": pack(kept, 0)})
+            return
+        kept = kept[: len(kept) * 2 // 3]
