@@ -9,6 +9,9 @@ __version__ = "0.1.0"
 _PUBLIC = {
     "InputError": "errors",
     "route": "routing.query",
+    "run": "runner",
+    "ship_calls": "runner",
+    "Results": "analysis",
     "World": "world",
     "builtin_world": "calibration.builtin",
     "calibrate_portwatch": "calibration.portwatch",

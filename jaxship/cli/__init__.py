@@ -10,6 +10,7 @@ from jaxship.cli.download import download
 from jaxship.cli.markov import markov
 from jaxship.cli.portwatch import portwatch
 from jaxship.cli.route import route
+from jaxship.cli.run import run
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -23,5 +24,5 @@ def main() -> None:
 
 calibrate.add_command(calls)
 calibrate.add_command(portwatch)
-for command in (calibrate, download, markov, route):
+for command in (calibrate, download, markov, route, run):
     main.add_command(command)

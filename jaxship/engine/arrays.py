@@ -1,36 +1,70 @@
 """Array operations in the forms that XLA runs fast on CPUs and GPUs alike."""
 
+import functools
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
+import jax
 import jax.numpy as jnp
 from jax import lax
+from jax.custom_batching import custom_vmap
 from jaxtyping import Array, ArrayLike, Bool, Int, UInt32
-
-SEEDS = "seeds"
-"""The name of the `vmap` axis."""
 
 WORD = 32
 
-Carry = TypeVar("Carry")
+Value = TypeVar("Value")
 
 
-def take(table: Array, index: ArrayLike) -> Array:
-    return table.at[index].get(mode="clip", wrap_negative_indices=False)
+# XLA's CPU backend fuses cheap arithmetic into every look-up that uses it, where it runs unvectorised and
+# once per user. Barriers stop that and halve the step, but only if XLA is told to keep them.
+_CPU_OPTIONS = {"xla_disable_hlo_passes": "cse_barrier_expander", "xla_cpu_prefer_vector_width": 512}
+
+
+def settled(value: Value) -> Value:
+    """The same value, computed once and kept in memory."""
+    return lax.optimization_barrier(value) if jax.default_backend() == "cpu" else value
+
+
+@functools.cache
+def compiled(function: Callable, *static: str) -> Callable:
+    """`jax.jit`, with the options that `settled` needs."""
+    options = _CPU_OPTIONS if jax.default_backend() == "cpu" else None
+    return jax.jit(function, static_argnames=static, compiler_options=options)
+
+
+def take(table: Array, index: Array) -> Array:
+    return settled(table.at[settled(index)].get(mode="clip", wrap_negative_indices=False))
 
 
 def put(table: Array, index: Array, values: ArrayLike, where: Array) -> Array:
     """The chosen indices must differ: a GPU applies conflicting writes in no set order."""
-    return table.at[jnp.where(where, index, len(table))].set(values, mode="drop", wrap_negative_indices=False)
+    return _cells(table, index, where).set(values, mode="drop", wrap_negative_indices=False)
 
 
 def add(table: Array, index: Array, values: ArrayLike, where: Array) -> Array:
-    return table.at[jnp.where(where, index, len(table))].add(values, mode="drop", wrap_negative_indices=False)
+    return _cells(table, index, where).add(values, mode="drop", wrap_negative_indices=False)
 
 
-def in_any_seed(flag: Bool[Array, ""]) -> Bool[Array, ""]:
-    """A condition shared by the whole batch. One that differs by seed makes `vmap` copy all loop state."""
-    return lax.pmax(flag.astype(jnp.int32), SEEDS) > 0
+def _cells(table: Array, index: Array, where: Array) -> Any:
+    return table.at[settled(jnp.where(where, index, len(table)))]
+
+
+@custom_vmap
+def batch_max(value: Array) -> Array:
+    """The largest over all seeds. With loop bounds that differ by seed, `vmap` copies all loop state."""
+    return value
+
+
+@batch_max.def_vmap
+def _(_size: int, _batched: list[bool], value: Array) -> tuple[Array, bool]:
+    return value.max(), False
+
+
+def over_seeds(function: Callable[[Any], Any], batch: Any) -> Any:
+    """`vmap`, except that a batch of one goes without it: XLA's batched look-ups are slower."""
+    if len(jax.tree.leaves(batch)[0]) > 1:
+        return jax.vmap(function)(batch)
+    return jax.tree.map(lambda part: part[None], function(jax.tree.map(lambda part: part[0], batch)))
 
 
 def prefix_sum(counts: Int[Array, " n"]) -> Int[Array, " n"]:
@@ -41,7 +75,7 @@ def prefix_sum(counts: Int[Array, " n"]) -> Int[Array, " n"]:
     within = jnp.matmul(rows.astype(jnp.float32), triangle, precision="highest").astype(jnp.int32)
     if n > WORD:
         within += (prefix_sum(within[:, -1]) - within[:, -1])[:, None]
-    return within.reshape(-1)[:n]
+    return settled(within.reshape(-1)[:n])
 
 
 class Marked(NamedTuple):
@@ -70,11 +104,11 @@ class Marked(NamedTuple):
             place += jnp.where(higher, width, 0)
             bits = jnp.where(higher, bits >> width, bits)
         filled = rank < self.total
-        return jnp.where(filled, place, 0), filled
+        return settled((jnp.where(filled, place, 0), filled))
 
 
 def mark(mask: Bool[Array, " n"]) -> Marked:
-    flags = jnp.pad(mask, (0, -len(mask) % WORD)).reshape(-1, WORD).astype(jnp.uint32)
+    flags = settled(jnp.pad(mask, (0, -len(mask) % WORD))).reshape(-1, WORD).astype(jnp.uint32)
     words = (flags << jnp.arange(WORD, dtype=jnp.uint32)[None, :]).sum(axis=1, dtype=jnp.uint32)
     return Marked(words, prefix_sum(_count(words)))
 
@@ -83,10 +117,10 @@ def _count(bits: Array) -> Array:
     return lax.population_count(bits).astype(jnp.int32)
 
 
-def for_marked(mask: Array, size: int, work: Callable[[Carry, Array, Array], Carry], carry: Carry) -> Carry:
+def for_marked(mask: Array, size: int, work: Callable[[Value, Array, Array], Value], carry: Value) -> Value:
     """Call `work(carry, places, filled)` on the true places of `mask`, `size` at a time."""
     marked, size = mark(mask), min(size, len(mask))
-    chunks = lax.pmax((marked.total + size - 1) // size, SEEDS)
+    chunks = batch_max((marked.total + size - 1) // size)
     return lax.fori_loop(0, chunks, lambda i, carry: work(carry, *marked.pick(size, i * size)), carry)
 
 

@@ -5,13 +5,14 @@ it, have yet to leave. Most ports are never full, so a cheap bound finds the few
 their ships are put in order. Minutes here count from midnight.
 """
 
+import itertools
 from typing import NamedTuple
 
 import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Bool, Int
 
-from jaxship.engine.arrays import add, first_places, in_any_seed, mark, order_by, put, take
+from jaxship.engine.arrays import add, batch_max, first_places, mark, order_by, put, take
 from jaxship.units import MINUTES_PER_DAY
 
 NOT_TODAY = MINUTES_PER_DAY
@@ -75,7 +76,7 @@ def berth_minutes(
         start = _serve_in_order(quays, at, take(ready, slot), take(stay, slot), known)
         return put(ready, slot, start, at < n), jnp.stack([arriving.total, leaving.total])
 
-    return lax.cond(in_any_seed(contested.any()), queue, lambda: (ready, jnp.zeros(2, jnp.int32)))
+    return lax.cond(batch_max(contested.any()), queue, lambda: (ready, jnp.zeros(2, jnp.int32)))
 
 
 def _may_fill(quays: Quays, port: Array, ready: Array, stay: Array, calls: Array) -> Bool[Array, " ports+1"]:
@@ -85,11 +86,8 @@ def _may_fill(quays: Quays, port: Array, ready: Array, stay: Array, calls: Array
     cells = jnp.concatenate([_cell(port, ready, n), _cell(port, jnp.minimum(leave, NOT_TODAY), n) + n])
     steps = jnp.repeat(jnp.array([1, -1]), len(port))
     change = add(quays.freed, cells, steps, jnp.tile(calls, 2)).reshape(_BINS, n)
-    present = peak = quays.served + change[0]
-    for row in change[1:]:
-        present += row
-        peak = jnp.maximum(peak, present)
-    return jnp.append(peak > quays.berths, False)
+    present = jnp.concatenate(list(itertools.accumulate(change, initial=quays.served - quays.berths))[1:])
+    return add(jnp.zeros(n + 1, jnp.int32), port, 1, calls & (take(present, cells[: len(port)]) > 0)) > 0
 
 
 def _serve_in_order(quays: Quays, port: Array, ready: Array, stay: Array, known: Array) -> Array:
@@ -111,7 +109,7 @@ def _serve_in_order(quays: Quays, port: Array, ready: Array, stay: Array, known:
         frees = jnp.where(place < len(departures), jnp.minimum(frees, NOT_TODAY), NOT_TODAY)
         better = jnp.where(needed > 0, jnp.maximum(ready, frees), ready)
         # A change matters to others only if that ship also leaves today.
-        return better, in_any_seed(((better != start) & (better + stay < NOT_TODAY) & (port < n)).any())
+        return better, batch_max(((better != start) & (better + stay < NOT_TODAY) & (port < n)).any())
 
     first = jnp.where(needed > 0, NOT_TODAY, ready)
     return lax.while_loop(lambda carry: carry[1], improve, (first, jnp.array(True)))[0]

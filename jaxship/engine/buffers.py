@@ -39,7 +39,7 @@ class Sizes(NamedTuple):
 def usual_sizes(world: World) -> Sizes:
     """Enough for normal days, from the world's steady state."""
     legs = world.expected_legs()
-    kind, origin, port, rate = (legs[name].to_numpy() for name in legs.columns)
+    kind, origin, port, rate = (legs[name].to_numpy() for name in legs.columns[:4])
     calls = origin != port
     mean = np.maximum(np.where(calls, world.stay_days[kind, port], world.idle_days[kind, port]), 1e-3)
     spare = np.maximum(1 - world.routes.minutes[port, origin] / MINUTES_PER_DAY, 0)
@@ -57,12 +57,12 @@ def usual_sizes(world: World) -> Sizes:
 
     queue = room(contested, 8)
     return Sizes(
-        leaving=room(1.03 * overnight, 6),
-        due=room(1.03 * (rate.sum() - later) + contested / 4, 6),
+        leaving=room(1.01 * overnight, 6),
+        due=room(1.005 * (rate.sum() - later) + contested / 8, 6),
         contested=queue,
         contested_leaving=queue,
-        later_due=room(1.3 * later, 7),
-        later_contested=room(contested / 4, 8),
+        later_due=room(1.05 * later, 7),
+        later_contested=room(contested / 8, 6),
         later_contested_leaving=queue,
         later_total=room(2 * later, 10),
     )

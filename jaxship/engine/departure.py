@@ -87,7 +87,12 @@ def fork(world: WorldTables, routes: Routes, fleet: Fleet, day: Array, chunk: in
     leg, ship = Leg.unpack(fleet.legs), jnp.arange(len(fleet.due))
     minutes, gate = world.lanes.way(leg.previous, leg.port)
     left = fleet.due - minutes
-    again = (leg.event == ARRIVES) & (fleet.due >= day * MINUTES_PER_DAY) & is_exposed(routes, leg, left)
+    again = (
+        (leg.event == ARRIVES)
+        & (fleet.due < NEVER)
+        & (fleet.due >= day * MINUTES_PER_DAY)
+        & is_exposed(routes, leg, left)
+    )
     fleet = _count_open_sea(
         world, fleet, ship, leg.port, fleet.due, jnp.where(again, gate, -1), 4 * chunk, -1
     )

@@ -6,7 +6,7 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Int
 
-from jaxship.engine.arrays import add, in_any_seed, take
+from jaxship.engine.arrays import add, batch_max, take
 from jaxship.routing.tables import RouteTable, arc_ends, gate_arcs
 from jaxship.units import MINUTES_PER_DAY, NEVER
 from jaxship.world import CLASSES
@@ -54,7 +54,7 @@ class Lanes(eqx.Module):
 
         if not self.n_arcs:
             return transits
-        return lax.while_loop(lambda carry: in_any_seed((carry[1] >= 0).any()), count, (transits, arc))[0]
+        return lax.while_loop(lambda carry: batch_max((carry[1] >= 0).any()), count, (transits, arc))[0]
 
     def count_arc(
         self, transits: Array, arc: Array, entry: Array, vessel_class: Array, where: Array, weight: int = 1
@@ -70,8 +70,8 @@ def pack_lanes(tables: list[RouteTable], n_nodes: int) -> Lanes:
         raise ValueError(f"The world's gates cut {len(tails) // 2} edges; at most 511 are supported.")
     ways = [_pack(table.minutes[:, :n_nodes], table.next_crossing[:, :n_nodes]) for table in tables]
     onward = [_pack(table.minutes[:, tails], table.next_crossing[:, heads]) for table in tables]
-    flat = [jnp.asarray(np.concatenate(parts, axis=None)) for parts in (ways, onward)]
-    return Lanes(*flat, n_nodes=n_nodes, n_arcs=len(tails))
+    flat_ways, flat_onward = (jnp.asarray(np.concatenate(parts, axis=None)) for parts in (ways, onward))
+    return Lanes(flat_ways, flat_onward, n_nodes, len(tails))
 
 
 def _pack(minutes: np.ndarray, arc: np.ndarray) -> np.ndarray:

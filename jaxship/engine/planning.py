@@ -10,7 +10,7 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Bool, Int
 
-from jaxship.engine.arrays import in_any_seed, take
+from jaxship.engine.arrays import batch_max, take
 from jaxship.engine.chart import Chart
 from jaxship.engine.draws import ONE
 from jaxship.engine.tables import chances, ints
@@ -92,7 +92,7 @@ class Planner(eqx.Module):
             return (
                 sooner,
                 began,
-                in_any_seed((((sooner != at_head) | (began != first)) & wanted[None, :]).any()),
+                batch_max((((sooner != at_head) | (began != first)) & wanted[None, :]).any()),
             )
 
         start = (leave, jnp.broadcast_to(arcs, leave.shape), jnp.array(True))
@@ -171,9 +171,7 @@ def _obstacle_tables(obstacles: list[Obstacle], arc_edges: np.ndarray, padding: 
         on_arc[i] = np.isin(arc_edges, obstacle.edges)
         share[i, list(obstacle.classes)] = obstacle.share
         times[:, i] = start, end, end if obstacle.dated else NEVER, extra, obstacle.known_from
-    start, end, believed_end, extra, known_from = times
-    columns = (start, end, believed_end, extra, known_from, chances(share))
-    return Obstacles(jnp.asarray(on_arc), *map(ints, columns))
+    return Obstacles(jnp.asarray(on_arc), *map(ints, [*times, chances(share)]))
 
 
 def _astar_planner(world: World, chart: Chart, disruption: Disruption) -> Callable:

@@ -35,11 +35,11 @@ class Ship:
     doing: str = "idling"
     """`idling`, `sailing`, or `queueing` at the gate under `limit`."""
     limit: int = -1
-    call: int = 1
+    call: int = 0
 
 
 class Reference:
-    """With `strict`, a ship's second arrival of a day is served in its true order, not after the first ones."""
+    """With `strict`, second arrivals of a day are served in true order, not after all first ones."""
 
     def __init__(self, world: World, scenario: Scenario, seed: int, strict: bool = False) -> None:
         self.world, self.seed, self.strict = world, seed, strict
@@ -61,7 +61,10 @@ class Reference:
     def run(self) -> "Reference":
         start_up = StartUp(self.world)
         previous, port, first = (column.tolist() for column in start_up.draw(self.seed))
-        ships = [Ship(i, int(c), previous[i], port[i], port[i]) for i, c in enumerate(start_up.vessel_class)]
+        ships = [
+            Ship(i, int(c), previous[i], port[i], previous[i]) for i, c in enumerate(start_up.vessel_class)
+        ]
+        first = [self.set_off(ship, time) for ship, time in zip(ships, first, strict=True)]
         events = [(time // DAY, 0, time, number) for number, time in enumerate(first)]
         heapq.heapify(events)
         while events[0][0] < self.end_day:
@@ -93,6 +96,9 @@ class Reference:
             time = start + stay
 
         ship.previous, ship.port = ship.port, self.next_port(ship, day)
+        return self.set_off(ship, time)
+
+    def set_off(self, ship: Ship, time: int) -> int:
         idle = self.exponential(ship, Purpose.IDLE, self.world.idle_days[ship.vessel_class, ship.port])
         ship.call += 1
         if ship.port == ship.previous:

@@ -1,10 +1,9 @@
 """Running the day step: `lax.scan` over days, `vmap` over seeds, and larger buffers when they overflow."""
 
 import dataclasses
-import functools
 import threading
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import equinox as eqx
 import jax
@@ -15,18 +14,18 @@ from jax import lax
 from jaxtyping import Array
 
 from jaxship.engine import departure
-from jaxship.engine.arrays import SEEDS
+from jaxship.engine.arrays import compiled, over_seeds
 from jaxship.engine.buffers import Sizes, chunk_size, usual_sizes
 from jaxship.engine.chart import Chart, make_chart
-from jaxship.engine.moves import PORT_BITS, MoveRows
+from jaxship.engine.moves import MoveRows
 from jaxship.engine.planning import MAX_SEARCH_EDGES
 from jaxship.engine.shocks import Routes, Shocks, shock_tables
 from jaxship.engine.startup import StartUp
-from jaxship.engine.state import ARRIVES, DELAYS, WAKES, Fleet
+from jaxship.engine.state import ARRIVES, DELAYS, Fleet
 from jaxship.engine.step import LOG_COLUMNS, Day, day_step
 from jaxship.engine.tables import WorldTables, world_tables
 from jaxship.errors import InputError
-from jaxship.routing.tables import gate_arcs
+from jaxship.routing.tables import gates_of_arcs
 from jaxship.scenario import Scenario
 from jaxship.scenario.resolve import resolve
 from jaxship.units import MINUTES_PER_DAY
@@ -52,7 +51,7 @@ class Prepared:
 
     shocks: Shocks
     first_day: int
-    """Until this day begins it equals the run with no shock. Fork it then, or earlier."""
+    """Until this day begins its calls equal those with no shock. Fork it then, or earlier."""
     notes: tuple[str, ...] = ()
     """What the user should be told."""
 
@@ -64,8 +63,7 @@ class Recording(NamedTuple):
     """Per seed, each turn that a ship took (`LOG_COLUMNS`, in minutes), if asked for."""
 
 
-@functools.partial(jax.jit, static_argnames=("sizes", "logged"))
-def run_block(
+def scan_block(
     world: WorldTables, shocks: Shocks, fleet: Fleet, first: Array, stop: Array, sizes: Sizes, logged: bool
 ) -> tuple[Fleet, Day]:
     """Days `first` to `stop`, at most `BLOCK_DAYS`, for a batch of seeds. The clock is not batched."""
@@ -76,13 +74,15 @@ def run_block(
 
         return lax.scan(step, fleet, first + jnp.arange(BLOCK_DAYS))
 
-    return jax.vmap(one_seed, axis_name=SEEDS)(fleet)
+    return over_seeds(one_seed, fleet)
 
 
-@jax.jit
+run_block = jax.jit(scan_block, static_argnames=("sizes", "logged"))
+
+
 def _fork(world: WorldTables, routes: Routes, fleet: Fleet, day: Array) -> Fleet:
     chunk = 4 * chunk_size(fleet.due.shape[1])
-    return jax.vmap(lambda fleet: departure.fork(world, routes, fleet, day, chunk), axis_name=SEEDS)(fleet)
+    return over_seeds(lambda fleet: departure.fork(world, routes, fleet, day, chunk), fleet)
 
 
 class Simulator:
@@ -124,25 +124,8 @@ class Simulator:
     def start(self, seeds: Sequence[int]) -> State:
         if not all(0 <= seed < 2**32 for seed in seeds):
             raise InputError("A seed is a whole number from 0 to 4,294,967,295.")
-        previous, port, due = np.stack([self._start_up.draw(seed) for seed in seeds], axis=1)
-        kind = np.tile(self._start_up.vessel_class, len(seeds))
-        row = self.rows.outcomes(kind, previous.ravel(), port.ravel()).reshape(*port.shape, 2)
-        legs = np.dstack([row, previous | WAKES << PORT_BITS, np.ones_like(port)])
-
-        def zeros(length: int) -> np.ndarray:
-            return np.zeros((len(seeds), length), np.int32)
-
-        arrays = (
-            np.array(seeds, np.uint32),
-            due,
-            np.full_like(due, -1),
-            legs,
-            zeros(self.world.n_ports),
-            zeros(0),
-            zeros(self.end_day * self.tables.lanes.n_arcs // 2 * len(CLASSES)),
-            zeros(self.world.n_ships * len(DELAYS)),
-        )
-        return State(jax.vmap(Fleet)(*jax.device_put(arrays)), day=0)
+        fleets = [self._start_up.fleet(seed, self.rows, self.end_day, self.transits_from) for seed in seeds]
+        return State(jax.device_put(jax.tree.map(lambda *parts: np.stack(parts), *fleets)), day=0)
 
     def fork(self, state: State, prepared: Prepared) -> State:
         """The scenario's state, from that of the run with no shock."""
@@ -150,7 +133,9 @@ class Simulator:
             raise ValueError(f"This scenario must be forked by day {prepared.first_day}, not {state.day}.")
         if prepared.shocks.routes is None:
             return state
-        return State(_fork(self.tables, prepared.shocks.routes, state.fleet, np.int32(state.day)), state.day)
+        return State(
+            compiled(_fork)(self.tables, prepared.shocks.routes, state.fleet, np.int32(state.day)), state.day
+        )
 
     def advance(
         self, state: State, to_day: int, prepared: Prepared | None = None, log: bool = False
@@ -160,20 +145,22 @@ class Simulator:
             raise ValueError(f"Cannot run from day {state.day} to day {to_day} of {self.end_day}.")
         shocks = Shocks() if prepared is None else prepared.shocks
         fleet, n_seeds = state.fleet, len(state.fleet.seed)
-        calls = np.empty((n_seeds, to_day - state.day, len(CLASSES), self.world.n_ports), np.int32)
+        # On a GPU the calls stay on the device, to be reduced there. On a CPU, NumPy saves compiling.
+        xp: Any = np if jax.default_backend() == "cpu" else jnp
+        shape = (len(CLASSES), self.world.n_ports)
+        calls = [xp.zeros((n_seeds, 0, *shape), np.int32)]
         logs: list[list[np.ndarray]] = [[np.empty((0, len(LOG_COLUMNS)), np.int32)] for _ in range(n_seeds)]
         needs = np.zeros(len(Sizes._fields), int)
         for first in range(state.day, to_day, BLOCK_DAYS):
             days = min(BLOCK_DAYS, to_day - first)
             fleet, block, needs = self._run_block(shocks, fleet, first, days, needs, log)
-            kept = calls[:, first - state.day :][:, :days]
-            kept[...] = np.asarray(block.calls)[:, :days].reshape(kept.shape)
+            calls.append(xp.asarray(block.calls)[:, :days].reshape(n_seeds, days, *shape))
             for pieces, rows in zip(logs, np.asarray(block.log) if log else (), strict=False):
                 pieces.append(rows[rows[..., 0] >= 0])
         events = (
             [pd.DataFrame(np.concatenate(pieces), columns=LOG_COLUMNS) for pieces in logs] if log else None
         )
-        return State(fleet, to_day), Recording(calls, events)
+        return State(fleet, to_day), Recording(xp.concatenate(calls, axis=1), events)
 
     def _run_block(
         self, shocks: Shocks, fleet: Fleet, first: int, days: int, needs: np.ndarray, log: bool
@@ -184,7 +171,7 @@ class Simulator:
                 if not any(sizes.holds(needs) for sizes in self.sizes):
                     self.sizes.append(self.sizes[-1].grown(needs))
                 sizes = next(sizes for sizes in self.sizes if sizes.holds(needs))
-            after, block = run_block(
+            after, block = compiled(scan_block, "sizes", "logged")(
                 self.tables, shocks, fleet, np.int32(first), np.int32(first + days), sizes, log
             )
             daily = np.asarray(block.needs).max(axis=0)[:days]
@@ -194,9 +181,8 @@ class Simulator:
             needs = np.maximum(needs, next(day for day in daily if not sizes.holds(day)))
 
     def transits(self, state: State) -> np.ndarray:
-        """(seeds, days, gates, classes): ships entering each gate, from `transits_from` up to the state's day."""
-        network = self.world.network
-        cuts = network.gate_edges[:, gate_arcs(network)[::2] // 2]
+        """(seeds, days, gates, classes): ships entering each gate, from day `transits_from` on."""
+        cuts = gates_of_arcs(self.world.network)[:, ::2]
         shape = (len(state.fleet.seed), self.end_day, cuts.shape[1], len(CLASSES))
         by_edge = np.asarray(state.fleet.transits).reshape(shape)[:, self.transits_from : state.day]
         by_gate = np.zeros((*by_edge.shape[:2], len(cuts), len(CLASSES)), np.int32)

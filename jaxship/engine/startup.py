@@ -1,10 +1,17 @@
 """Where ships begin: the paper's start-up."""
 
+from typing import Any
+
 import numpy as np
 
 from jaxship.engine import draws
+from jaxship.engine.arrays import WORD
 from jaxship.engine.draws import Purpose
-from jaxship.units import MINUTES_PER_DAY
+from jaxship.engine.moves import PORT_BITS, MoveRows
+from jaxship.engine.state import ARRIVES, DELAYS, WAKES, Fleet
+from jaxship.engine.tables import mean_minutes
+from jaxship.routing.tables import arc_ends, gate_arcs
+from jaxship.units import MINUTES_PER_DAY, NEVER
 from jaxship.world import CLASSES, World
 
 START_DAYS = 30
@@ -13,8 +20,11 @@ START_DAYS = 30
 class StartUp:
     def __init__(self, world: World) -> None:
         self.vessel_class = np.repeat(np.arange(len(CLASSES)), world.ships)
-        self._histories = world.histories
-        kind, weight = world.histories["vessel_class"].to_numpy(), world.histories["weight"].to_numpy(float)
+        self._world, self._histories = world, world.histories
+        # A history counts by the time that ships spend in it, not by how often it occurs. Otherwise a
+        # ferry route that no ship ever leaves would get far more than its share of the fleet, for good.
+        legs = world.expected_legs()
+        kind, weight = legs["vessel_class"].to_numpy(), (legs["per_day"] * legs["days"]).to_numpy()
         # Class c's histories divide the range from c * 2**32 to (c + 1) * 2**32 among them.
         self._ends = np.zeros(len(kind), np.int64)
         for c in np.unique(kind).tolist():
@@ -22,11 +32,50 @@ class StartUp:
             self._ends[kind == c] = np.rint((c + running / running[-1]) * 2**32)
 
     def draw(self, seed: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each ship's previous port, its port, and the minute at which it first picks a destination."""
-        ship = np.arange(len(self.vessel_class))
-        key = draws.call_key(np.array([seed]), ship, np.zeros_like(ship))
+        """The two ports of each ship's first leg, and the minute at which it sets off."""
+        key = self._keys(seed)
         spot = (self.vessel_class << 32) + draws.bits(key, Purpose.HISTORY)
         history = np.searchsorted(self._ends, spot, side="right")
         previous, port = (self._histories[name].to_numpy()[history] for name in ("previous", "port"))
         minute = draws.below(key, Purpose.START, np.array([START_DAYS * MINUTES_PER_DAY]))
         return previous.astype(np.int32), port.astype(np.int32), minute
+
+    def fleet(self, seed: int, rows: MoveRows, end_day: int, transits_from: int) -> Fleet:
+        """One seed on day 0, in NumPy arrays: every ship is due at the end of its first leg."""
+        world, kind = self._world, self.vessel_class
+        previous, port, sets_off = self.draw(seed)
+        unit = draws.exponential_table()[draws.quantile(self._keys(seed), Purpose.IDLE)]
+        idle = draws.duration(mean_minutes(world.idle_days)[kind, port], unit)
+        idles = previous == port
+        due = np.minimum(sets_off + np.where(idles, idle, world.routes.minutes[port, previous]), NEVER)
+
+        tails = arc_ends(world.network, gate_arcs(world.network))[0]
+        transits = np.zeros((end_day, len(tails) // 2, len(CLASSES)), np.int32)
+        counted = np.flatnonzero(due >= transits_from * MINUTES_PER_DAY)
+        for routes, arc in world.routes.crossings(previous[counted], port[counted]):
+            ship = counted[routes]
+            day = (due[ship] - world.routes.minutes[port[ship], tails[arc]]) // MINUTES_PER_DAY
+            np.add.at(transits, tuple(index[day < end_day] for index in (day, arc // 2, kind[ship])), 1)
+
+        def by_ship(values: np.ndarray, padding: int = 0) -> Any:
+            return np.pad(values.astype(np.int32), (0, -len(kind) % WORD), constant_values=padding)
+
+        def zeros(length: int) -> Any:
+            return np.zeros(length, np.int32)
+
+        bound, row_start = rows.outcomes(kind, previous, port).T
+        since = previous | np.where(idles, WAKES, ARRIVES) << PORT_BITS
+        parts: dict[str, Any] = {"seed": np.array(seed, np.uint32), "transits": transits.ravel()}
+        return Fleet(
+            due=by_ship(due, NEVER),
+            frees_berth=by_ship(np.full_like(due, -1), -1),
+            legs=tuple(map(by_ship, (bound, row_start, since, np.ones_like(port)))),
+            berthed=zeros(world.n_ports),
+            next_slot=zeros(0),
+            delays=zeros(len(kind) * len(DELAYS)),
+            **parts,
+        )
+
+    def _keys(self, seed: int) -> np.ndarray:
+        ship = np.arange(len(self.vessel_class))
+        return draws.call_key(np.array([seed]), ship, np.zeros_like(ship))

@@ -1,29 +1,32 @@
 """What changes as one seed runs."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import equinox as eqx
-import jax.numpy as jnp
 from jaxtyping import Array, Int, UInt32
 
 from jaxship.engine.moves import PORT_BITS, PORT_MASK
 
 # What a ship does when it is next due. `AT_GATE + arc` joins the queue for that arc.
-ARRIVES, WAKES, AT_GATE = 0, 1, 2
+ARRIVES, WAKES, AT_GATE = range(3)
 
 DELAYS = ("detour", "slow_passage", "held_at_sea", "berth_wait")
 DETOUR, SLOW_PASSAGE, HELD_AT_SEA, BERTH_WAIT = range(len(DELAYS))
 
 
 class Fleet(eqx.Module):
-    """Ships do not hop from node to node: each holds only where it is bound, and when it is due there."""
+    """Ships do not hop from node to node: each holds only where it is bound, and when it is due there.
+
+    Arrays by ship are padded to whole words of a mask with ships that are never due.
+    """
 
     seed: UInt32[Array, ""]
     due: Int[Array, " ships"]
     """A ship that waits for a berth keeps its arrival time here, and with it its place in the queue."""
     frees_berth: Int[Array, " ships"]
     """When its latest call ends; -1 if it has been due since."""
-    legs: Int[Array, "ships 4"]
+    legs: tuple[Int[Array, " ships"], ...]
     """Packed `Leg`s."""
     berthed: Int[Array, " ports"]
     """At midnight."""
@@ -33,10 +36,12 @@ class Fleet(eqx.Module):
     delays: Int[Array, " delays"]
     """Flat (ships, DELAYS) minutes."""
 
+    def leg(self, ship: Array) -> "Leg":
+        # No barrier here, so that XLA drops the words that the caller does not read.
+        return Leg.unpack(word.at[ship].get(mode="clip", wrap_negative_indices=False) for word in self.legs)
+
 
 class Leg(NamedTuple):
-    """Stored as one row per ship, so that a look-up reads one line of memory."""
-
     previous: Array
     port: Array
     """Where it is bound, or idling."""
@@ -47,13 +52,13 @@ class Leg(NamedTuple):
     call: Array
     """The number of its next draws."""
 
-    def pack(self) -> Int[Array, "slots 4"]:
-        first, third = self.port | self.row_length << PORT_BITS, self.previous | self.event << PORT_BITS
-        return jnp.stack([first, self.row_start, third, self.call], axis=-1)
+    def pack(self) -> tuple[Array, ...]:
+        bound, since = self.port | self.row_length << PORT_BITS, self.previous | self.event << PORT_BITS
+        return bound, self.row_start, since, self.call
 
     @staticmethod
-    def unpack(rows: Int[Array, "slots 4"]) -> "Leg":
-        first, row_start, third, call = (rows[..., column] for column in range(4))
+    def unpack(words: Iterable[Array]) -> "Leg":
+        bound, row_start, since, call = words
         return Leg(
-            third & PORT_MASK, first & PORT_MASK, row_start, first >> PORT_BITS, third >> PORT_BITS, call
+            since & PORT_MASK, bound & PORT_MASK, row_start, bound >> PORT_BITS, since >> PORT_BITS, call
         )

@@ -8,7 +8,7 @@ from jax import lax
 from jaxtyping import Array, Bool, Int
 
 from jaxship.engine import draws
-from jaxship.engine.arrays import add, in_any_seed, mark, put, take
+from jaxship.engine.arrays import add, batch_max, mark, put, settled, take
 from jaxship.engine.berths import NOT_TODAY, Quays, berth_minutes
 from jaxship.engine.buffers import Sizes, chunk_size
 from jaxship.engine.choice import next_leg
@@ -71,7 +71,7 @@ def day_step(
     )
     leaving = mark((fleet.frees_berth >= midnight) & (fleet.frees_berth < tomorrow))
     ship, filled = leaving.pick(sizes.leaving)
-    port, minute = Leg.unpack(take(fleet.legs, ship)).previous, take(fleet.frees_berth, ship) - midnight
+    port, minute = settled(fleet.leg(ship).previous), take(fleet.frees_berth, ship) - midnight
     today = _end_calls(world, today, rows, ship, port, minute, filled)
 
     def turn(today: _Today, ship: Array, filled: Array, row: Array | int, queue: tuple[int, int]) -> tuple:
@@ -87,9 +87,11 @@ def day_step(
         return today, ship, filled, next_count, total + count, jnp.maximum(needs, jnp.append(count, queued))
 
     due = mark(fleet.due < tomorrow)
-    *first, queued = turn(today, *due.pick(sizes.due), 0, (sizes.contested, sizes.contested_leaving))
-    start = (*first, jnp.int32(0), jnp.zeros(3, jnp.int32))
-    today, *_, total, later = lax.while_loop(lambda carry: in_any_seed(carry[3] > 0), later_turn, start)
+    today, ship, filled, count, queued = turn(
+        today, *due.pick(sizes.due), 0, (sizes.contested, sizes.contested_leaving)
+    )
+    start = (today, ship, filled, count, jnp.int32(0), jnp.zeros(3, jnp.int32))
+    today, _, _, _, total, later = lax.while_loop(lambda carry: batch_max(carry[3] > 0), later_turn, start)
 
     berthed = today.quays.served - today.calls.reshape(len(CLASSES), -1).sum(axis=0)
     needs = jnp.concatenate([jnp.stack([leaving.total, due.total]), queued, later, total[None]])
@@ -108,17 +110,17 @@ def _turn(
 ) -> tuple[_Today, Array, Array]:
     """Ships berth, stay, pick their next port, and idle or sail. Returns when each is due again."""
     fleet, midnight = today.fleet, day * MINUTES_PER_DAY
-    leg, arrival = Leg.unpack(take(fleet.legs, ship)), take(fleet.due, ship)
+    leg, arrival = Leg.unpack(take(word, ship) for word in fleet.legs), take(fleet.due, ship)
     vessel_class = world.vessel_class(ship)
     place = vessel_class * world.n_ports + leg.port
-    key = draws.call_key(fleet.seed, ship, leg.call)
+    key = settled(draws.call_key(fleet.seed, ship, leg.call))
 
     def spell(purpose: Purpose, means: Array) -> Array:
         return draws.duration(take(means, place), take(world.exponential, draws.quantile(key, purpose)))
 
     # A ship that arrives takes a berth when one is free. If none is today, it tries again tomorrow.
     calls = filled & (leg.event == ARRIVES)
-    stay = jnp.where(calls, spell(Purpose.STAY, world.stay_minutes), 0)
+    stay = settled(jnp.where(calls, spell(Purpose.STAY, world.stay_minutes), 0))
     ready = jnp.maximum(arrival - midnight, 0)
     start, needs = berth_minutes(
         today.quays, leg.port, ready, stay, calls, (arrival, world.time_bits), queue_sizes
@@ -129,7 +131,7 @@ def _turn(
     leave = midnight + start + stay
 
     # Then it picks its next port. A ship in a gate's queue keeps its leg, and is given a slot.
-    onward = next_leg(world, shocks.demand, day, key, vessel_class, leg)
+    onward = settled(next_leg(world, shocks.demand, day, key, vessel_class, leg))
     if shocks.routes is not None and shocks.routes.limits is not None:
         queues = filled & (leg.event >= AT_GATE)
         next_slot, leave = shocks.routes.limits.book(fleet.next_slot, day, leg.event - AT_GATE, leave, queues)
@@ -149,7 +151,10 @@ def _turn(
         fleet,
         due=put(fleet.due, ship, due, goes),
         frees_berth=put(fleet.frees_berth, ship, jnp.where(calls, leave, -1), goes),
-        legs=put(fleet.legs, ship, onward._replace(event=event).pack(), goes),
+        legs=tuple(
+            put(old, ship, new, goes)
+            for old, new in zip(fleet.legs, onward._replace(event=event).pack(), strict=True)
+        ),
     )
     quays = today.quays._replace(served=add(today.quays.served, leg.port, 1, calls))
     log = today.log

@@ -1,7 +1,7 @@
 """Where ships were, for maps. Worked out afterwards from one seed's events."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -9,12 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from jaxship.engine.arrays import SEEDS
 from jaxship.engine.departure import Departures, begin_voyage, is_exposed
-from jaxship.engine.shocks import Routes
 from jaxship.engine.simulator import Prepared, Simulator
 from jaxship.engine.state import ARRIVES, AT_GATE, Leg
-from jaxship.engine.voyage import Stretch, Voyage, sail_stretch
+from jaxship.engine.voyage import sail_stretch
 from jaxship.network.sphere import unit_vectors
 from jaxship.units import MINUTES_PER_DAY, NEVER
 
@@ -75,12 +73,13 @@ class Tracks:
         return np.where(((latest >= 0) & (hop.ship == ship))[..., None], place, np.nan)
 
     def hops(self, events: pd.DataFrame, since: float = 0) -> Iterator[Hops]:
-        """The hops of the legs that these events began, in no order. Some that ended before `since` are left out."""
+        """The hops of the legs that these events began, in no order; not all from before `since`."""
         legs = events[events["port"] != events["next_port"]]
         ship, event, origin, port, time = (
             legs[name].to_numpy() for name in ("ship", "event", "port", "next_port", "departure")
         )
-        leg = Leg(origin, port, ship, ship, np.where(event >= AT_GATE, event, ARRIVES), ship)  # no draws here
+        kind: Any = np.where(event >= AT_GATE, event, ARRIVES)
+        leg = Leg(origin, port, ship, ship, kind, ship)  # no draws here
         exposed = np.zeros(len(ship), bool)
         if self._routes is not None:
             exposed = np.asarray(_is_exposed(self._routes, leg, time))
@@ -88,7 +87,7 @@ class Tracks:
                 padded = np.resize(chunk, _CHUNK)
                 some = Leg(*(part[padded] for part in leg))
                 yield from self._sail(
-                    Departures(ship[padded], some, time[padded], np.arange(_CHUNK) < len(chunk))
+                    Departures(ship[padded], some, time[padded], jnp.asarray(np.arange(_CHUNK) < len(chunk)))
                 )
         table = self._simulator.world.routes
         plain = ~exposed & (time + table.minutes[port, origin] >= since)
@@ -103,7 +102,7 @@ class Tracks:
             _begin(self._simulator.tables, self._routes, np.uint32(self._seed), departures)
         )
         while voyage.under_way.any():
-            after, stretch = jax.device_get(_stretch(self._routes, voyage))
+            after, stretch = jax.device_get(_stretch(self._routes.planner, self._routes.limits, voyage))
             start = voyage.query
             yield from self._walk(next_hop, ship, start.node, stretch.target, stretch.stop, start.time)
             crossed = (
@@ -136,11 +135,4 @@ class Tracks:
 
 _is_exposed = jax.jit(is_exposed)
 _begin = jax.jit(begin_voyage)
-
-
-@jax.jit
-def _stretch(routes: Routes, voyage: Voyage) -> tuple[Voyage, Stretch]:
-    step = jax.vmap(lambda voyage: sail_stretch(routes.planner, routes.limits, voyage), axis_name=SEEDS)
-    return jax.tree.map(
-        lambda part: part[0], step(jax.tree.map(lambda part: jnp.expand_dims(part, 0), voyage))
-    )
+_stretch = jax.jit(sail_stretch)

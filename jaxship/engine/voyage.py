@@ -10,7 +10,7 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array
 
-from jaxship.engine.arrays import in_any_seed, take
+from jaxship.engine.arrays import batch_max, take
 from jaxship.engine.chart import Chart
 from jaxship.engine.gate_queues import Limits
 from jaxship.engine.planning import DIRECT, Planner, Query
@@ -66,7 +66,7 @@ def sail(planner: Planner, limits: Limits | None, voyage: Voyage, transits: Arra
             transits, gate, stretch.entry, kind, stretch.crosses & (gate >= 0)
         )
 
-    return lax.while_loop(lambda carry: in_any_seed(carry[0].under_way.any()), go_on, (voyage, transits))
+    return lax.while_loop(lambda carry: batch_max(carry[0].under_way.any()), go_on, (voyage, transits))
 
 
 def sail_stretch(planner: Planner, limits: Limits | None, voyage: Voyage) -> tuple[Voyage, Stretch]:
@@ -118,4 +118,4 @@ def _first_node_within(chart: Chart, node: Array, target: Array, minutes: Array)
             node = jnp.where(short_of(node), hop, node)
         return node
 
-    return lax.while_loop(lambda node: in_any_seed(short_of(node).any()), walk, node)
+    return lax.while_loop(lambda node: batch_max(short_of(node).any()), walk, node)

@@ -10,7 +10,7 @@ import numpy as np
 from jaxship.errors import InputError, did_you_mean, fold
 from jaxship.network import listed_ports, sea_network
 from jaxship.network.sphere import split_at_date_line
-from jaxship.routing.tables import shortest_routes
+from jaxship.routing.tables import gates_of_arcs, shortest_routes
 from jaxship.units import MINUTES_PER_DAY, NEVER, SPEED_KNOTS
 
 Place = str | tuple[float, float]
@@ -51,8 +51,8 @@ def route(
         return Route(start_name, end_name, False)
     gates = [
         network.gates[gate].name
-        for _, edges in table.crossings(np.array([0]), np.array([0]))
-        for gate in np.flatnonzero(network.gate_edges[:, edges[0]])
+        for _, arcs in table.crossings(np.array([0]), np.array([0]))
+        for gate in np.flatnonzero(gates_of_arcs(network)[:, arcs[0]])
     ]
     lines = split_at_date_line(network.points[table.path(0, 0)])
     return Route(

@@ -39,16 +39,15 @@ class RouteTable:
         return nodes
 
     def crossings(self, nodes: np.ndarray, targets: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """Yield (which routes, the edge each crosses): every route's first gate edge, then its second..."""
-        arcs = gate_arcs(self.network)
-        heads = arc_ends(self.network, arcs)[1]
+        """Yield (which routes, an index into `gate_arcs`): each route's first gate arc, then its second..."""
+        heads = arc_ends(self.network, gate_arcs(self.network))[1]
         routes = np.arange(len(nodes))
         while True:
             crossing = self.next_crossing[targets[routes], nodes]
             routes, crossing = routes[crossing >= 0], crossing[crossing >= 0]
             if not len(routes):
                 return
-            yield routes, arcs[crossing] // 2
+            yield routes, crossing
             nodes = heads[crossing]
 
     def port_minutes(self) -> np.ndarray:
@@ -59,9 +58,9 @@ class RouteTable:
         """(gates, from port, to port): how often each route crosses each gate."""
         n = self.network.n_ports
         counts = np.zeros((len(self.network.gates), n * n), np.int8)
-        for routes, edges in self.crossings(*np.divmod(np.arange(n * n), n)):
-            for gate, cuts in enumerate(self.network.gate_edges):
-                counts[gate, routes[cuts[edges]]] += 1
+        for routes, arcs in self.crossings(*np.divmod(np.arange(n * n), n)):
+            for gate, cuts in enumerate(gates_of_arcs(self.network)):
+                counts[gate, routes[cuts[arcs]]] += 1
         return counts.reshape(-1, n, n)
 
 
@@ -72,6 +71,11 @@ def arcs_of(edges: np.ndarray) -> np.ndarray:
 
 def gate_arcs(network: SeaNetwork) -> np.ndarray:
     return arcs_of(np.asarray(network.gate_edges.any(axis=0)))
+
+
+def gates_of_arcs(network: SeaNetwork) -> np.ndarray:
+    """(gates, gate arcs) mask."""
+    return network.gate_edges[:, gate_arcs(network) // 2]
 
 
 def arc_ends(network: SeaNetwork, arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -61,8 +61,11 @@ class Disruption:
     demand: list[Scaling] = field(default_factory=list)
 
     def first_day(self) -> int | None:
-        """The first day on which any ship may act otherwise than with no shock."""
-        days = [obstacle.known_from // MINUTES_PER_DAY for obstacle in self.obstacles]
+        """The first day on which a call may differ from those with no shock.
+
+        A warning does not bring it forward: only ships that would meet the shock change course for it.
+        """
+        days = [obstacle.window.start // MINUTES_PER_DAY for obstacle in self.obstacles]
         days += [min(limit.per_day) for limit in self.limits]
         days += [scaling.days.start for scaling in (*self.berths, *self.stays, *self.demand)]
         return min(days, default=None)
@@ -120,7 +123,7 @@ def _edges(shock: GateShock, world: World) -> np.ndarray:
         cut = world.network.crossing(Gate(shock.gate, shock.line))
     if not cut.any():
         raise InputError(
-            f"the line of {shock.gate!r} crosses no sea lane. Draw it from shore to shore, as [lon, lat] pairs."
+            f"{shock.gate!r} crosses no sea lane. Draw its line from shore to shore, as [lon, lat] pairs."
         )
     return np.flatnonzero(cut)
 

@@ -137,7 +137,8 @@ class World:
     def expected_legs(self) -> pd.DataFrame:
         """Moves a day in the steady state without queues, by Little's law.
 
-        Columns: `vessel_class`, `origin`, `destination`, `per_day`. A move to the same port is idling.
+        Columns: `vessel_class`, `origin`, `destination`, `per_day`, and the mean `days` that one takes,
+        with its stay. A move to the same port is idling.
         """
         kind, origin, destination = (self.histories[key].to_numpy() for key in KEYS["histories"])
         weight = self.histories["weight"].to_numpy().astype(float)
@@ -146,10 +147,16 @@ class World:
             np.where(minutes < NEVER, minutes, 0) / MINUTES_PER_DAY + self.stay_days[kind, destination]
         )
         days = np.where(origin == destination, self.idle_days[kind, destination], call_days)
-        ship_days = np.bincount(kind, weight * np.maximum(days, 1 / MINUTES_PER_DAY), len(CLASSES))
-        per_day = weight * self.ships[kind] / ship_days[kind]
+        days = np.maximum(days, 1 / MINUTES_PER_DAY)
+        per_day = weight * self.ships[kind] / np.bincount(kind, weight * days, len(CLASSES))[kind]
         return pd.DataFrame(
-            {"vessel_class": kind, "origin": origin, "destination": destination, "per_day": per_day}
+            {
+                "vessel_class": kind,
+                "origin": origin,
+                "destination": destination,
+                "per_day": per_day,
+                "days": days,
+            }
         )
 
     @functools.cached_property

@@ -110,10 +110,7 @@ def test_replanning_every_20_days_changes_nothing():
     run, _ = check(world, random_closures(3), 9)
     assert world.routes.port_minutes().max() > 2 * REPLAN_MINUTES
     calls = run.call_list()
-    assert (
-        sum(a[0] == b[0] and b[2] - a[4] > REPLAN_MINUTES for a, b in itertools.pairwise(calls))
-        > 20
-    )
+    assert sum(a[0] == b[0] and b[2] - a[4] > REPLAN_MINUTES for a, b in itertools.pairwise(calls)) > 20
 
 
 def test_overflowing_buffers_are_redone_larger():

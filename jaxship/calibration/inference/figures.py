@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from jaxship.calibration.inference.fleet import Fleet
+from jaxship.routing.tables import gates_of_arcs
 from jaxship.world import CLASSES, World
 
 # Ports this busy build queues that take months to clear.
@@ -28,9 +29,9 @@ def expected_transits(world: World) -> pd.DataFrame:
     legs = world.expected_legs()
     kind, per_day = legs["vessel_class"].to_numpy(), legs["per_day"].to_numpy()
     transits = np.zeros((len(world.network.gates), len(CLASSES)))
-    for routes, edges in world.routes.crossings(legs["origin"].to_numpy(), legs["destination"].to_numpy()):
-        for row, cuts in zip(transits, world.network.gate_edges, strict=True):
-            crossing = routes[cuts[edges]]
+    for routes, arcs in world.routes.crossings(legs["origin"].to_numpy(), legs["destination"].to_numpy()):
+        for row, cuts in zip(transits, gates_of_arcs(world.network), strict=True):
+            crossing = routes[cuts[arcs]]
             row += np.bincount(kind[crossing], per_day[crossing], len(CLASSES))
     return pd.DataFrame(transits, [gate.name for gate in world.network.gates], list(CLASSES))
 
