@@ -1,0 +1,1 @@
+"""Score the model on disruptions that really happened, beside two naive forecasts."""

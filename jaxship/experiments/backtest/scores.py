@@ -1,0 +1,190 @@
+"""Forecasts against observations. The rules are the same for every event."""
+
+import math
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from jaxship.calibration.inference import MAIN_GATES
+from jaxship.experiments.backtest.events import DAY, Span, days_before, days_from, reference
+from jaxship.experiments.backtest.forecasts import Forecast
+from jaxship.experiments.backtest.observed import Observed
+
+METHODS = {"no_change": "No change", "static": "Static exposure", "model": "jaxship"}
+HEATMAP_DAYS = (10, 20, 30, 40)
+
+# Below this, a relative change is mostly the noise of counting.
+LEAST_CALLS_A_DAY = 0.5
+# A place is exposed if, on its worst day, the shock blocks this share of its arrivals.
+EXPOSED_SHARE = 0.1
+
+_FEWEST_TO_CORRELATE = 4
+_RESAMPLES = 2_000
+_HALF_YEAR_DAYS = 182
+_MOST_PLACEBOS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """One observed series, and what the two methods that expect a change say of it."""
+
+    observed: Observed
+    static: Forecast
+    model: Forecast
+    shocked: Collection[str] = ()
+    inputs: Collection[str] = ()
+    """The places whose observations set an input."""
+
+    @property
+    def forecasts(self) -> Mapping[str, Forecast]:
+        return {"static": self.static, "model": self.model}
+
+    def means(self, before: Span, during: Span) -> pd.DataFrame:
+        """A row per place that can be scored, with counts a day: `before`, `observed` and each method's.
+
+        Each method changes the observed level before, so that none is marked on the world's fit. Gates gain
+        or lose the number of ships that it expects. Calls change by the ratio that it expects.
+        """
+        before, during = self.observed.spans(before, during)
+        level = self.observed.mean(before)
+        table = pd.DataFrame({"before": level, "observed": self.observed.mean(during), "no_change": level})
+        for name, forecast in self.forecasts.items():
+            shocked, usual = (self.observed.mean(during, part) for part in forecast)
+            if self.observed.level == "gate":
+                table[name] = (level + shocked - usual).clip(lower=0)
+            else:
+                table[name] = level * shocked / usual.where(usual > 0)
+        if self.observed.level != "gate":
+            table = table[level >= LEAST_CALLS_A_DAY]
+        return table.dropna()
+
+    def daily(self, window: Span, shown: Span | None = None) -> dict[str, pd.DataFrame]:
+        """`observed` and each method's counts by day, for a daily series. Every method adds its change."""
+        level = self.means(reference(window), window)["before"]
+        dates = pd.date_range(*(shown or window))
+        series = {
+            "observed": self.observed.counts.reindex(index=dates, columns=level.index),
+            "no_change": pd.DataFrame(0.0, dates, level.index) + level,
+        }
+        for name, (shocked, usual) in self.forecasts.items():
+            change = (shocked - usual).reindex(index=dates, columns=level.index, fill_value=0)
+            series[name] = (level + change).clip(lower=0)
+        return series
+
+    def groups(self, places: pd.Index) -> dict[str, pd.Index]:
+        """The sets of places that are scored. None is chosen by what was observed during the event."""
+        if self.observed.level == "gate":
+            others = places.difference([*self.shocked, *self.inputs])
+            groups = {
+                "input gates (no test)": places.intersection(list(self.inputs)),
+                "shocked gates": places.intersection(list(self.shocked)).difference(list(self.inputs)),
+                "other main gates": others.intersection(MAIN_GATES),
+                "all other gates": others,
+            }
+        else:
+            name = {"country": "countries", "port": "ports"}[self.observed.level]
+            blocked = (1 - self.static.shocked.min() / self.static.usual.max()).reindex(places)
+            groups = {f"exposed {name}": places[blocked >= EXPOSED_SHARE], f"all {name}": places}
+        return {name: members for name, members in groups.items() if len(members)}
+
+    def change(self, after: pd.Series, before: pd.Series) -> pd.Series:
+        """What is correlated: ships a day at gates, and as in the paper the relative change in calls."""
+        return after - before if self.observed.level == "gate" else after / before.where(before > 0) - 1
+
+    def observed_change(self, before: Span, during: Span, days_earlier: int = 0) -> pd.Series:
+        moved = (Span(*(day - days_earlier * DAY for day in span)) for span in (before, during))
+        level, after = map(self.observed.mean, self.observed.spans(*moved))
+        return self.change(after, level)
+
+    def scores(self, window: Span) -> Iterator[dict[str, Any]]:
+        """A row for each group of places, on the window's means and, for daily series, day by day."""
+        before = reference(window)
+        table = self.means(before, window)
+        errors = {"window mean": table[list(METHODS)].sub(table["observed"], axis=0).abs()}
+        if not self.observed.monthly:
+            series = self.daily(window)
+            errors["day by day"] = pd.DataFrame(
+                {name: (series[name] - series["observed"]).abs().mean() for name in METHODS}
+            )
+        changes = {name: self.change(table[name], table["before"]) for name in ("observed", *self.forecasts)}
+        placebo = self.observed_change(before, window, placebo_days(window.days))
+        for group, places in self.groups(table.index).items():
+            actual, expected = changes["observed"][places], changes["model"][places]
+            correlations = {
+                "r_static": correlation(changes["static"][places], actual),
+                "r_model": correlation(expected, actual),
+                "r_placebo": correlation(expected, placebo),
+            }
+            for scale, error in errors.items():
+                yield {
+                    "window": str(self.observed.spans(before, window)[1]),
+                    "places": group,
+                    "n": len(places),
+                    "scale": scale,
+                    **error.loc[places].mean().add_prefix("error_"),
+                    **skill(error.loc[places, "model"].to_numpy(), error.loc[places, "no_change"].to_numpy()),
+                    **(correlations if scale == "window mean" else {}),
+                }
+
+    def window_correlations(self, start: pd.Timestamp) -> pd.DataFrame:
+        """The paper's heatmap, for the places without a shock of their own, with its placebos.
+
+        `r_placebo` takes the observations of half a year earlier. `placebos` counts the earlier dates, a week
+        apart, that the data covers, and `as_high` those of them with an r at least as high as the event's.
+        """
+        longest = max(HEATMAP_DAYS)
+        first_shift = 7 * math.ceil(longest / 7)
+        shifts = range(first_shift, first_shift + 7 * _MOST_PLACEBOS, 7)
+        rows = []
+        for before in (days_before(start, days) for days in HEATMAP_DAYS):
+            for during in (days_from(start, days) for days in HEATMAP_DAYS):
+                table = self.means(before, during).drop([*self.shocked, *self.inputs], errors="ignore")
+                expected = self.change(table["model"], table["before"])
+                r = {
+                    shift: correlation(expected, self.observed_change(before, during, shift))
+                    for shift in (0, *shifts)
+                }
+                null = pd.Series([r[shift] for shift in shifts]).dropna()
+                rows.append(
+                    {
+                        "days_before": before.days,
+                        "days_after": during.days,
+                        "n": len(table),
+                        "r": r[0],
+                        "r_placebo": r[placebo_days(longest)],
+                        "placebos": len(null),
+                        "as_high": int((null >= r[0]).sum()),
+                    }
+                )
+        return pd.DataFrame(rows)
+
+
+def placebo_days(window_days: int) -> int:
+    """How much earlier the placebo starts: the fewest half years of whole weeks that clear the event."""
+    return _HALF_YEAR_DAYS * math.ceil(window_days / _HALF_YEAR_DAYS)
+
+
+def correlation(first: pd.Series, second: pd.Series) -> float:
+    """Pearson's r over the places in both; NaN if they are too few, or if either does not vary."""
+    x, y = first.to_numpy(float), second.reindex(first.index).to_numpy(float)
+    known = np.isfinite(x + y)
+    x, y = x[known], y[known]
+    if len(x) < _FEWEST_TO_CORRELATE or min(np.ptp(x), np.ptp(y)) < 1e-9:
+        return math.nan
+    return float(np.corrcoef(x, y)[0, 1])
+
+
+def skill(errors: np.ndarray, naive_errors: np.ndarray) -> dict[str, float]:
+    """The share of no change's error that the model removes, with a 95% interval from resampling places."""
+    found = dict.fromkeys(("skill", "skill_low", "skill_high"), math.nan)
+    if naive_errors.any():
+        found["skill"] = 1 - errors.sum() / naive_errors.sum()
+    if naive_errors.any() and len(errors) >= _FEWEST_TO_CORRELATE:
+        drawn = np.random.default_rng(0).integers(len(errors), size=(_RESAMPLES, len(errors)))
+        naive = naive_errors[drawn].sum(axis=1)
+        skills = 1 - errors[drawn].sum(axis=1)[naive > 0] / naive[naive > 0]
+        found["skill_low"], found["skill_high"] = np.percentile(skills, [2.5, 97.5])
+    return found
