@@ -1,6 +1,7 @@
 """The change that each method expects on each day, at gates, in countries and at ports."""
 
 import dataclasses
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -47,7 +48,10 @@ def static_forecasts(world: World, scenario: Scenario, dates: pd.DatetimeIndex) 
     gates = [gate.name for gate in world.network.gates]
     counted = {
         "gate": (gates, sparse.csr_array([exposed_legs(world, [gate])["exposed"] for gate in gates])),
-        "country": (countries.categories, _membership(countries.codes[destination], len(countries.categories))),
+        "country": (
+            countries.categories,
+            _membership(countries.codes[destination], len(countries.categories)),
+        ),
         "port": (world.ports["id"], _membership(destination, world.n_ports)),
     }
     days = (dates - pd.Timestamp(scenario.day_zero)).days.to_numpy()
@@ -89,7 +93,7 @@ def _blocked_shares(
 
     berths = resolve(scenario, world).berths
     moments = sorted({moment for window in scenario.windows() for moment in window})
-    for start, end in zip(moments, moments[1:], strict=False):
+    for start, end in itertools.pairwise(moments):
         shut = factors(berths, scenario.timeline.shock_day + int(start), world.n_ports) == 0
         shares = [share for (first, last), share in blocks if first <= start < last]
         yield start, end, np.max([shut[legs["destination"]], *shares], axis=0)

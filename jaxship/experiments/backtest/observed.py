@@ -1,5 +1,6 @@
 """What really happened: transits at gates, and calls at ports or in countries, by day or by month."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,11 +15,11 @@ from jaxship.experiments.backtest.events import Span
 from jaxship.world import CLASSES
 
 _ROLES = {
-    "date": ["month"],
-    "portid": ["id"],
+    "date": ["date", "month"],
+    "portid": ["portid", "id"],
     "iso3": [],
     "country": [],
-    "portcalls": ["calls", "arrivals"],
+    "portcalls": ["portcalls", "calls", "arrivals"],
 }
 _MOST_CALLS = 1_000_000
 _TABLE_SUFFIXES = {".csv", ".tsv", ".gz", ".zip", ".parquet", ".xlsx"}
@@ -60,6 +61,10 @@ class Observed:
             counts = (daily.resample("MS").sum() if self.monthly else daily).reindex_like(counts)
         return (counts.where(known).sum(min_count=1) / days).where(days >= _LEAST_COVERAGE * span.days)
 
+    def running_mean(self, days: int) -> pd.DataFrame:
+        """For daily counts: `mean` of the span of so many days that ends on each date."""
+        return self.counts.asfreq("D").rolling(days, min_periods=math.ceil(_LEAST_COVERAGE * days)).mean()
+
 
 def _months(first: pd.Period, last: pd.Period) -> Span:
     return Span(first.start_time, last.end_time.normalize())
@@ -80,7 +85,9 @@ def read_calls(
         new = _read_table(path, options, [] if notes is None else notes)
         old = joined.get((new.level, new.monthly), new.counts)
         if ((old - new.counts).abs() > 0).any(axis=None):
-            raise InputError(f"{path} and an earlier table give one place and date different calls. Keep one.")
+            raise InputError(
+                f"{path} and an earlier table give one place and date different calls. Keep one."
+            )
         joined[new.level, new.monthly] = old.combine_first(new.counts)
     return [Observed(*kind, counts.sort_index()) for kind, counts in sorted(joined.items())]
 

@@ -94,9 +94,9 @@ class Comparison:
         """What is correlated: ships a day at gates, and as in the paper the relative change in calls."""
         return after - before if self.observed.level == "gate" else after / before.where(before > 0) - 1
 
-    def observed_change(self, before: Span, during: Span, days_earlier: int = 0) -> pd.Series:
-        moved = (Span(*(day - days_earlier * DAY for day in span)) for span in (before, during))
-        level, after = map(self.observed.mean, self.observed.spans(*moved))
+    def _placebo_change(self, window: Span) -> pd.Series:
+        moved = days_from(window.first - placebo_days(window.days) * DAY, window.days)
+        level, after = map(self.observed.mean, self.observed.spans(reference(moved), moved))
         return self.change(after, level)
 
     def scores(self, window: Span) -> Iterator[dict[str, Any]]:
@@ -110,7 +110,7 @@ class Comparison:
                 {name: (series[name] - series["observed"]).abs().mean() for name in METHODS}
             )
         changes = {name: self.change(table[name], table["before"]) for name in ("observed", *self.forecasts)}
-        placebo = self.observed_change(before, window, placebo_days(window.days))
+        placebo = self._placebo_change(window)
         for group, places in self.groups(table.index).items():
             actual, expected = changes["observed"][places], changes["model"][places]
             correlations = {
@@ -136,18 +136,20 @@ class Comparison:
         apart, that the data covers, and `as_high` those of them with an r at least as high as the event's.
         """
         longest = max(HEATMAP_DAYS)
-        first_shift = 7 * math.ceil(longest / 7)
-        shifts = range(first_shift, first_shift + 7 * _MOST_PLACEBOS, 7)
+        shifts = pd.Index([0, *7 * (math.ceil(longest / 7) + np.arange(_MOST_PLACEBOS))])
+        means = {days: self.observed.running_mean(days) for days in HEATMAP_DAYS}
+
+        def shifted(span: Span) -> pd.DataFrame:
+            return means[span.days].reindex(span.last - shifts * DAY).set_axis(shifts)
+
         rows = []
         for before in (days_before(start, days) for days in HEATMAP_DAYS):
             for during in (days_from(start, days) for days in HEATMAP_DAYS):
                 table = self.means(before, during).drop([*self.shocked, *self.inputs], errors="ignore")
                 expected = self.change(table["model"], table["before"])
-                r = {
-                    shift: correlation(expected, self.observed_change(before, during, shift))
-                    for shift in (0, *shifts)
-                }
-                null = pd.Series([r[shift] for shift in shifts]).dropna()
+                actual = self.change(shifted(during), shifted(before))
+                r = pd.Series({shift: correlation(expected, row) for shift, row in actual.iterrows()})
+                null = r.drop(0).dropna()
                 rows.append(
                     {
                         "days_before": before.days,

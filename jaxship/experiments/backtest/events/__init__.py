@@ -63,6 +63,10 @@ def reference(window: Span) -> Span:
     return days_before(window.first, min(window.days, _MOST_DAYS_BEFORE))
 
 
+def year_before(day: pd.Timestamp) -> Span:
+    return days_before(day, _MOST_DAYS_BEFORE)
+
+
 @dataclass(frozen=True)
 class Event:
     scenario: Scenario
@@ -79,7 +83,9 @@ class Event:
                 "Give a shock a start such as 2021-03-23."
             )
         if not 1900 <= self.scenario.day_zero.year <= 2100:
-            raise InputError(f"{self.name} starts in the year {self.scenario.day_zero.year}. Check its dates.")
+            raise InputError(
+                f"{self.name} starts in the year {self.scenario.day_zero.year}. Check its dates."
+            )
         for last in self.until:
             if not 0 <= (last - self.start).days < MAX_DAYS // 2:
                 raise InputError(
@@ -113,7 +119,7 @@ class Event:
         `read_transits`, and no other gate's rows are used.
         """
         gates, measured = self.input_gates(world), set()
-        year = days_before(self.start, _MOST_DAYS_BEFORE)
+        year = year_before(self.start)
         shocks: list[Shock] = []
         for shock, (start, end) in zip(self.scenario.shocks, self.scenario.windows(), strict=True):
             gate = _named_gate(shock, world)
@@ -127,7 +133,9 @@ class Event:
             for name in shock.classes or CLASSES:
                 shocks.append(shock.model_copy(update={"classes": (name,), "share": float(shares[name])}))
         for gate in sorted(gates - measured):
-            raise InputError(f"--from-drop names {gate}, where {self.name} has no closure. Name one that has.")
+            raise InputError(
+                f"--from-drop names {gate}, where {self.name} has no closure. Name one that has."
+            )
         return Scenario(shocks=tuple(shocks), name=self.name, timeline=self.scenario.timeline)
 
 
