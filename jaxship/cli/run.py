@@ -91,4 +91,4 @@ def _scenario(
 def _default_folder(scenario: "Scenario", world: Path | None) -> Path:
     """A scenario's name is the user's text, and must not lead out of `results/`."""
     name = scenario.label if world is None else f"{scenario.label}-{world.stem}"
-    return Path("results", re.sub(r"[^\w+.-]+", "-", name).strip(".-")[:100] or "scenario")
+    return Path("results", re.sub(r"[^\w+.]+", "-", name).strip(".-")[:100] or "scenario")

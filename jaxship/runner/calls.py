@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from jaxship.engine import Simulator
-from jaxship.engine.state import ARRIVES, AT_GATE
+from jaxship.engine.state import ARRIVES, AT_GATE, WAKES
 from jaxship.runner.devices import configure_jax
 from jaxship.runner.plan import make_plan
 from jaxship.scenario import Scenario
@@ -53,10 +53,9 @@ def ship_calls(scenario: Scenario, world: World | None = None, seed: int = 0) ->
 def _spells(events: pd.DataFrame) -> pd.DataFrame:
     """Calls and spells of idling, by ship and in order. Idling lasts from one turn in a port to the next."""
     turns = events[events["event"] < AT_GATE].sort_values("ship", kind="stable")
-    idle = turns["event"] != ARRIVES
+    idle = turns["event"] == WAKES
     began = turns["departure"].shift(fill_value=0)
     spells = turns.assign(
         arrival=turns["arrival"].mask(idle, began), berthing=turns["berthing"].mask(idle, began), idle=idle
     )
-    # A ship's first turn only wakes it from the start-up.
-    return spells[~idle | (turns["ship"].diff() == 0)]
+    return spells[idle | (turns["event"] == ARRIVES)]

@@ -1,8 +1,10 @@
 """Numbered checkpoints in one folder. This is the only module that knows orbax."""
 
 import contextlib
+import errno
 import json
 import logging
+import os
 import shutil
 import zlib
 from collections.abc import Iterator
@@ -37,6 +39,9 @@ def save_checkpoint(folder: Path, meta: dict[str, Any], arrays: Arrays) -> None:
     tree = {f"a{number}": part for number, part in enumerate(arrays.values()) if part.size}
     tree["header"] = np.frombuffer(zlib.compress(header), np.uint8)
     try:
+        # Asked first, because orbax's other writes go on in the background after one has failed.
+        if shutil.disk_usage(folder).free < sum(part.nbytes for part in tree.values()):
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
         with _checkpointer() as checkpointer:
             checkpointer.save(path.resolve(), tree)
     except (OSError, ValueError) as error:

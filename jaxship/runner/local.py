@@ -68,8 +68,8 @@ class Threads:
             yield outcome
 
     def _serve(self, device: Any, jobs: queue.SimpleQueue, done: queue.Queue) -> None:
-        while not self._stopping.is_set():
-            outcome: Finished | BaseException
+        outcome: Finished | BaseException | None = None
+        while not self._stopping.is_set() and not isinstance(outcome, BaseException):
             try:
                 job = jobs.get_nowait()
             except queue.Empty:

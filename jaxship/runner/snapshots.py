@@ -1,5 +1,6 @@
 """A batch under way as plain arrays, and back."""
 
+import dataclasses
 import functools
 from importlib import resources
 from typing import Any
@@ -31,7 +32,8 @@ def pack(batch: Batch, arrays: Arrays) -> dict[str, Any]:
         return name
 
     def put_state(state: State) -> dict[str, Any]:
-        return {"day": state.day, "fleet": [put(leaf) for leaf in jax.tree.leaves(state.fleet)]}
+        parts = [getattr(state.fleet, field.name) for field in dataclasses.fields(Fleet)]
+        return {"day": state.day, "fleet": jax.tree.map(put, parts)}
 
     return {
         "seeds": batch.seeds,
@@ -46,8 +48,9 @@ def pack(batch: Batch, arrays: Arrays) -> dict[str, Any]:
 
 def unpack(outline: dict[str, Any], arrays: Arrays) -> Batch:
     def state(outline: dict[str, Any]) -> State:
-        leaves = jax.device_put([arrays[name] for name in outline["fleet"]])
-        return State(jax.vmap(Fleet)(*leaves), outline["day"])
+        names = [tuple(part) if isinstance(part, list) else part for part in outline["fleet"]]
+        parts = jax.device_put(jax.tree.map(arrays.__getitem__, names))
+        return State(jax.vmap(Fleet)(*parts), outline["day"])
 
     def twin(series: str, mean: str, deviation: str, delays: str) -> Twin:
         return Twin(arrays[series], Baseline(arrays[mean], arrays[deviation]), arrays[delays])

@@ -1,0 +1,133 @@
+"""Devices and clusters. No test here has a GPU: they check what would be sent to one."""
+
+import os
+import re
+import socket
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pytest
+
+from jaxship.engine import Simulator
+from jaxship.engine.shocks import Shocks
+from jaxship.engine.simulator import run_block
+from jaxship.errors import InputError
+from jaxship.runner import cluster
+from jaxship.runner.devices import default_batch, seed_bytes
+from jaxship.runner.plan import make_plan
+from jaxship.scenario import REGIMES, Scenario
+from tests.engine.seas import everything_at_once
+from tests.runner.toy import SCENARIOS, TIMELINE, WORLD, Heard, csv_files, expected_files, study
+
+ROOT = Path(__file__).parents[2]
+
+
+def faults(module):
+    """What would be slow on a GPU, in a lowered program's text."""
+    sorts = re.findall(r"stablehlo\.sort.*?\}\) : \((.*?)\) ->", module, re.DOTALL)
+    assert len(sorts) == module.count("stablehlo.sort")
+    return [types for types in sorts if re.search(r"[if]64>", types)] + re.findall(
+        r"custom_call @\w*callback\w*", module
+    )
+
+
+def test_the_check_sees_a_wide_sort_and_a_callback():
+    def bad(values):
+        return jax.pure_callback(np.flip, jax.ShapeDtypeStruct((4,), jnp.int64), jnp.sort(values))
+
+    with jax.enable_x64():
+        found = faults(jax.jit(bad).lower(np.arange(4)).as_text())
+    assert any("i64" in fault for fault in found) and any("callback" in fault for fault in found)
+
+
+@pytest.mark.parametrize("case", ["twin", *REGIMES, "every kind of shock"])
+def test_fifty_seeds_lower_for_cuda_with_no_callback_or_wide_sort(case, monkeypatch):
+    simulator, shocks = Simulator(WORLD, TIMELINE.end_day), Shocks()
+    fleet = simulator.start(range(50)).fleet
+    if case in REGIMES:
+        shocks = simulator.prepare(Scenario.closing("north,mid,south", 20, case, timeline=TIMELINE)).shocks
+    elif case != "twin":
+        shocks = simulator.prepare(everything_at_once(0)).shocks
+        fleet = jax.tree.map(
+            lambda part: part if part.size else jnp.zeros((50, 1), jnp.int32), fleet
+        )  # one queue
+    # The engine asks for the backend as it traces.
+    monkeypatch.setattr(jax, "default_backend", lambda: "gpu")
+    arguments = simulator.tables, shocks, fleet, np.int32(0), np.int32(50), simulator.sizes[0], False
+    exported = jax.export.export(run_block, platforms=["cuda"])(*arguments)
+    assert exported.platforms == ("cuda",) and exported.out_avals[0].shape == (50,)
+    assert faults(exported.mlir_module()) == []
+
+
+def test_a_gpu_takes_all_seeds_that_fit():
+    plan = make_plan(SCENARIOS, WORLD)
+
+    def gpu(room):
+        stats = {"bytes_limit": 2 * room * seed_bytes(plan) + 7, "bytes_in_use": 7}
+        return SimpleNamespace(platform="gpu", memory_stats=lambda: stats)
+
+    assert default_batch(plan, [gpu(80)], 50) == 50
+    assert default_batch(plan, [gpu(80), gpu(80)], 50) == 25
+    assert default_batch(plan, [gpu(20)], 50) == 17
+    assert default_batch(plan, [gpu(0)], 50) == 1
+    assert default_batch(plan, jax.devices("cpu"), 50) == 1
+
+
+@pytest.mark.skipif(jax.default_backend() != "cpu", reason="there is a GPU")
+def test_asking_for_a_missing_gpu():
+    with pytest.raises(InputError, match=r"no GPU.*cuda extra"):
+        study(device="gpu")
+
+
+def test_two_cpu_devices_give_the_same_files(tmp_path):
+    # Every device compiles for itself, so this takes the scenario that needs the fewest programs.
+    study(scenarios=SCENARIOS[2], out="one")
+    expected = csv_files(tmp_path / "one")
+    command = [sys.executable, "-m", "tests.runner.toy", tmp_path, "4", SCENARIOS[2].label]
+    environment = {**os.environ, "JAX_NUM_CPU_DEVICES": "2", "JAX_PLATFORMS": "cpu"}
+    child = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True, check=True)
+    assert "on 2 devices" in child.stdout
+    assert csv_files(tmp_path / "out") == expected
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_files(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    expected, killed = expected_files(tmp_path, 20), []
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with distributed.LocalCluster(n_workers=2, preload=["tests.runner.toy"], **settings) as loopback:
+        victim = next(iter(loopback.workers.values()))
+
+        def kill_once(done):
+            if done and not killed:
+                killed.append(done)
+                os.kill(victim.pid, 9)
+
+        results = study(20, out="out", scheduler=loopback.scheduler_address, progress=Heard(kill_once))
+    assert 0 < killed[0] < 20 and "Dask" in results.meta["device"]
+    assert csv_files(tmp_path / "out") == expected
+
+
+def test_a_worker_with_another_release_is_refused():
+    with pytest.raises(InputError, match="same release"):
+        cluster._serve("key", (make_plan(SCENARIOS, WORLD), ("0.0.0", 0)), "cpu", (0,))
+
+
+def test_no_scheduler_at_the_address(monkeypatch, tmp_path):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        with pytest.raises(InputError, match="No Dask scheduler answers"):
+            study(out="out", scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
+    assert not list(tmp_path.iterdir())
+
+
+def test_without_dask_the_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(InputError, match=r"\[cluster\]"):
+        study(scheduler="unused")

@@ -1,0 +1,80 @@
+"""One toy study for all the runner's tests, so that they share its compiled programs.
+
+As a program it runs that study, saving without rest: python -m tests.runner.toy FOLDER SEEDS [LABEL]
+"""
+
+import functools
+import sys
+
+from jaxship.engine import simulator
+from jaxship.runner import Progress, keeper, run
+from jaxship.scenario import Closure, Scenario
+from tests.engine.seas import ROOMY, TIMELINE, random_world
+
+WORLD = random_world(3)
+SCENARIOS = [
+    Scenario.closing("west", 12.5, timeline=TIMELINE),
+    Scenario(
+        shocks=[Closure(gate="west", start=5, days=10, info="full", warning_days=20)], timeline=TIMELINE
+    ),
+    Scenario(timeline=TIMELINE),
+]
+LABELS = [scenario.label for scenario in SCENARIOS]
+
+
+def roomy(world):
+    """Buffers that never overflow: each other size would be one more program to compile."""
+    return ROOMY
+
+
+def dask_setup(worker):
+    simulator.usual_sizes = roomy
+
+
+def study(seeds=4, scenarios=SCENARIOS, world=WORLD, **settings):
+    return run(scenarios, world, seeds, **{"maps": False, "lead_days": 10, **settings})
+
+
+@functools.cache
+def unbroken(seeds=4):
+    return study(seeds)
+
+
+def csv_files(folder):
+    return {path.name: path.read_bytes() for path in folder.glob("[!.]*.csv")}
+
+
+def expected_files(folder, seeds=4):
+    unbroken(seeds).save(folder / "expected")
+    files = csv_files(folder / "expected")
+    assert "summary.csv" in files
+    return files
+
+
+class Heard(Progress):
+    def __init__(self, on_update=lambda done: None):
+        self.notes, self.on_update = [], on_update
+
+    def note(self, message):
+        self.notes.append(message)
+
+    def update(self, done, total):
+        self.on_update(done)
+
+    def said(self, text):
+        return any(text in note for note in self.notes)
+
+
+class Printed(Progress):
+    def note(self, message):
+        print(message, flush=True)
+
+    def update(self, done, total):
+        print("done", done, flush=True)
+
+
+if __name__ == "__main__":
+    simulator.usual_sizes, keeper.CHECKPOINT_SECONDS, keeper.REST = roomy, 0, 0
+    _, folder, seeds, *labels = sys.argv
+    chosen = [scenario for scenario in SCENARIOS if scenario.label in (labels or LABELS)]
+    study(int(seeds), chosen, out=f"{folder}/out", checkpoints=f"{folder}/saved", progress=Printed())
