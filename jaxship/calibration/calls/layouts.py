@@ -68,6 +68,7 @@ def to_calls(
         rows["departs"] = _event_kinds(table, log)
     if "sequence" in table:
         rows = rows.iloc[np.argsort(table.numbers("sequence"), kind="stable")]
+    table.release()
     rows = keep(rows, rows["ship"] >= 0, log, "row", "with no IMO number, MMSI or other ship id")
     if times:
         rows = keep(rows, rows[list(times)].notna().any(axis=1), log, "row", "with no time")
@@ -164,9 +165,12 @@ def _from_legs(legs: pd.DataFrame, timed: bool, log: Log) -> pd.DataFrame:
 
 def _from_events(events: pd.DataFrame, log: Log) -> pd.DataFrame:
     """An arrival and the ship's next event at that port are one call, if that is a departure."""
-    events = keep(events, ~events.duplicated(), log, "row", "that repeat another")
-    order = np.lexsort([events[name] for name in ("departs", "time", "port", "ship")])
-    ship, port, time, departs = (events[n].to_numpy()[order] for n in ("ship", "port", "time", "departs"))
+    keys = [events[name].to_numpy() for name in ("ship", "port", "time", "departs")]
+    order = np.lexsort(keys[::-1])
+    repeated = follows(*(key[order] for key in keys))
+    log.drop(repeated.sum(), "row", "that repeat another")
+    order = order[~repeated]
+    ship, port, time, departs = (key[order] for key in keys)
     # A ship that is in port, and both arrives and departs at one instant, departs first.
     tied = np.flatnonzero(follows(ship, port, time))
     for second in tied[follows(ship, port)[tied - 1]]:
@@ -174,13 +178,11 @@ def _from_events(events: pd.DataFrame, log: Log) -> pd.DataFrame:
             departs[second - 1 : second + 1] = 1, 0
     closes = follows(ship, port) & (departs == 1) & (np.roll(departs, 1) == 0)
     departure = np.where(departs == 1, time, np.where(np.roll(closes, -1), np.roll(time, -1), np.nan))
-    calls = pd.DataFrame(
-        {
-            "ship": ship,
-            "port": port,
-            "arrival": np.where(departs == 0, time, np.nan),
-            "berthed": np.nan,
-            "departure": departure,
-        }
-    )
-    return calls[~closes].iloc[np.argsort(order[~closes])]
+    firsts = np.flatnonzero(~closes)[np.argsort(order[~closes])]
+    calls = {
+        "ship": ship,
+        "port": port,
+        "arrival": np.where(departs == 0, time, np.nan),
+        "departure": departure,
+    }
+    return pd.DataFrame({name: column[firsts] for name, column in calls.items()}).assign(berthed=np.nan)

@@ -98,7 +98,6 @@ def read_records(source: TableSource, ports: TableSource | None, how: Selection,
 def _read(
     source: TableSource, ports: TableSource | None, how: Selection, to_sail: bool, log: Log
 ) -> tuple[pd.DataFrame, pd.DataFrame, Places, bool, dict]:
-    """The text of the table, which is most of the memory, lives no longer than this function."""
     chosen = {role.lower(): name for role, name in how.columns.items()}
     of_ports = {r.removeprefix("ports."): chosen.pop(r) for r in list(chosen) if r.startswith("ports.")}
     own = None

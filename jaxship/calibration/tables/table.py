@@ -63,7 +63,7 @@ class Table:
         return len(self._rows)
 
     def __contains__(self, role: str) -> bool:
-        return role in self._columns
+        return role in self.found
 
     def require(self, *roles: str, remedy: str = "Add or rename it.") -> None:
         """Raise unless the table has all these roles, and at least one row."""
@@ -115,6 +115,11 @@ class Table:
 
         with self._blaming(role, column):
             return parse_times(column, order, self._options.timezone)
+
+    def release(self) -> None:
+        """Free the cells, which are most of the memory, once every column has been read."""
+        self._columns.clear()
+        pa.default_memory_pool().release_unused()
 
     def _categories(self, role: str, tidy: Callable[[str], str]) -> pd.Categorical:
         with self._blaming(role):
