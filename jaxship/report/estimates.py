@@ -12,8 +12,8 @@ from jaxship.scenario import Scenario
 from jaxship.scenario.shocks import GateShock
 
 # A place's interval narrows with the root of its arrivals a day times the seeds. Below this product it is
-# about a day either way or more for a 30-day Suez closure, which is as large as the loss itself. The rule goes
-# by size because the interval from a few seeds is itself noisy, and would let lucky ports through.
+# about a day either way or more for a 30-day Suez closure, as large as the loss itself. The rule goes by
+# size because the interval from a few seeds is itself noisy, and would let lucky ports through.
 FIRM_CALLS = 16
 
 # Results may hold years before the shock, which would squeeze it into a corner of a chart.

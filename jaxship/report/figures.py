@@ -56,7 +56,7 @@ def plot_map(results: Results, scenario: str | None = None, vessel_class: str = 
 def plot_arrivals(
     results: Results, place: str = "Global", scenario: str | None = None, vessel_class: str = "all"
 ) -> Figure:
-    """Daily arrivals against the twin. `place` is `Global`, a region, an ISO3 code, or a port's name or code."""
+    """Daily arrivals against the twin. `place` is `Global`, a region, an ISO3 code or a port."""
     label = chosen_label(results, scenario)
     level, scope, name = _find_place(results, place)
     daily = (
@@ -86,24 +86,27 @@ def plot_regions(results: Results, scenario: str | None = None, vessel_class: st
     regions, kind = estimate(results, label, "region"), class_number(vessel_class)
     order = np.argsort(regions.mean["paired_days_lost"][kind])
     order = order[regions.normal[kind, order] > 0]
-    figure, rows = new_figure(8.5, 4.6), np.arange(len(order))
-    panels = figure.subplots(1, 2, sharey=True)
-    for axes, title, scale, metrics in (
-        (panels[0], "Days of arrivals lost", 1, ("paired_days_lost", "net_days_lost")),
-        (panels[1], "Worst shortfall, % of normal arrivals", 100, ("paired_max_shortfall", "max_shortfall")),
-    ):
-        looks = (("Against the twin", style.LOSS, 0.14), ("Unpaired: against the past", "#98a2ac", -0.14))
-        for metric, (name, colour, shift) in zip(metrics, looks, strict=True):
-            mean, high = (scale * part[metric][kind, order] for part in (regions.mean, regions.high))
-            axes.errorbar(mean, rows + shift, xerr=high - mean, fmt="o", color=colour, lw=1.3, label=name)
+    figure, rows = new_figure(8.5, 6.4), np.arange(len(order))
+    panels = figure.subplots(2, 2, sharey=True)
+    lost, shortfall = "Days of arrivals lost", "Worst shortfall, % of normal arrivals"
+    contents = (
+        ("paired_days_lost", 1, lost, style.LOSS_STOPS[-2]),
+        ("paired_max_shortfall", 100, shortfall, style.LOSS_STOPS[-2]),
+        ("net_days_lost", 1, lost, "#b4bcc4"),
+        ("max_shortfall", 100, shortfall, "#b4bcc4"),
+    )
+    for axes, (metric, scale, title, colour) in zip(panels.flat, contents, strict=True):
+        mean, high = (scale * part[metric][kind, order] for part in (regions.mean, regions.high))
+        axes.barh(rows, mean, height=0.62, color=colour)
+        axes.hlines(rows, 2 * mean - high, high, color=style.INK, linewidth=1.1)
         axes.axvline(0, color=style.MUTED, linewidth=0.6)
         axes.set_xlabel(title)
         axes.grid(axis="x")
         axes.spines["left"].set_visible(False)
         axes.tick_params(axis="y", length=0)
-    panels[0].set_yticks(rows, [_scope_title(regions.places[place]) for place in order])
-    panels[1].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0).set_in_layout(False)
-    panels[0].set_title(" ")  # room for the legend
+    panels[0, 0].set_yticks(rows, [_scope_title(regions.places[place]) for place in order])
+    panels[0, 0].set_title("Paired: against the twin")
+    panels[1, 0].set_title("Unpaired: against the run's own past")
     note = "Lines are 95% intervals of the mean. The EU, USA and China overlap the other regions."
     return _titled(figure, results, _heading(results, label, vessel_class), note)
 
@@ -183,7 +186,7 @@ def _heading(results: Results, label: str, vessel_class: str) -> str:
 def _titled(figure: Figure, results: Results, heading: str, note: str = "") -> Figure:
     """A figure travels without its report, so it names its world itself."""
     inches = figure.get_figwidth()
-    footer = f"{note} jaxship, {wording.provenance(results)}.".strip()
+    footer = f"{note} Simulated by jaxship ({wording.provenance(results)}).".strip()
     figure.suptitle(plain(textwrap.fill(heading, int(10 * inches))), x=0.012, ha="left")
     figure.supxlabel(textwrap.fill(footer, int(19 * inches)), x=0.012, ha="left", size=7.5, color=style.MUTED)
     return figure

@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from jaxship.analysis import MapData, Results
-from jaxship.network.gates import Gate
 from jaxship.network.sphere import great_circle_nm
 from jaxship.report.land import land_rings
 from jaxship.report.maps import FAINTEST_LANE
@@ -30,10 +30,11 @@ def base_map(results: Results) -> dict[str, Block]:
     }
 
 
-def gate_entry(gate: Gate) -> dict[str, Any]:
-    (x, y), segments = gate_marks(np.array(gate.line))
+def gate_entry(name: str, line: ArrayLike) -> dict[str, Any]:
+    (x, y), segments = gate_marks(np.asarray(line, float))
     return {
-        "title": gate_title(gate.name),
+        "name": name,
+        "title": gate_title(name),
         "x": round(x, 2),
         "y": round(y, 2),
         "segments": segments.round(2).tolist(),

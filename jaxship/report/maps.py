@@ -23,7 +23,7 @@ from jaxship.report.wording import gate_title
 # Lanes that changed by less than this share of the largest change are noise, and would veil the map.
 FAINTEST_LANE = 0.04
 
-_KEY_HEIGHT = 26
+_KEY_HEIGHT = 27
 _HALO = [withStroke(linewidth=2.2, foreground="white")]
 
 
@@ -74,7 +74,7 @@ def draw_port_map(
     axes.set_ylim(bottom=axes.get_ylim()[0] - _KEY_HEIGHT)
     bar = axes.figure.colorbar(
         scale,
-        cax=axes.inset_axes((0.07, 0.055, 0.26, 0.02)),
+        cax=axes.inset_axes((0.07, 0.07, 0.26, 0.018)),
         orientation="horizontal",
         extend="both",
         ticks=np.linspace(-limit, limit, 5),
@@ -106,7 +106,7 @@ def draw_lanes(axes: Axes, ends: np.ndarray, change_per_day: np.ndarray, title: 
         return
     shown = np.abs(change_per_day) > FAINTEST_LANE * largest
     segments, lane = arc_segments(ends[shown, 0], ends[shown, 1])
-    points_per_ship = 0.3 * _width_inches(axes) / largest
+    points_per_ship = 0.45 * _width_inches(axes) / largest
     # One line for each width keeps the SVG small and quick to draw.
     width = np.ceil(np.abs(change_per_day[shown][lane]) * points_per_ship * 5) / 5
     gained = change_per_day[shown][lane] > 0
@@ -150,7 +150,7 @@ def _draw_key(axes: Axes, title: str, entries: dict[str, Line2D], centre: float)
         list(entries),
         title=title,
         loc="upper center",
-        bbox_to_anchor=(centre, 0.128),
+        bbox_to_anchor=(centre, 0.122),
         ncols=len(entries),
         fontsize=_key_points(axes),
         title_fontsize=_key_points(axes),

@@ -9,7 +9,6 @@ import pycountry
 
 from jaxship.analysis import VESSEL_CLASSES, Results
 from jaxship.errors import fold
-from jaxship.network.gates import Gate
 from jaxship.report import geography, style, wording
 from jaxship.report.estimates import (
     FIRST_DAY,
@@ -72,7 +71,7 @@ def page_data(results: Results, blocks: Blocks, room_bytes: int) -> dict[str, An
         "scopes": [{"title": "World", "countries": []}, *regions],
         "countries": [[code, _country_name(code)] for code in countries],
         "ports": [[id, name or id, *codes] for id, name, *codes in _port_labels(results)],
-        "gates": [geography.gate_entry(Gate(name, tuple(line))) for name, line in results.gates.items()],
+        "gates": [geography.gate_entry(name, line) for name, line in results.gates.items()],
         "scenarios": list(scenarios.values()),
         "opening": list(scenarios).index(chosen_label(results, None)),
         "geography": base_map,
@@ -116,7 +115,8 @@ def _scenario(results: Results, label: str, blocks: Blocks) -> dict[str, Any]:
         "windows": scenario.windows(),
         "shockDays": shock_days,
         "gates": [
-            geography.gate_entry(gate) | {"number": gate_numbers.get(fold(gate.name))} for gate in gates
+            geography.gate_entry(gate.name, gate.line) | {"number": gate_numbers.get(fold(gate.name))}
+            for gate in gates
         ],
         "colourLimits": list(map(colour_limit, ports.mean["paired_days_lost"], ports.firm)),
         "blocks": blocks.add(packed),

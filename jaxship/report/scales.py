@@ -5,16 +5,16 @@ import math
 import numpy as np
 
 
-def round_up(value: float) -> float:
-    """The least of 1, 2 and 5 times a power of ten that reaches `value`; 1 if that is not positive."""
+def round_up(value: float, steps: tuple[int, ...] = (1, 2, 5)) -> float:
+    """The least of `steps` times a power of ten that reaches `value`; 1 if that is not positive."""
     if not value > 0:
         return 1.0
     power = 10.0 ** math.floor(math.log10(value))
-    return next(step * power for step in (1, 2, 5, 10) if step * power >= value * (1 - 1e-9))
+    return next(step * power for step in (*steps, 10) if step * power >= value * (1 - 1e-9))
 
 
 def colour_limit(values: np.ndarray, firm: np.ndarray) -> float:
     """Where the colour scale ends. A few extreme or small ports must not wash out the rest."""
     known = np.isfinite(values)
     counted = values[known & firm] if (known & firm).any() else values[known]
-    return round_up(float(np.quantile(np.abs(counted), 0.9)) if len(counted) else 0)
+    return round_up(float(np.quantile(np.abs(counted), 0.95)) if len(counted) else 0, (1, 2, 3, 4, 6, 8))

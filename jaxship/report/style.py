@@ -32,6 +32,8 @@ _STYLE: dict[Any, Any] = {
     "font.size": 9.5,
     "text.color": INK,
     "figure.facecolor": "white",
+    "figure.constrained_layout.h_pad": 0.07,
+    "figure.constrained_layout.w_pad": 0.07,
     "figure.titlesize": 13,
     "figure.titleweight": "bold",
     "axes.prop_cycle": mpl.cycler(color=COLOURS),

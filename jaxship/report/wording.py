@@ -60,7 +60,7 @@ def family(scenario: Scenario) -> str:
     """What happens, leaving out for how long and with what notice: `Panama and Suez`."""
     if is_plain_closure(scenario):
         return listed([gate_title(name) for name in scenario.closed.split("+")])
-    return scenario.label
+    return scenario.label if scenario.shocks or scenario.name else "No shock"
 
 
 def families(scenarios: Iterable[Scenario]) -> dict[str, str]:
@@ -82,7 +82,7 @@ def subject(scenario: Scenario) -> str:
     """The start of a sentence: `Closing Suez for 30 days`."""
     if is_plain_closure(scenario):
         return f"Closing {family(scenario)} for {days_text(scenario.days)}"
-    return f"The scenario “{scenario.label}”"
+    return f"The scenario “{scenario.label}”" if scenario.shocks else "A run with no shock"
 
 
 def details(scenario: Scenario) -> str:

@@ -19,21 +19,22 @@ function headline({ scenario, kind, scope }, row) {
     unclear: ` makes no clear net difference to ${arrivalsOf(kind)} at ${where}`,
     none: ` makes no net difference to ${arrivalsOf(kind)} at ${where}`,
   };
-  if (!(row.normal_arrivals_per_day > 0)) return `This world has no ${arrivalsOf(kind)} at ${where}`;
+  if (!(row.baseline_calls > 0)) return `This world has no ${arrivalsOf(kind)} at ${where}`;
   return [scenario.subject, ending[verdict(row)]];
 }
 
+function netArrivals(row) {
+  const net = `${count(Math.abs(row.missed_calls))} arrivals ${row.missed_calls < 0 ? "gained" : "missed"}`;
+  return `That is ${net} over ${DATA.horizon} days; a normal day has ${amount(row.baseline_calls)}.`;
+}
+
 function lead({ scenario }, row) {
-  if (!(row.normal_arrivals_per_day > 0)) return "Pick another class or region.";
-  const total = `${count(Math.abs(row.arrivals_missed))} ${row.arrivals_missed < 0 ? "more" : "fewer"}`;
+  if (!(row.baseline_calls > 0)) return "Pick another class or region.";
   const certainty =
     DATA.seeds > 1
-      ? `The 95% interval of the loss is ${interval(row, "paired_days_lost", twoPlaces)} days.`
+      ? `The 95% interval for the loss is ${interval(row, "paired_days_lost", twoPlaces)} days.`
       : "One seed gives no interval: run more to see how much of this is chance.";
-  return [
-    `Over the ${DATA.horizon} days from its start, ${total} ships arrive than without it, `,
-    `where a normal day sees ${amount(row.normal_arrivals_per_day)}. ${certainty} ${scenario.details}`,
-  ];
+  return `${netArrivals(row)} ${certainty} ${scenario.details}`;
 }
 
 function worstHit({ kind, portKind, scope, scopes, worstPorts }) {
@@ -54,18 +55,17 @@ function keyFigure(name, id, value, ...notes) {
 
 function drawAnswer(view) {
   const row = view.scopes[view.scope];
-  const withInterval = (metric, format) => (DATA.seeds > 1 ? interval(row, metric, format) : "");
   const figure = (name, paired, unpaired, format) =>
     keyFigure(
       name,
       paired,
       format(row[paired]),
-      el("small", {}, withInterval(paired, format)),
+      el("small", {}, DATA.seeds > 1 && `95%: ${interval(row, paired, format)}`),
       el(
         "small",
         { class: "unpaired", id: unpaired },
         `Unpaired: ${format(row[unpaired])}`,
-        DATA.seeds > 1 && ` (${withInterval(unpaired, format)})`,
+        DATA.seeds > 1 && ` (${interval(row, unpaired, format)})`,
       ),
     );
   put($("headline"), headline(view, row));
@@ -75,6 +75,6 @@ function drawAnswer(view) {
     $("figures"),
     figure("Days of arrivals lost", "paired_days_lost", "net_days_lost", twoPlaces),
     figure("Worst shortfall, 7-day mean", "paired_max_shortfall", "max_shortfall", percent),
-    keyFigure("Arrivals missed", "arrivals_missed", count(row.arrivals_missed)),
+    keyFigure("Arrivals missed", "missed_calls", count(row.missed_calls)),
   );
 }

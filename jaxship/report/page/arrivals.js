@@ -1,6 +1,5 @@
 // Daily arrivals against the twin, for a port or a region.
 
-const BAND_COLOUR = `${DATA.colours.loss}22`;
 const SHOCK_COLOUR = "#1d273312";
 
 // Returns a function that marks a day.
@@ -12,13 +11,14 @@ function drawArrivals(host, series, scenario, what) {
     xTitle: "Days since the shock began",
     yTitle: `${what} a day, 7-day mean`,
   });
+  const bandColour = `${DATA.colours.loss}22`;
   const { top, bottom, right } = chart.box;
   const shaded = scenario.windows.map(([start, end]) => {
     const width = Math.max(Math.min(chart.x(end), right) - chart.x(start), 1);
     return svg("rect", { x: chart.x(start), width, y: top, height: bottom - top });
   });
   chart.add("g", { class: "shock", fill: DATA.colours.ink, opacity: 0.07 }, shaded);
-  chart.add("polygon", { class: "band", points: chart.band(days, low, high), fill: BAND_COLOUR });
+  chart.add("polygon", { class: "band", points: chart.band(days, low, high), fill: bandColour });
   chart.add("polyline", { points: chart.line(days, twin), stroke: DATA.colours.muted, style: "stroke-width: 1.3" });
   chart.add("polyline", { points: chart.line(days, mean), stroke: DATA.colours.loss });
   const cursor = chart.add("line", { class: "cursor", y1: top, y2: bottom });
@@ -41,7 +41,7 @@ function drawArrivals(host, series, scenario, what) {
       "div",
       { class: "key" },
       keyEntry("stroke", "With the shock", DATA.colours.loss),
-      DATA.seeds > 1 && keyEntry("area", "90% of seeds", BAND_COLOUR),
+      DATA.seeds > 1 && keyEntry("area", "90% of seeds", bandColour),
       keyEntry("stroke", "Twin, with no shock"),
       shaded.length > 0 && keyEntry("area", scenario.during, SHOCK_COLOUR),
     ),

@@ -21,7 +21,7 @@ function linear([from, to], [start, end]) {
   return scale;
 }
 
-function chartFrame(host, { xSpan, ySpan, xTitle, yTitle, height = 270 }) {
+function chartFrame(host, { xSpan, ySpan, xTitle, yTitle, height = 310 }) {
   const width = Math.max(host.clientWidth, 200);
   const yTicks = ticks(...ySpan, 6);
   const left = 12 + 7 * Math.max(...yTicks.map((tick) => brief(tick).length));

@@ -17,6 +17,8 @@ function drawSlider(view) {
   const mark = ([start, end]) =>
     start < last && el("i", { style: `left: ${at(start)}%; width: ${at(Math.min(end, last)) - at(start)}%` });
   put($("shocks"), view.scenario.windows.map(mark));
+  const hint = view.grids.ships ? "Drag to see the fleet reroute" : "Drag to pick a day";
+  put($("day-ends"), [`Day ${brief(first)}`, hint, brief(last)].map((text) => el("span", {}, text)));
 }
 
 function drawDayText({ scenario, grids, kind, scope, scopes }) {

@@ -14,7 +14,6 @@ function drawDurationChart(host, rows, key, title, note, kind) {
       ySpan: extent([0, ...points.flatMap((row) => STATISTICS.map((end) => row[`paired_days_lost${end}`]))]),
       xTitle: "Length of the closure, days",
       yTitle: `Days of ${arrivalsOf(kind)} lost`,
-      height: 300,
     });
     const colourOf = (place) => DATA.colours.series[place % DATA.colours.series.length];
     lines.forEach((line, place) => drawDurationLine(chart, line, colourOf(place)));

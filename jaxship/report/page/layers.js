@@ -41,7 +41,7 @@ function paintPorts(context, map, strength) {
     context.globalAlpha = strength * (port.inScope ? 1 : 0.2) * (port.small ? 0.45 : 0.92);
     context.fillStyle = lossColour(port.paired_days_lost, map.limit);
     context.strokeStyle = port.small ? "#8a949e" : "#3b4652";
-    circle(context, map.portPixel(port), map.radius(port.arrivals_missed));
+    circle(context, map.portPixel(port), map.radius(port.missed_calls));
     context.fill();
     context.stroke();
   }
@@ -73,11 +73,25 @@ function paintShips(context, map) {
   }
 }
 
+function trace(context, segments) {
+  context.beginPath();
+  for (const [from, to] of segments) {
+    context.moveTo(...from);
+    context.lineTo(...to);
+  }
+}
+
+const gateLine = (map, gate) => gate.segments.map((ends) => ends.map((end) => map.window.pixel(...end)));
+
 function paintOpenGates(context, map) {
   Object.assign(context, { strokeStyle: DATA.colours.muted, fillStyle: "white", lineWidth: 1 });
   for (const [number, gate] of DATA.gates.entries()) {
     if (map.view.scenario.gates.some((shocked) => shocked.number === number)) continue;
     const [x, y] = map.window.pixel(gate.x, gate.y);
+    trace(context, gateLine(map, gate));
+    context.setLineDash([1, 3]);
+    context.stroke();
+    context.setLineDash([]);
     context.beginPath();
     for (const [dx, dy] of [[0, -1], [1, 0], [0, 1], [-1, 0]]) context.lineTo(x + 3.5 * dx, y + 3.5 * dy);
     context.closePath();
@@ -108,20 +122,15 @@ function paintLabels(context, map) {
   for (const gate of map.view.scenario.gates) {
     const [x, y] = map.window.pixel(gate.x, gate.y);
     const cross = [-4, 4].map((dy) => [[x - 4, y - dy], [x + 4, y + dy]]);
-    const line = gate.segments.map((ends) => ends.map((end) => map.window.pixel(...end)));
-    for (const [strokes, width] of [[line, 1.2], [cross, 2.5]]) {
-      context.beginPath();
-      for (const [from, to] of strokes) {
-        context.moveTo(...from);
-        context.lineTo(...to);
-      }
+    for (const [segments, width] of [[gateLine(map, gate), 1.2], [cross, 2.5]]) {
+      trace(context, segments);
       strokeWithHalo(context, width);
     }
     paintLabel(context, map, gate.title, [x - 8, y + 17], -1);
   }
   if (!map.shows("ports")) return;
   const port = shownPort(map.view);
-  const [[x, y], radius] = [map.portPixel(port), map.radius(port.arrivals_missed || 0) + 2.5];
+  const [[x, y], radius] = [map.portPixel(port), map.radius(port.missed_calls || 0) + 2.5];
   circle(context, [x, y], radius);
   strokeWithHalo(context, 1.5);
   paintLabel(context, map, port.name, [x + radius + 4, y + 4], 1);

@@ -14,8 +14,8 @@ function lossFacts(row) {
   return [
     ["Days of arrivals lost", twoPlaces(row.paired_days_lost)],
     ["95% interval", interval(row, "paired_days_lost", twoPlaces)],
-    ["Arrivals missed", count(row.arrivals_missed)],
-    ["Normal arrivals a day", amount(row.normal_arrivals_per_day)],
+    ["Arrivals missed", count(row.missed_calls)],
+    ["Normal arrivals a day", amount(row.baseline_calls)],
     ...(row.small ? [["† Too small for a firm estimate", ""]] : []),
   ];
 }
@@ -46,7 +46,7 @@ class WorldMap {
   show(view) {
     const first = !this.view;
     this.view = view;
-    const size = (port) => Math.abs(port.arrivals_missed);
+    const size = (port) => Math.abs(port.missed_calls);
     this.ports = view.ports.filter((port) => Number.isFinite(port.paired_days_lost));
     this.ports.sort((a, b) => b.small - a.small || size(b) - size(a));
     this.limit = view.scenario.colourLimits[view.portKind];
@@ -84,7 +84,7 @@ class WorldMap {
   }
 
   laneWidth(change) {
-    return (4.5 * this.markSize * Math.abs(change)) / this.busiest;
+    return (6.5 * this.markSize * Math.abs(change)) / this.busiest;
   }
 
   draw() {
@@ -112,7 +112,7 @@ class WorldMap {
     let [best, nearest] = [null, Infinity];
     for (const port of this.ports) {
       const [px, py] = this.portPixel(port);
-      const [distance, radius] = [Math.hypot(px - x, py - y), this.radius(port.arrivals_missed)];
+      const [distance, radius] = [Math.hypot(px - x, py - y), this.radius(port.missed_calls)];
       // Measured in radii, so that a large port is not lost among the specks around it.
       const score = distance / (radius + 2);
       if (distance < radius + REACH_PIXELS && score < nearest) [best, nearest] = [port, score];

@@ -35,13 +35,15 @@ function laneKey(map) {
 
 function shipKey(map) {
   const entries = [keyEntry("dot", "a day or more from where it would be", DATA.colours.diverted), keyEntry("dot", "as in the twin")];
-  const title = `A sample of ${brief(shipsOn(map.view, state.day).length)} ships, one seed`;
+  const { kind, grids } = map.view;
+  const sample = grids.ships.kinds.values.filter((other) => !kind || other === kind - 1);
+  const title = `A sample of ${plural(sample.length, "ship")}, one seed`;
   return keyPart(title, el("div", { class: "key" }, entries));
 }
 
 function drawMapKey(map) {
-  const { grids, kind, portKind } = map.view;
-  const gates = [el("span", {}, "✕ shock"), el("span", {}, "◇ open")];
+  const { scenario, grids, kind, portKind } = map.view;
+  const gates = [scenario.gates.length > 0 && el("span", {}, `✕ ${scenario.during.toLowerCase()}`), el("span", {}, "◇ open")];
   put(
     $("map-key"),
     map.shows("ports") && portKeys(map),

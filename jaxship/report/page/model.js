@@ -14,8 +14,8 @@ function metricsAt(grid, ...place) {
 function groupRow(grids, kind, index) {
   return {
     index,
-    normal_arrivals_per_day: grids.normal.at(kind, index),
-    arrivals_missed: grids.missed.at(kind, index),
+    baseline_calls: grids.normal.at(kind, index),
+    missed_calls: grids.missed.at(kind, index),
     ...metricsAt(grids.metrics, kind, index),
   };
 }
@@ -24,8 +24,8 @@ function groupRow(grids, kind, index) {
 function placeRow(grids, kind, index) {
   return {
     index,
-    normal_arrivals_per_day: grids.normal.at(kind, index),
-    arrivals_missed: grids.missed.at(kind, index),
+    baseline_calls: grids.normal.at(kind, index),
+    missed_calls: grids.missed.at(kind, index),
     paired_days_lost: grids.days.at(kind, index),
     paired_days_lost_ci_low: grids.low.at(kind, index),
     paired_days_lost_ci_high: grids.high.at(kind, index),
@@ -61,7 +61,7 @@ async function gather() {
   }));
   const countries = DATA.countries
     .map(([iso3, name], index) => ({ ...placeRow(grids.countries, kind, index), iso3, name }))
-    .filter((row) => inScope(row.iso3) && row.normal_arrivals_per_day > 0);
+    .filter((row) => inScope(row.iso3) && row.baseline_calls > 0);
   const scopes = DATA.scopes.map(({ title }, index) => ({
     ...groupRow(grids.scopes, kind, index),
     ...{ name: title, chosen: index === scope },
@@ -70,11 +70,11 @@ async function gather() {
     ...groupRow(everyScenario[index], kind, scope),
     ...{ index, label, family, days, info, chosen: index === state.scenario },
   }));
-  const gates = DATA.gates.map(({ title }, index) => {
+  const gates = DATA.gates.map(({ name: gate, title }, index) => {
     const [shock, twin] = ["transits", "twin_transits"].map((name) => grids.transits[name].at(kind, index));
-    return { name: title, transits: shock, twin_transits: twin, change: Number((shock - twin).toFixed(2)) };
+    return { gate, name: title, transits: shock, twin_transits: twin, change: Number((shock - twin).toFixed(2)) };
   });
-  const scopePorts = ports.filter((port) => port.inScope && port.normal_arrivals_per_day > 0);
+  const scopePorts = ports.filter((port) => port.inScope && port.baseline_calls > 0);
   const worstPorts = ranked(scopePorts);
   return { scenario, grids, kind, portKind, scope, ports, scopePorts, worstPorts, countries, scopes, scenarios, gates };
 }

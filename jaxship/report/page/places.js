@@ -18,14 +18,12 @@ function elsewhere(part) {
 }
 
 function portText(port, kind) {
-  if (!(port.normal_arrivals_per_day > 0)) return `It has no ${arrivalsOf(kind)} in normal times.`;
+  if (!(port.baseline_calls > 0)) return `It has no ${arrivalsOf(kind)} in normal times.`;
   return [
-    "Days of ",
-    `${arrivalsOf(kind)} lost: `,
+    `Days of ${arrivalsOf(kind)} lost: `,
     el("strong", {}, twoPlaces(port.paired_days_lost)),
     DATA.seeds > 1 && ` (95% interval ${interval(port, "paired_days_lost", twoPlaces)})`,
-    `. That is ${count(Math.abs(port.arrivals_missed))} ${port.arrivals_missed < 0 ? "gained" : "missed"}, `,
-    `where a normal day sees ${amount(port.normal_arrivals_per_day)}.`,
+    `. ${netArrivals(port)}`,
     port.small && " † Too small for a firm estimate.",
   ];
 }
@@ -42,7 +40,8 @@ function drawPort(view) {
   put(
     $("port-bars-note"),
     worst.length
-      ? `Days of ${arrivalsOf(kind)} lost${where}, with the 95% interval. Small ports are left out.`
+      ? `Days of ${arrivalsOf(kind)} lost${where}, with 95% intervals; where they overlap, the order is uncertain. ` +
+          "Small ports are left out."
       : `No port${where} that is large enough for a firm estimate loses ${arrivalsOf(kind)}.`,
   );
   if (!grids.portArrivals) {

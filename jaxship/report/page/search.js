@@ -13,7 +13,7 @@ function matchingPorts(ports, typed) {
   return ports
     .map((port) => [quality(port), port])
     .filter(([score]) => score)
-    .sort(([a, p], [b, q]) => b - a || q.normal_arrivals_per_day - p.normal_arrivals_per_day)
+    .sort(([a, p], [b, q]) => b - a || q.baseline_calls - p.baseline_calls)
     .slice(0, MOST_MATCHES)
     .map(([, port]) => port);
 }

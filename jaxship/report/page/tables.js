@@ -15,8 +15,8 @@ const FIGURE_COLUMNS = [
     show: (_, row) => interval(row, "paired_days_lost", twoPlaces),
   },
   ...inCsv("paired_days_lost_ci_high"),
-  numberColumn("arrivals_missed", "Missed", "arrivals", count),
-  numberColumn("normal_arrivals_per_day", "Normal", "arrivals a day", amount),
+  numberColumn("missed_calls", "Missed", "arrivals", count),
+  numberColumn("baseline_calls", "Normal", "arrivals a day", amount),
   numberColumn("paired_max_shortfall", "Worst shortfall", "of normal", percent),
   numberColumn("net_days_lost", "Lost", "unpaired, days", twoPlaces),
   numberColumn("max_shortfall", "Worst shortfall", "unpaired", percent),
@@ -44,13 +44,14 @@ const TABS = {
     ],
   },
   Regions: {
-    rows: (view) => view.scopes.filter((row) => row.normal_arrivals_per_day > 0),
+    rows: (view) => view.scopes.filter((row) => row.baseline_calls > 0),
     columns: [linkColumn("name", "Region", (index) => pick({ scope: index })), ...FIGURE_COLUMNS],
   },
   Gates: {
     rows: (view) => view.gates,
     sortKey: "twin_transits",
     columns: [
+      ...inCsv("gate"),
       textColumn("name", "Gate"),
       numberColumn("twin_transits", "Twin", "transits a day", onePlace),
       numberColumn("transits", "With the shock", "transits a day", onePlace),

@@ -1,0 +1,188 @@
+"""The page in a real browser, against the results that it was made from."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from jaxship.report import robinson
+from tests.report.names import AWKWARD_NAMES
+from tests.report.reading import choose, downloaded, find_port, map_picture, numbers, settled
+
+# Half of the last digit shown.
+HUNDREDTH, TENTH = 0.00501, 0.0551
+
+
+@pytest.fixture
+def page(open_report, study_folder):
+    return settled(open_report(study_folder))
+
+
+def assert_answer_is(page, study, scenario, scope="Global", vessel_class="all"):
+    summary = study.summary().set_index(["scenario", "scope", "vessel_class", "metric"]).sort_index()
+    rows = summary.loc[scenario, scope, vessel_class][["mean", "ci_low", "ci_high"]]
+    lost = rows.loc[["paired_days_lost", "net_days_lost"]].to_numpy().ravel()
+    shortfall = 100 * rows.loc[["paired_max_shortfall", "max_shortfall"]].to_numpy().ravel()
+    assert numbers(page, "#figures dd >> nth=0") == approx(lost, abs=HUNDREDTH)
+    assert numbers(page, "#figures dd >> nth=1") == approx(shortfall, abs=TENTH)
+    return lost[0]
+
+
+def test_opens_on_the_answer_in_words_and_the_worlds_limits(page, study):
+    days = assert_answer_is(page, study, "suez-30d-none")
+    expected = f"Closing Suez for 30 days costs the world’s ports {days:.2f}\u00a0days of arrivals"
+    assert page.locator("#headline").inner_text() == expected
+    assert "A made-up <i>world</i>.\n\nNothing in it is real." in page.locator("aside").inner_text()
+
+
+def test_each_picker_changes_the_figures_to_those_of_the_results(page, study):
+    choose(page, "regime", "Reopening known")
+    assert_answer_is(page, study, "suez-30d-reopening")
+    choose(page, "duration", "10 days")
+    assert_answer_is(page, study, "suez-10d-reopening")
+    choose(page, "scenario", "Panama")  # which the study ran with no notice only
+    assert_answer_is(page, study, "panama-10d-none")
+    choose(page, "class", "Tankers")
+    assert_answer_is(page, study, "panama-10d-none", vessel_class="tanker")
+    choose(page, "region", "USA")
+    assert_answer_is(page, study, "panama-10d-none", "USA", "tanker")
+    assert set(downloaded(page)["id"]) == {"USLAX", "USHOU"}
+
+
+def test_a_scenario_with_no_shock_claims_no_loss(page):
+    choose(page, "scenario", "No shock")
+    assert "makes no net difference" in page.locator("#headline").inner_text()
+    assert page.locator("#worst").inner_text() == ""
+
+
+def test_picking_a_port_and_a_day_shows_their_arrivals(page, study):
+    choose(page, "scenario", "Panama")
+    find_port(page, "los ang")
+    assert page.locator("#port-name").inner_text() == "Los Angeles, United States"
+    row = study.port_summary("panama-40d-none").query("id == 'USLAX' and vessel_class == 'all'").iloc[0]
+    lost = row[["paired_days_lost", "paired_days_lost_ci_low", "paired_days_lost_ci_high"]].tolist()
+    assert numbers(page, "#port-text")[:3] == approx(lost, abs=HUNDREDTH)
+    assert page.locator("#port-chart .band").count() == page.locator("#port-chart .shock rect").count() == 1
+
+    pictures = {map_picture(page)}
+    for day in (-3, 17, 55):
+        page.locator("#day").fill(str(day))
+        pictures.add(map_picture(page))
+        for chart, level, scope, error in (
+            ("port", "port", "USLAX", HUNDREDTH),
+            ("scope", "region", "Global", TENTH),
+        ):
+            daily = study.daily("panama-40d-none", level).sel(scope=scope, vessel_class="all", day=day)
+            expected = [day, float(daily["smoothed"]), float(daily["twin_smoothed"])]
+            assert numbers(page, f"#{chart}-chart .reading") == approx(expected, abs=error)
+    assert len(pictures) == 4
+    assert "after the closure" in page.locator("#day-text").inner_text()
+
+
+def test_the_ships_on_the_map_are_where_the_results_put_them(page, study):
+    data = study.map("suez-30d-none")
+    page.locator("#day").fill("20")
+    ships = page.evaluate("shipsOn(view, state.day)")
+    places = data.positions[data.days.tolist().index(20)]
+    x, y = robinson(*places[np.isfinite(places[:, 0])].T)
+    assert [ship["x"] for ship in ships] == approx(x, abs=TENTH)
+    assert [ship["y"] for ship in ships] == approx(y, abs=TENTH)
+    assert any(ship["diverted"] for ship in ships)
+    assert not any(ship["diverted"] for ship in page.evaluate("shipsOn(view, -1)"))
+
+
+def test_playing_moves_the_day_on(page):
+    page.locator("#play").click()
+    page.locator("#day-text", has_not_text="Day 0,").wait_for()
+    page.get_by_role("button", name="Pause").click()
+    assert int(page.locator("#day").input_value()) > 0
+
+
+def test_pointing_at_a_port_gives_its_figures_and_a_click_picks_it(page, study):
+    row = study.port_summary("suez-30d-none").query("id == 'AUSYD' and vessel_class == 'all'").iloc[0]
+    page.locator("#zoom-in").click()
+    page.locator("#zoom-out").click()
+    x, y = page.evaluate(
+        "place => worldMap.window.pixel(...place)", np.array(robinson(row.lon, row.lat)).tolist()
+    )
+    page.locator("#map").hover(position={"x": x, "y": y})
+    assert page.locator("#tip strong").inner_text() == "Sydney, Australia"
+    assert numbers(page, "#tip")[0] == approx(row["paired_days_lost"], abs=HUNDREDTH)
+    page.locator("#map").click(position={"x": x, "y": y})
+    assert settled(page).locator("#port-name").inner_text() == "Sydney, Australia"
+
+
+def test_a_scenario_without_details_says_so_and_points_to_one_with_them(page):
+    choose(page, "duration", "10 days")
+    choose(page, "class", "Cargo")
+    assert "no daily arrivals by port" in page.locator("#port-chart").inner_text()
+    assert "no lanes or ships" in page.locator("#map-note").inner_text()
+    assert "all classes together" in page.locator("#port-text").inner_text()
+    assert "All ships" in page.locator("#table-note").inner_text()
+    page.locator("#port-chart .link").click()
+    assert settled(page).locator("#port-chart svg").count() == 1
+    assert "Suez for 30 days" in page.locator("#headline").inner_text()
+
+
+def test_names_stay_text_in_the_page_and_in_its_csv(page):
+    for code, name in AWKWARD_NAMES.items():
+        find_port(page, code)
+        assert page.locator("#port-name").text_content().startswith(name + ", ")
+    assert set(AWKWARD_NAMES.values()) <= set(page.locator("#tables td .link").all_text_contents())
+    assert page.locator("main script, main img, aside i").count() == 0
+    guarded = {"SAJED": "'=1+1", "LKCMB": '\' @SUM(A1);-2,"x"'}
+    names = downloaded(page).set_index("id")["name"]
+    assert names[list(AWKWARD_NAMES)].to_dict() == AWKWARD_NAMES | guarded
+    find_port(page, "sao seb")
+    assert page.locator("#port-name").inner_text() == "São Sebastião, Brazil"
+
+
+def test_the_ports_table_holds_the_results_and_sorts(page, study):
+    choose(page, "class", "Dry bulk")
+    expected = study.port_summary("suez-30d-none").query("vessel_class == 'dry_bulk'").set_index("id")
+    page.get_by_role("button", name="Normal arrivals a day").click()
+    table = downloaded(page).set_index("id")
+    assert len(table) == 12 and table["baseline_calls"].is_monotonic_decreasing
+    figures = [name for name in table.select_dtypes(float) if name in expected]
+    assert len(figures) == 8
+    assert table[figures].to_numpy() == approx(expected.loc[table.index, figures].to_numpy(), abs=HUNDREDTH)
+
+
+def test_the_other_tables_hold_the_results(page, study):
+    lost = "vessel_class == 'all' and metric == 'paired_days_lost'"
+    transits = study.transits("suez-30d-none").sel(day=slice(0, 29), vessel_class="all").mean("day")
+    for tab, key, column, expected in (
+        (
+            "Countries",
+            "iso3",
+            "paired_days_lost",
+            study.countries().query(f"{lost} and scenario == 'suez-30d-none'").set_index("scope")["mean"],
+        ),
+        (
+            "Scenarios",
+            "label",
+            "paired_days_lost",
+            study.summary().query(f"{lost} and scope == 'Global'").set_index("scenario")["mean"],
+        ),
+        ("Gates", "gate", "twin_transits", transits["twin_transits"].to_series()),
+    ):
+        page.get_by_role("button", name=tab, exact=True).click()
+        shown = downloaded(page).set_index(key)[column].to_dict()
+        assert shown == approx(expected.to_dict(), abs=HUNDREDTH)
+
+
+@pytest.mark.parametrize("width", [360, 900])
+def test_nothing_spills_over_a_narrow_screen(open_report, study_folder, width):
+    page = settled(open_report(study_folder, width))
+    find_port(page, "AEJEA")
+    assert page.locator("#by-family circle").count() == page.locator("#by-regime circle").count() == 4
+    assert page.evaluate("document.documentElement.scrollWidth") == width
+
+
+def test_without_scripts_a_table_gives_the_answer(open_report, study_folder, study):
+    page = open_report(study_folder, java_script_enabled=False)
+    lost = study.metrics("region", "panama-40d-none").sel(
+        scope="Global", vessel_class="all", metric="paired_days_lost"
+    )
+    assert numbers(page, "tr:has-text('panama-40d-none') td >> nth=0")[0] == approx(
+        float(lost.mean()), abs=HUNDREDTH
+    )
