@@ -1,6 +1,7 @@
 """A backtest's figures. Each method has one colour throughout."""
 
 import math
+from typing import Any
 
 import matplotlib.dates as mdates
 import numpy as np
@@ -14,7 +15,7 @@ from jaxship.experiments.backtest.scores import HEATMAP_DAYS, METHODS, Compariso
 from jaxship.report import COLOURS, LOSS_COLOURS, figure_style, new_figure
 from jaxship.report.style import INK, MUTED, RULE, plain
 
-_LINES = {
+_LINES: dict[str, dict[str, Any]] = {
     "observed": {"color": INK, "linewidth": 1.0, "label": "Observed"},
     "no_change": {"color": MUTED, "linewidth": 1.0, "linestyle": ":", "label": METHODS["no_change"]},
     "static": {"color": COLOURS[4], "linewidth": 1.2, "label": METHODS["static"]},
@@ -23,6 +24,8 @@ _LINES = {
 _PANELS, _COLUMNS = 9, 3
 _MOST_UNSMOOTHED_DAYS = 60
 _NAMED_POINTS = 6
+_MOST_NEIGHBOURS = 5
+_LABEL_SIZE = np.array([0.25, 0.07])  # of the points' range in x and y
 
 
 def plot_transits(gates: Comparison, window: Span) -> Figure:
@@ -60,7 +63,7 @@ def plot_changes(comparisons: list[Comparison], window: Span, port_names: pd.Ser
             if each.observed.level == "port":
                 changes = changes.rename(port_names)
             _scatter(ax, changes, at_gates=each.observed.level == "gate")
-            ax.set_title(f"By {each.observed.label}")
+            ax.set_title(each.observed.places.capitalize() + ", by month" * each.observed.monthly)
         figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
     return figure
 
@@ -78,8 +81,10 @@ def _scatter(ax: Axes, changes: pd.DataFrame, at_gates: bool) -> None:
     reach = np.maximum(points.max() - points.min(), 1e-9)
     named: list[pd.Series] = []
     for name, point in points.iloc[np.argsort(-points.abs().sum(axis=1).to_numpy())].iterrows():
-        crowded = any(((point - other).abs() < reach * [0.25, 0.07]).all() for other in named)
-        if len(named) < _NAMED_POINTS and not crowded:
+        room = reach * _LABEL_SIZE
+        crowded = ((points - point).abs() < room).all(axis=1).sum() > _MOST_NEIGHBOURS
+        taken = any(((point - other).abs() < room).all() for other in named)
+        if len(named) < _NAMED_POINTS and not crowded and not taken:
             named.append(point)
             ax.annotate(plain(str(name)), tuple(point), (3, 3), textcoords="offset points", fontsize=7.5)
     ax.margins(0.12)

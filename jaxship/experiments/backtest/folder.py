@@ -29,7 +29,7 @@ def read_manifest(folder: Path, names: list[str]) -> dict[str, Any]:
             newer, manifest["events"] = manifest["version"] > FORMAT_VERSION, dict(manifest["events"])
         except (OSError, ValueError, KeyError, TypeError):
             raise InputError(
-                f"{folder} holds files, but no {MANIFEST} that marks them as a backtest's. Choose another --out."
+                f"{folder} holds files, but no {MANIFEST} to mark them as a backtest's. Choose another --out."
             ) from None
         if newer:
             raise InputError(

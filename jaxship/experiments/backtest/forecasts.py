@@ -11,6 +11,7 @@ from scipy import sparse
 
 from jaxship.analysis import Results
 from jaxship.analysis.exposure import exposed_legs
+from jaxship.experiments.backtest.events import affected_classes
 from jaxship.network import Gate
 from jaxship.scenario import Closure, Scenario, TransitLimit
 from jaxship.scenario.resolve import factors, resolve
@@ -84,7 +85,7 @@ def _blocked_shares(
     blocks = []
     for shock, window in zip(scenario.shocks, scenario.windows(), strict=True):
         if isinstance(shock, Closure):
-            affected = legs["vessel_class"].isin([CLASSES.index(name) for name in shock.classes or CLASSES])
+            affected = legs["vessel_class"].isin(map(CLASSES.index, affected_classes(shock)))
             blocks.append((window, shock.share * (_crossing(world, shock) & affected.to_numpy())))
         elif isinstance(shock, TransitLimit):
             crossing = _crossing(world, shock)

@@ -38,11 +38,11 @@ class Observed:
     """A row for the first day of each period, a column per place. NaN is unknown, not none."""
 
     @property
-    def label(self) -> str:
-        return f"{self.level}, {'monthly' if self.monthly else 'daily'}"
+    def places(self) -> str:
+        return {"gate": "gates", "country": "countries", "port": "ports"}[self.level]
 
     def spans(self, before: Span, during: Span) -> tuple[Span, Span]:
-        """For monthly counts: the months that `during` touches, and about as many days of whole ones before."""
+        """For monthly counts: the months that `during` touches, and whole ones for `before`."""
         if not self.monthly:
             return before, during
         first, last = during.first.to_period("M"), during.last.to_period("M")
@@ -131,8 +131,9 @@ def _read_table(path: Path, options: ReadOptions | None, notes: list[str]) -> Ob
     monthly = bool(counts.index.is_month_start.all() or counts.index.is_month_end.all())
     if monthly:
         counts.index = counts.index.to_period("M").to_timestamp()
-    elif len(counts) > 1 and counts.index.diff().min() > pd.Timedelta(days=1):
+    if len(counts) > 1 and counts.index.diff().min() > pd.Timedelta(days=31 if monthly else 1):
         raise InputError(
-            f"{table.name} has no two days in a row. Give calls per day, or per month dated on its first day."
+            f"{table.name} has no two days or months in a row. Give calls per day, or per month dated on "
+            "its first day."
         )
     return Observed(level, monthly, counts)

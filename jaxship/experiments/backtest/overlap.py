@@ -13,7 +13,7 @@ _FEWEST_COUNTRIES = 10
 
 
 def likely_years(world: World, countries: Observed) -> tuple[Span, float] | None:
-    """The run of calendar years whose calls by country are nearest the world's, and the median relative gap."""
+    """The run of years whose calls by country are nearest the world's, and the median relative gap."""
     fitted = pd.Series(world.observed_calls.sum(axis=0)).groupby(world.ports["iso3"]).sum()
     years = sorted(set(countries.counts.index.year))
     gaps = {}
@@ -33,6 +33,6 @@ def describe_overlap(world: World, calls: list[Observed], window: Span) -> str:
     years, gap = found
     shared = Span(max(years.first, window.first), min(years.last, window.last))
     return (
-        f"{text} By country they are nearest the calls of {years.first.year} to {years.last.year} (median gap "
-        f"{gap:.1%}). Of those {years.days:,} days, {max(shared.days, 0):,} are scored here."
+        f"{text} By country they are nearest the calls of {years.first.year} to {years.last.year} "
+        f"(median gap {gap:.1%}). Of those {years.days:,} days, {max(shared.days, 0):,} are scored here."
     )

@@ -85,7 +85,7 @@ class Comparison:
                 "all other gates": others,
             }
         else:
-            name = {"country": "countries", "port": "ports"}[self.observed.level]
+            name = self.observed.places
             blocked = (1 - self.static.shocked.min() / self.static.usual.max()).reindex(places)
             groups = {f"exposed {name}": places[blocked >= EXPOSED_SHARE], f"all {name}": places}
         return {name: members for name, members in groups.items() if len(members)}

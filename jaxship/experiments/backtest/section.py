@@ -5,27 +5,26 @@ import textwrap
 
 import pandas as pd
 
-from jaxship.experiments.backtest.events import reference
+from jaxship.experiments.backtest.events import affected_classes, reference
 from jaxship.experiments.backtest.figures import plot_changes, plot_heatmaps, plot_transits
 from jaxship.experiments.backtest.overlap import describe_overlap
 from jaxship.experiments.backtest.scores import EXPOSED_SHARE, LEAST_CALLS_A_DAY
 from jaxship.experiments.backtest.study import Backtest
 from jaxship.report import Section, SectionFigure, SectionTable
 from jaxship.scenario import Closure
-from jaxship.world import CLASSES
 
 METHOD = Section(
     "How to read the scores",
     [
-        "Every forecast starts from what was observed just before the event. No change keeps that level. Static "
-        "exposure removes the legs that the shock blocks, while it lasts. jaxship applies the difference "
-        "between its runs with and without the shock.",
-        "An error is the mean absolute error per place, in ships a day. Skill is the share of no change's error "
-        "that jaxship removes: 1 is perfect, and below 0 is worse than expecting nothing. Its 95% interval "
-        "comes from resampling places. r is Pearson's correlation of expected and observed changes across "
-        "places; r_placebo takes the observations from an earlier date instead.",
-        f"Countries and ports are scored if they had {LEAST_CALLS_A_DAY} calls a day before. They are exposed "
-        f"if the shock blocks {EXPOSED_SHARE:.0%} of their arrivals on its worst day.",
+        "Every forecast starts from what was observed just before the event. No change keeps that level. "
+        "Static exposure removes the legs that the shock blocks, while it lasts. jaxship applies the "
+        "difference between its runs with and without the shock.",
+        "An error is the mean absolute error per place, in ships a day. Skill is the share of no change's "
+        "error that jaxship removes: 1 is perfect, and below 0 is worse than expecting nothing. Its 95% "
+        "interval comes from resampling places. r is Pearson's correlation of expected and observed changes "
+        "across places; the placebo takes the observations from an earlier date instead.",
+        f"Countries and ports are scored if they had {LEAST_CALLS_A_DAY} calls a day before. They are "
+        f"exposed if the shock blocks {EXPOSED_SHARE:.0%} of their arrivals on its worst day.",
     ],
 )
 
@@ -46,7 +45,18 @@ def paragraphs(test: Backtest) -> list[str]:
         f"{event.about} Scored: {windows}. Mean of {test.seeds} seed{'s' * (test.seeds > 1)}.".strip(),
         _inputs(test),
         f"World: {source.description.rstrip('.')}. {describe_overlap(test.world, calls, event.windows[-1])}",
+        *_totals(test),
         *test.notes,
+    ]
+
+
+def _totals(test: Backtest) -> list[str]:
+    means = test.means().query("level == 'country'")
+    totals = means.groupby("window", sort=False)[["before", "observed", "static", "model"]].sum()
+    return [
+        f"All scored countries together, {window}: calls changed by {row.observed:+z.1%}. Static exposure "
+        f"expects {row.static:+z.1%} and jaxship {row.model:+z.1%}."
+        for window, row in (totals.div(totals["before"], axis=0) - 1).iterrows()
     ]
 
 
@@ -55,13 +65,13 @@ def _inputs(test: Backtest) -> str:
     if not gates:
         return "The backtest set no input from the observations of these days."
     shares = ", ".join(
-        f"{shock.share:.1%} of {'/'.join(shock.classes or CLASSES).replace('_', ' ')}"
+        f"{shock.share:.1%} of {'/'.join(affected_classes(shock)).replace('_', ' ')}"
         for shock in test.scenario.shocks
         if isinstance(shock, Closure)
     )
     return (
-        f"The observed drop at {' and '.join(sorted(gates))} against the year before set the share that avoids "
-        f"it, so it is no test and is scored apart. The closures turn away {shares} ships."
+        f"The observed drop at {' and '.join(sorted(gates))} against the year before set the share that "
+        f"avoids it, so it is no test and is scored apart. The closures turn away {shares} ships."
     )
 
 
@@ -84,7 +94,7 @@ def section(test: Backtest) -> Section:
         SectionFigure(
             f"{stem}-changes",
             plot_changes(test.comparisons, windows[0], port_names),
-            f"Changes over {windows[0]}, or the months that it touches. A perfect forecast is on the dashed line.",
+            f"Changes over {windows[0]}, or its months. A perfect forecast is on the dashed line.",
         ),
     ]
     if test.heatmaps:

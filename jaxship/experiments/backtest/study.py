@@ -43,14 +43,13 @@ class Backtest:
 
     def means(self) -> pd.DataFrame:
         """A row per window and place, with its counts a day."""
-        tables = {}
+        tables = []
         for window in self.event.windows:
             for each in self.comparisons:
                 days = each.observed.spans(reference(window), window)[1]
                 table = each.means(reference(window), window)
-                tables[str(days), each.observed.level] = table.assign(
-                    input=table.index.isin(list(each.inputs))
-                )
+                table = table.assign(input=table.index.isin(list(each.inputs)))
+                tables.append(pd.concat({(str(days), each.observed.level): table}))
         return pd.concat(tables).rename_axis(["window", "level", "place"]).reset_index()
 
     @functools.cached_property
@@ -86,7 +85,7 @@ def check_covered(event: Event, transits: pd.DataFrame) -> None:
             raise InputError(
                 f"{event.name} needs transits from {reference(window).first:%F} to {window.last:%F}, but the "
                 f"table lacks too many of those days: it runs from {transits['date'].min():%F} to "
-                f"{transits['date'].max():%F}. Give a fuller table, or name other events or an earlier --until."
+                f"{transits['date'].max():%F}. Give a fuller table, other events or an earlier --until."
             )
 
 

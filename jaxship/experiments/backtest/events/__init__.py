@@ -130,7 +130,7 @@ class Event:
             days = Span(self.start + math.floor(start) * DAY, self.start + (math.ceil(end) - 1) * DAY)
             before, during = (_class_means(transits, gate, span) for span in (year, days))
             shares = (1 - during / before).fillna(0).clip(0, 1).round(3)
-            for name in shock.classes or CLASSES:
+            for name in affected_classes(shock):
                 shocks.append(shock.model_copy(update={"classes": (name,), "share": float(shares[name])}))
         for gate in sorted(gates - measured):
             raise InputError(
@@ -159,6 +159,10 @@ def load_event(name: str, from_drop: Sequence[str] = (), until: Sequence[Any] = 
 
 def shipped_events() -> list[str]:
     return list(_SHIPPED)
+
+
+def affected_classes(closure: Closure) -> tuple[str, ...]:
+    return CLASSES if closure.classes is None else closure.classes
 
 
 def _named_gate(shock: Shock, world: World) -> str:
