@@ -1,6 +1,7 @@
 """One seed's metrics. The device reduces the days to whole numbers; the host only divides them."""
 
 import functools
+import math
 from typing import NamedTuple
 
 import jax
@@ -9,7 +10,10 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, ArrayLike, Int
 
-from jaxship.analysis.smoothing import REACH, SCALE, smooth
+from jaxship.analysis.smoothing import SCALE, smooth
+
+# Few enough to stay in a processor's cache.
+_COLUMNS_AT_ONCE = 512
 
 _smooth = jax.jit(smooth)
 
@@ -46,7 +50,10 @@ class Baseline(NamedTuple):
 
 
 def measure(
-    series: Int[Array, "days columns"], twin: Int[Array, "days more"], weights: np.ndarray, baseline: Baseline
+    series: Int[Array, "days columns"],
+    twin: Int[ArrayLike, "days more"],
+    weights: np.ndarray,
+    baseline: Baseline,
 ) -> np.ndarray:
     """(columns, MEASURES) over these days. A column with no baseline calls has only `missed_calls`."""
     mean, deviation = (part[: series.shape[1]] for part in baseline)
@@ -60,25 +67,29 @@ def measure(
 
 @jax.jit
 def _reduce(series: Array, twin: Array, weights: Array, low: Array, high: Array) -> Int[Array, "5 columns"]:
-    """A day at a time, which keeps the running figures in the processor's cache."""
-    days, columns = series.shape
+    columns = series.shape[1]
+    width = min(columns, _COLUMNS_AT_ONCE)
 
-    def add_day(day: Array, totals: Array) -> Array:
-        def row(values: Array, shift: int) -> Array:
-            # Days beyond either end have no weight.
-            return lax.dynamic_slice(values, (jnp.clip(day + shift, 0, days - 1), 0), (1, columns))[0]
+    def reduce_some(block: Array, totals: Array) -> Array:
+        # The last block is moved back to fit, and does some columns again.
+        first = jnp.minimum(block * width, columns - width)
+        calls, usual, under, over = (
+            lax.dynamic_slice_in_dim(part, first, width, axis=1)
+            for part in (series, twin, low[None], high[None])
+        )
+        smoothed = smooth(calls, weights)
+        unusual = (smoothed < under) | (smoothed > over)
+        figures = [
+            smoothed.min(axis=0),
+            jnp.maximum(smooth(usual - calls, weights).max(axis=0), 0),
+            unusual.sum(axis=0, dtype=jnp.int32),
+            jnp.where(unusual, smoothed, 0).sum(axis=0, dtype=jnp.int64),
+            (usual - calls).sum(axis=0, dtype=jnp.int64),
+        ]
+        block_totals = jnp.stack([figure.astype(jnp.int64) for figure in figures])
+        return lax.dynamic_update_slice_in_dim(totals, block_totals, first, axis=1)
 
-        def mean(values: Array) -> Array:
-            return sum(weights[day, REACH + shift] * row(values, shift) for shift in range(-REACH, REACH + 1))
-
-        here = mean(series)
-        unusual = (here < low) | (here > high)
-        today = [here, mean(twin) - here, unusual, jnp.where(unusual, here, 0), row(twin, 0) - row(series, 0)]
-        merges = jnp.minimum, jnp.maximum, jnp.add, jnp.add, jnp.add
-        return jnp.stack([merge(totals[i], today[i].astype(jnp.int64)) for i, merge in enumerate(merges)])
-
-    start = jnp.zeros((5, columns), jnp.int64).at[0].set(np.iinfo(np.int32).max)
-    return lax.fori_loop(0, days, add_day, start)
+    return lax.fori_loop(0, math.ceil(columns / width), reduce_some, jnp.zeros((5, columns), jnp.int64))
 
 
 def window_squares(series: np.ndarray, weights: np.ndarray) -> np.ndarray:

@@ -3,8 +3,9 @@
 import functools
 import os
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,9 @@ from jaxship.scenario import Scenario, Timeline
 from jaxship.storage import Arrays
 from jaxship.units import MINUTES_PER_DAY
 from jaxship.world import Source
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # Nine tenths of a normal distribution lie within this many standard deviations of its mean.
 _BAND = 1.645
@@ -190,6 +194,27 @@ class Results:
 
         return load_results(Path(folder))
 
+    def plot_map(self, scenario: str | None = None, vessel_class: str = "all") -> "Figure":
+        """Ports by their loss, and the lanes that lost and gained traffic."""
+        return _report().plot_map(self, scenario, vessel_class)
+
+    def plot_arrivals(
+        self, place: str = "Global", scenario: str | None = None, vessel_class: str = "all"
+    ) -> "Figure":
+        """Daily arrivals against the twin's."""
+        return _report().plot_arrivals(self, place, scenario, vessel_class)
+
+    def plot_regions(self, scenario: str | None = None, vessel_class: str = "all") -> "Figure":
+        """Each region's loss, with its interval."""
+        return _report().plot_regions(self, scenario, vessel_class)
+
+    def plot_durations(self, place: str = "Global", vessel_class: str = "all") -> "Figure":
+        """Loss against the closure's length."""
+        return _report().plot_durations(self, place, vessel_class)
+
+    def _repr_html_(self) -> str:
+        return _report().summary_html(self)
+
     def __repr__(self) -> str:
         what = ", ".join(self.scenarios) if len(self.scenarios) <= 3 else f"{len(self.scenarios)} scenarios"
         return f"Results({what}; {len(self.seeds)} seeds; {self.source.kind} world)"
@@ -213,6 +238,11 @@ class Results:
     def _by_day(self, variables: Arrays, **places: list[str]) -> xr.Dataset:
         coords = {"day": self.days, **places, "vessel_class": list(VESSEL_CLASSES)}
         return xr.Dataset({name: (list(coords), values) for name, values in variables.items()}, coords)
+
+
+def _report() -> Any:
+    """The one import that points forwards, so that a notebook finds the plots on the results."""
+    return import_module("jaxship.report")
 
 
 def _with_all(by_class: np.ndarray) -> np.ndarray:

@@ -17,7 +17,7 @@ DEVICES = ("auto", "cpu", "gpu")
 
 def configure_jax() -> None:
     """Keep compiled programs between runs, unless the user has chosen a place for them already."""
-    if jax.config.jax_compilation_cache_dir is None:
+    if jax.config.values["jax_compilation_cache_dir"] is None:
         with contextlib.suppress(OSError):
             (folder := cache_dir() / "compiled").mkdir(parents=True, exist_ok=True)
             if os.access(folder, os.W_OK):

@@ -51,8 +51,8 @@ def test_a_place_with_no_baseline_calls_has_no_ratios():
 @pytest.mark.parametrize("calls_a_day", [0.7, 40, 3_000_000])
 def test_random_series_match_the_formulas(calls_a_day):
     rng = np.random.default_rng(1)
-    twin = rng.poisson(calls_a_day, (60, 20))
-    shocked = np.vstack([twin[:30], rng.poisson(0.8 * calls_a_day, (30, 20))])
+    twin = rng.poisson(calls_a_day, (60, 600))
+    shocked = np.vstack([twin[:30], rng.poisson(0.8 * calls_a_day, (30, 600))])
     expected = plain_metrics(pd.DataFrame(shocked), pd.DataFrame(twin), (5, 25), 30, [30, 42])
     found = measured(twin[:30], shocked[30:], twin[30:], [12])
     np.testing.assert_allclose(found, expected, rtol=1e-6, atol=1e-6)

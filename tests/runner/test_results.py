@@ -51,7 +51,7 @@ PLACES = [
 def test_metrics_and_series(number, level, scope, vessel_class, ports, classes):
     results, where = unbroken(SEEDS), {"scope": scope, "vessel_class": vessel_class}
     calls, twins = ([daily_calls(n, seed, ports, classes) for seed in range(SEEDS)] for n in (number, 2))
-    # The plain paired loss counts every day of the run, so this also shows that a warning moves no earlier call.
+    # The plain paired loss counts all days, so this also shows that a warning moves no earlier call.
     expected = [
         plain_metrics(*pair, TIMELINE.baseline, 40, CUTS[number])[0]
         for pair in zip(calls, twins, strict=True)

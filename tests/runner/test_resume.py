@@ -202,7 +202,7 @@ def test_a_full_disk_is_a_clear_error_and_loses_nothing(seconds, message, tmp_pa
 
 
 def test_killed_at_random_moments(tmp_path):
-    """The child saves without rest, so most kills strike a save. Each costs a start-up: set JAXSHIP_KILLS for more."""
+    """The child saves without rest, so most kills strike a save. Set JAXSHIP_KILLS for more of them."""
     kills, rng = int(os.environ.get("JAXSHIP_KILLS", 2)), random.Random(0)
     seeds = 10 * kills
     expected = expected_files(tmp_path, seeds)

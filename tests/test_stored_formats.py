@@ -1,0 +1,74 @@
+"""Files that earlier releases wrote must still open. `tests/stored/make.py` adds a release's samples."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from jaxship import InputError, Results, Scenario, World, run
+from jaxship.analysis import folder
+from jaxship.runner import checkpoints, plan
+from jaxship.world import store
+
+RELEASES = sorted((Path(__file__).parent / "stored").glob("[0-9]*"))
+
+
+@pytest.fixture(params=RELEASES, ids=lambda path: path.name)
+def stored(request, tmp_path):
+    return shutil.copytree(request.param, tmp_path / "stored")
+
+
+def manifest(stored):
+    return json.loads((stored / "results/run.json").read_text())
+
+
+def test_there_is_a_sample_of_the_current_formats():
+    assert manifest(RELEASES[-1])["format"] == folder.FORMAT_VERSION
+
+
+def test_world(stored):
+    world = World.load(stored / "toy.world")
+    assert (world.n_ships, world.n_ports, world.network.gates[0].name) == (60, 8, "west")
+    assert world.fingerprint == manifest(stored)["world"]["fingerprint"]
+
+
+def test_scenario(stored):
+    scenario = Scenario.load(stored / "scenario.toml")
+    assert scenario.windows() == [(0, 6.5), (1, 7), *[(1, 6)] * 4]
+    assert scenario == Scenario.from_dict(manifest(stored)["scenarios"][0])
+
+
+def test_results(stored, tmp_path):
+    results = Results.load(stored / "results")
+    results.save(tmp_path / "again")
+    assert (tmp_path / "again/summary.csv").read_text() == (stored / "results/summary.csv").read_text()
+    daily = results.daily(level="port").sel(vessel_class="all")
+    missed = results.metrics("port", "sample").sel(vessel_class="all", metric="missed_calls").mean("seed")
+    np.testing.assert_allclose((daily["twin_calls"] - daily["calls"]).sum("day"), missed)
+    assert results.map().positions.shape[1:] == (60, 2)
+
+
+def test_checkpoint(stored, tmp_path, monkeypatch):
+    monkeypatch.setattr(plan, "MODEL_VERSION", manifest(stored)["versions"]["model"])
+    monkeypatch.setattr("jaxship.runner.local.Bench", None)  # nothing may be simulated
+    shutil.copytree(stored / "checkpoint", tmp_path / "saved/run/step-00000001")
+    shutil.copy(stored / "results/run.json", tmp_path / "saved/run")
+    scenario, world = Scenario.load(stored / "scenario.toml"), World.load(stored / "toy.world")
+    resumed = run(scenario, world, 2, checkpoints=tmp_path / "saved", lead_days=5)
+    assert resumed.summary().equals(Results.load(stored / "results").summary())
+
+
+@pytest.mark.parametrize(
+    ("module", "load", "name"),
+    [
+        (store, World.load, "toy.world"),
+        (folder, Results.load, "results"),
+        (checkpoints, checkpoints.load_checkpoint, "checkpoint"),
+    ],
+)
+def test_a_newer_format_asks_for_an_upgrade(module, load, name, stored, monkeypatch):
+    monkeypatch.setattr(module, "FORMAT_VERSION", 0)
+    with pytest.raises(InputError, match="Upgrade jaxship"):
+        load(stored / name)
