@@ -133,8 +133,10 @@ def test_a_country_under_two_names_is_summed(tmp_path):
     np.testing.assert_array_equal(observed.counts["KOR"], [93, np.nan])
 
 
-@pytest.mark.parametrize("dates", [("2021-01-01", "2021-02-01"), ("2021-01-31", "2021-02-28")])
-def test_months_may_be_dated_by_either_end(tmp_path, dates):
+@pytest.mark.parametrize(
+    "dates", [("2021-01-01", "2021-02-01"), ("2021-01-31", "2021-02-28"), ("2021-01", "2021-02")]
+)
+def test_months_may_be_dated_by_either_end_or_by_no_day(tmp_path, dates):
     (observed,) = read(tmp_path, "date,iso3,calls\n{},KEN,31\n{},KEN,28\n".format(*dates))
     assert observed.mean(Span(pd.Timestamp("2021-01-01"), pd.Timestamp("2021-02-28")))["KEN"] == 1
 

@@ -1,6 +1,7 @@
 """What really happened: transits at gates, and calls at ports or in countries, by day or by month."""
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from jaxship.calibration.portwatch.counts import refuse, without_repeats
-from jaxship.calibration.tables import ReadOptions, read_table
+from jaxship.calibration.tables import ReadOptions, Table, read_table
 from jaxship.errors import InputError, fold
 from jaxship.experiments.backtest.events import Span
 from jaxship.world import CLASSES
@@ -21,6 +22,7 @@ _ROLES = {
     "country": [],
     "portcalls": ["portcalls", "calls", "arrivals"],
 }
+_MONTH = re.compile(r"(19|20)\d\d-(0[1-9]|1[0-2])")
 _MOST_CALLS = 1_000_000
 _TABLE_SUFFIXES = {".csv", ".tsv", ".gz", ".zip", ".parquet", ".xlsx"}
 
@@ -109,8 +111,7 @@ def _read_table(path: Path, options: ReadOptions | None, notes: list[str]) -> Ob
     table.require("date", role, "portcalls", remedy="--calls needs date, portid or ISO3, and portcalls.")
     rows = pd.DataFrame(
         {
-            # A day may be stamped with its midnight in any time zone.
-            "date": (pd.Series(table.times("date")) + pd.Timedelta(hours=11, minutes=59)).dt.floor("D"),
+            "date": _dates(table),
             "place": np.asarray(table.identifiers(role), object),
             # PortWatch lists some countries' ports under two names, which share one code.
             "name": table.text("country") if level == "country" and "country" in table else "",
@@ -137,3 +138,11 @@ def _read_table(path: Path, options: ReadOptions | None, notes: list[str]) -> Ob
             "its first day."
         )
     return Observed(level, monthly, counts)
+
+
+def _dates(table: Table) -> pd.Series:
+    labels = table.labels("date")
+    if all(_MONTH.fullmatch(label) for label in labels.categories):
+        return pd.Series(np.asarray(labels, object).astype("datetime64[s]"))
+    # A day may be stamped with its midnight in any time zone.
+    return (pd.Series(table.times("date")) + pd.Timedelta(hours=11, minutes=59)).dt.floor("D")
