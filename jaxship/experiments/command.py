@@ -1,0 +1,159 @@
+"""`python -m jaxship.experiments`. Each command imports what it needs when it runs."""
+
+import functools
+import re
+import textwrap
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+from click.core import ParameterSource
+
+from jaxship.cli.base import Commands
+from jaxship.cli.simulating import load_world, progress_bar, simulating_options
+from jaxship.errors import InputError
+from jaxship.experiments.backtest.command import backtest
+
+if TYPE_CHECKING:
+    from jaxship.experiments.design import Design
+
+SEEDS, QUICK_SEEDS = 50, 8
+SENSITIVITY_SEEDS, QUICK_SENSITIVITY_SEEDS = 8, 2
+
+STUDIES = {
+    "baseline": "Suez, Panama and Malacca, alone and together.",
+    "information": "What warning and a reopening date are worth.",
+    "hormuz": "Hormuz, by region and class of ship.",
+    "static": "Static exposure against adaptive loss.",
+    "steady-state": "Observed against simulated calls, and settling.",
+}
+VARIED = ("return-chance", "stays", "idle-share", "fleet", "idle-spells", "berths", "gates")
+
+_FEWER_DURATIONS = f"{QUICK_SEEDS} seeds, and 6 of the paper's 13 durations."
+_FILE = click.Path(exists=True, path_type=Path)
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+def main() -> None:
+    """Reproduce the paper's studies on any world, and score the model on real disruptions.
+
+    Each study prints its figures beside the published ones, and writes its tables, figures and a report.
+    The same command resumes a study that was stopped, or redraws one that has finished.
+
+    Start with: python -m jaxship.experiments baseline --quick
+    """
+
+
+def _options(seeds: int, quick: str, durations: bool) -> Callable[[Callable[..., Any]], Any]:
+    def decorate(command: Callable[..., Any]) -> Any:
+        if durations:
+            about = "Days closed, such as 10,30,50.  [default: the paper's]"
+            command = click.option("--durations", metavar="DAYS", help=about)(command)
+        return simulating_options(seeds)(click.option("--quick", is_flag=True, help=quick)(command))
+
+    return decorate
+
+
+def _run_studies(
+    name: str, world: Path | None, out: Path | None, quick: bool, durations: str | None = None, **settings: Any
+) -> Path:
+    design = _design(durations, quick, hormuz=name == "hormuz")
+    out = out or _default_folder(name, world, quick, durations)
+    studies = list(STUDIES) if name == "all" else [name]
+    _fewer_seeds(settings, quick, QUICK_SEEDS)
+
+    from jaxship.experiments.findings import METRICS_NOTE, WIDTH
+    from jaxship.experiments.studies import simulate, write_up
+
+    with progress_bar() as progress:
+        loaded = load_world(world)
+        results = simulate(studies, loaded, design, out=out, progress=progress, **settings)
+    about = f"World: {loaded.source.description.rstrip('.')}. Seeds: {len(results.seeds)}."
+    click.echo(textwrap.fill(about if name == "steady-state" else f"{about} {METRICS_NOTE}", WIDTH))
+    page = write_up(studies, results, loaded, design, out, lambda text: click.echo(f"\n{text}"))
+    click.echo(f"\nTables and figures are in {out}. Open {page}.")
+    return out
+
+
+for _name, _summary in STUDIES.items():
+    _quick = _FEWER_DURATIONS if _name in ("baseline", "information") else f"{QUICK_SEEDS} seeds."
+    _decorate = _options(SEEDS, _quick, durations=_name != "steady-state")
+    main.command(_name, help=_summary)(_decorate(functools.partial(_run_studies, _name)))
+main.add_command(backtest)
+
+
+@main.command("all")
+@_options(SEEDS, _FEWER_DURATIONS, durations=True)
+@click.option("--ports", type=_FILE, metavar="FILE", help="For the backtests: PortWatch's table of ports.")
+@click.option("--transits", type=_FILE, metavar="FILE", help="For the backtests: its daily chokepoint table.")
+@click.option("--calls", type=_FILE, multiple=True, metavar="PATH", help="For the backtests: observed calls.")
+@click.pass_context
+def all_studies(
+    context: click.Context, ports: Path | None, transits: Path | None, calls: tuple[Path, ...], **options: Any
+) -> None:
+    """The paper's five studies in one run.
+
+    They share warm-ups and repeated scenarios. --durations leaves Hormuz's as they are. The backtests follow
+    if their files are named.
+    """
+    if (ports or transits or calls) and not (ports and transits):
+        raise InputError("The backtests need both --ports and --transits. Give both, or none of their files.")
+    out = _run_studies("all", **options)
+    if ports:
+        shared = {name: options[name] for name in ("seeds", "quick", "batch", "device", "scheduler")}
+        context.invoke(backtest, ports=ports, transits=transits, calls=calls, out=out / "backtest", **shared)
+    else:
+        click.echo("The backtests did not run: they need observed files, named by --ports and --transits.")
+
+
+@main.command()
+@_options(SENSITIVITY_SEEDS, f"{QUICK_SENSITIVITY_SEEDS} seeds.", durations=False)
+@click.option("--vary", metavar="NAMES", help=f"Any of {', '.join(VARIED)}.  [default: all]")
+def sensitivity(world: Path | None, out: Path | None, quick: bool, vary: str | None, **settings: Any) -> None:
+    """How the results move with each assumption.
+
+    For the built-in world, or one from `jaxship calibrate portwatch`.
+    """
+    names = VARIED if vary is None else [name.strip().lower().replace("_", "-") for name in vary.split(",")]
+    for name in set(names) - set(VARIED):
+        raise InputError(f"--vary names {name!r}. Choose among {', '.join(VARIED)}, joined by commas.")
+    out = out or _default_folder("sensitivity", world, quick, None)
+    _fewer_seeds(settings, quick, QUICK_SENSITIVITY_SEEDS)
+
+    from jaxship import report
+    from jaxship.experiments.design import Design
+    from jaxship.experiments.sensitivity import study
+
+    with progress_bar() as progress:
+        loaded = load_world(world)
+        found = study(loaded, Design(), names, out, progress.note, progress=progress, **settings)
+    click.echo(found.text())
+    report.add_section(out, found.section())
+    page = report.write_report(None, out, title=f"The {loaded.source.kind} world's assumptions")
+    click.echo(f"\nTables and figures are in {out}. Open {page}.")
+
+
+def _design(durations: str | None, quick: bool, hormuz: bool) -> "Design":
+    from jaxship.experiments.design import DURATIONS, QUICK_DURATIONS, Design
+
+    if durations is None:
+        return Design(QUICK_DURATIONS if quick else DURATIONS)
+    try:
+        numbers = [float(part) for part in durations.replace(",", " ").split()]
+    except ValueError:
+        raise InputError(
+            f"--durations takes days joined by commas, such as 10,30,50, not {durations!r}."
+        ) from None
+    days = tuple(int(number) if number.is_integer() else number for number in numbers)
+    return Design(hormuz_durations=days) if hormuz else Design(days)
+
+
+def _fewer_seeds(settings: dict[str, Any], quick: bool, seeds: int) -> None:
+    if quick and click.get_current_context().get_parameter_source("seeds") == ParameterSource.DEFAULT:
+        settings["seeds"] = seeds
+
+
+def _default_folder(name: str, world: Path | None, quick: bool, durations: str | None) -> Path:
+    parts = [name, world and world.stem, "quick" * quick, durations and f"{durations}d"]
+    return Path("results", re.sub(r"[^\w+.-]+", "-", "-".join(filter(None, parts)))[:100])

@@ -1,0 +1,173 @@
+"""How far the headline results move when an inferred world is rebuilt with one assumption changed."""
+
+import dataclasses
+import json
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.figure import Figure
+
+from jaxship import __version__
+from jaxship.calibration.folder import MANIFEST_VERSION, check_folder
+from jaxship.calibration.inference import Assumptions, infer_world
+from jaxship.calibration.inference.gates import MAIN_GATES, MALACCA_SOUTH
+from jaxship.errors import InputError
+from jaxship.experiments import paper
+from jaxship.experiments.curves import LOSS, PEAK, over_seeds, sweep
+from jaxship.experiments.design import HORMUZ, REGIMES, SINGLES, TRIPLE, Case, Design
+from jaxship.experiments.findings import Block, Findings, Printed
+from jaxship.report import COLOURS, SectionFigure, SectionTable, figure_style, new_figure
+from jaxship.report.style import MUTED
+from jaxship.runner import run
+from jaxship.storage import atomic_path
+from jaxship.world import CLASSES, Source, World
+
+AS_GIVEN = "as given"
+
+CASES = (
+    *SINGLES,
+    Case("Malacca south", (MALACCA_SOUTH.name,)),
+    Case("All three", TRIPLE.gates),
+    Case("End known", TRIPLE.gates, REGIMES[2].info),
+    HORMUZ,
+)
+
+
+class Variant(NamedTuple):
+    title: str
+    changes: dict[str, Any]
+    """To the world's `Assumptions`."""
+    panama_factor: float = 1
+    """Scales the Panama transits that the flows are fitted to."""
+
+
+def variants(world: World) -> dict[str, list[Variant]]:
+    """By the name of what they vary."""
+    given = _assumptions(world)
+    stays, gates = world.stay_days[:, 0], MAIN_GATES if given.gates is None else given.gates
+    north = ["malacca" if name == MALACCA_SOUTH.name else name for name in gates]
+
+    def each(title: str, field: str, values: Sequence[float], base: Any = 1) -> list[Variant]:
+        return [Variant(title.format(value), {field: np.multiply(value, base).tolist()}) for value in values]
+
+    return {
+        "return-chance": each("return chance {:g}", "return_chance", (0, 0.6)),
+        "stays": each("stays × {:g}", "stay_days", (0.7, 1.4), stays),
+        "idle-share": each("idle share {:.0%}", "idle_share", (0.15, 0.45)),
+        "fleet": each("fleet × {:g}", "ships", (0.8, 1.2), np.maximum(world.ships, 2)),
+        "idle-spells": each("idle moves {:.0%}", "idle_move_share", (0.03, 0.3)),
+        "berths": each("berths × {:g}", "berth_factor", (0.7, 2), given.berth_factor),
+        "gates": [
+            Variant("Malacca fitted north", {"gates": north}),
+            Variant("Panama transits × 1.5", {}, panama_factor=1.5),
+            Variant("no gate fitted", {"gates": []}),
+        ],
+    }
+
+
+def _assumptions(world: World) -> Assumptions:
+    if "assumptions" not in world.source.details:
+        raise InputError(
+            f"This is a {world.source.kind} world, with no assumptions to vary. Name one from `jaxship calibrate "
+            "portwatch`, or leave out --world."
+        )
+    return Assumptions(**world.source.details["assumptions"])
+
+
+def rebuild(world: World, variant: Variant) -> World:
+    """An inferred world holds all that it was fitted to, so no file is needed."""
+    assumptions = dataclasses.replace(_assumptions(world), **variant.changes)
+    ports = world.ports.assign(**dict(zip(CLASSES, world.observed_calls, strict=True)))
+    observed = {name: gate["observed"] for name, gate in world.source.details["fit"]["gates"].items()}
+    transits = pd.DataFrame(list(observed.values()), list(observed), list(CLASSES), float)
+    transits.loc[transits.index == "panama"] *= variant.panama_factor
+    source = Source(world.source.kind, f"{world.source.description}, with {variant.title}")
+    return infer_world(ports, transits, source, assumptions)
+
+
+def study(
+    world: World,
+    design: Design,
+    vary: Sequence[str],
+    out: Path,
+    note: Callable[[str], None],
+    **settings: Any,
+) -> Findings:
+    """Run each variant into its own folder under `out`. `settings` are `jaxship.run`'s."""
+    groups = variants(world)
+    chosen = [
+        Variant(AS_GIVEN, {}),
+        *(variant for name in groups if name in vary for variant in groups[name]),
+    ]
+    check_folder(out, "sensitivity", ["report.html", "figures", "sections", "sensitivity-loss.csv"])
+    days = [
+        design.hormuz_durations[-1] if case == HORMUZ else design.nearest(paper.ENDPOINT_DAYS)
+        for case in CASES
+    ]
+    scenarios = list(map(design.scenario, CASES, days))
+    found, warnings = {}, []
+    for number, variant in enumerate(chosen, 1):
+        note(f"World {number} of {len(chosen)}: {variant.title}.")
+        varied = world if variant.title == AS_GIVEN else rebuild(world, variant)
+        folder = out / "worlds" / re.sub(r"[^\w.]+", "-", variant.title).strip("-").lower()
+        results = run(scenarios, varied, out=folder, detail=[], lead_days=0, **settings)
+        parts = [
+            sweep(results, design, [case], [length]).isel(days=0, drop=True)
+            for case, length in zip(CASES, days, strict=True)
+        ]
+        found[variant.title] = xr.concat(parts, "case").sel(scope="Global", vessel_class="all", drop=True)
+        new = set(varied.source.details["warnings"]) - set(world.source.details["warnings"])
+        warnings += [f"With {variant.title}: {warning}" for warning in sorted(new)]
+    with atomic_path(out / "sensitivity.json") as scratch:
+        manifest = {"kind": "sensitivity", "version": MANIFEST_VERSION, "jaxship": __version__}
+        scratch.write_text(json.dumps(manifest | {"world": world.fingerprint}), encoding="utf-8")
+    for warning in warnings:
+        note(warning)
+    values = xr.concat(list(found.values()), pd.Index(list(found), name="world", dtype=object))
+    with figure_style():
+        return _findings(values, f"{days[0]:g} days (Hormuz {days[-1]:g})", warnings)
+
+
+def _findings(values: xr.DataArray, lengths: str, warnings: list[str]) -> Findings:
+    figures = over_seeds(values)
+    blocks: list[Block] = [
+        "Each world is inferred again from the same calls and transits, with one thing changed. Malacca south "
+        "closes the strait where PortWatch counts its ships. End known is all three with a reopening date.",
+        *warnings,
+    ]
+    for measure in (LOSS, PEAK):
+        table = figures["mean"].sel(metric=measure.paired).to_pandas().rename_axis(columns=None)
+        caption = f"{measure.title}: the world, paired, closed for {lengths}"
+        blocks.append(Printed(f"sensitivity-{measure.name}", table.reset_index().round(4), caption))
+    blocks += [
+        SectionFigure(
+            "sensitivity", _changes(figures.sel(metric=LOSS.paired)), "Paired losses, with 95% intervals."
+        ),
+        SectionTable(
+            "sensitivity-metrics",
+            figures.to_dataframe().reset_index().round(4),
+            "Every metric, with its intervals. Shortfalls are in percent",
+        ),
+    ]
+    return Findings("sensitivity", "Sensitivity to what is assumed", blocks)
+
+
+def _changes(figures: xr.Dataset) -> Figure:
+    worlds, cases = figures["world"].to_numpy(), figures["case"].to_numpy()
+    figure = new_figure(10.5, 1.3 + 0.24 * len(worlds))
+    grid = figure.subplots(1, len(cases), sharey=True)
+    for axes, case in zip(grid, cases, strict=True):
+        one, rows = figures.sel(case=case), np.arange(len(worlds))
+        axes.axvline(float(one["mean"][0]), color=MUTED, lw=0.8)
+        axes.errorbar(one["mean"], rows, xerr=one["ci_high"] - one["mean"], fmt="o", color=COLOURS[0], lw=1)
+        axes.set(title=case, ylim=(len(worlds) - 0.5, -0.5))
+        axes.set_xlim(left=0)
+        axes.set_yticks(rows, worlds)
+        axes.grid(axis="y")
+    figure.supxlabel(LOSS.title, fontsize=10)
+    return figure
