@@ -1,0 +1,46 @@
+"""Needs Linux, the `benchmark` extra, and a machine with nothing else to do."""
+
+import os
+import sys
+
+import click
+
+PARTS = ("commands", "engines", "routes", "scaling")
+
+
+@click.command(help=__doc__)
+@click.argument("parts", nargs=-1, type=click.Choice(PARTS))
+@click.option("--world", "path", type=click.Path(exists=True), help="[default: built-in]")
+@click.option("--repeats", default=5, show_default=True, help="Times are the median of this many.")
+def main(parts: tuple[str, ...], path: str | None, repeats: int) -> None:
+    parts, cores = parts or PARTS, os.sched_getaffinity(0)
+    sys.stdout.reconfigure(line_buffering=True)
+    os.sched_setaffinity(0, {max(cores)})  # before JAX starts its threads
+
+    import jax
+
+    from experiments.benchmark import commands, engines, routes, scaling, worlds
+    from jaxship import World, builtin_world
+
+    if "commands" in parts:
+        print(f"Commands, on the built-in world and {len(cores)} cores")
+        commands.time_commands(cores)
+
+    jax.config.update("jax_cpu_enable_async_dispatch", False)
+    world = World.load(path) if path else builtin_world()
+    if "engines" in parts:
+        for each in (world, worlds.with_large_tables(world)):
+            entries = len(each.history_moves) or len(each.port_moves)
+            print(f"Engines: {each}, {len(each.histories):,} histories, {entries:,} entries")
+            engines.compare_engines(each, repeats)
+    if "routes" in parts:
+        print("Routes")
+        routes.compare_routers(world)
+    if "scaling" in parts:
+        print("Scaling")
+        scaling.scale_up(world, repeats)
+        print("The 300 days from the shock on")
+        scaling.after_the_fork(world, repeats)
+
+
+main()

@@ -1,0 +1,50 @@
+"""How the engine's time grows with the job, on one core."""
+
+import functools
+
+from experiments.benchmark.measure import TRIPLE, median_seconds, one_seed
+from experiments.benchmark.worlds import with_more_ships
+from jaxship import Scenario, Timeline, World
+from jaxship.engine import Simulator
+from jaxship.scenario import REGIMES
+
+
+def scale_up(world: World, repeats: int) -> None:
+    def job(world: World, stretch: int = 1) -> functools.partial:
+        timeline = Timeline(shock_day=1200 * stretch, end_day=1500 * stretch)
+        simulator = Simulator(world, timeline.end_day, timeline.shock_day)
+        prepared = simulator.prepare(Scenario.closing(TRIPLE, 50, timeline=timeline))
+        one_seed(simulator, prepared)
+        return functools.partial(one_seed, simulator, prepared)
+
+    usual = job(world)
+    works = {
+        "one seed": usual,
+        "10 x ships": job(with_more_ships(world, 10)),
+        "10 x days": job(world, 10),
+        "10 x seeds": lambda: [usual(seed).sum() for seed in range(10)],
+    }
+    _print_ratios(median_seconds(works, repeats))
+
+
+def after_the_fork(world: World, repeats: int) -> None:
+    """The 300 days from the shock on, transits counted."""
+    simulator = Simulator(world, 1500, 1200)
+    state, _ = simulator.advance(simulator.start([0]), 1200)
+
+    def job(*arguments: object) -> object:
+        prepared = simulator.prepare(Scenario.closing(*arguments))
+        return lambda: simulator.advance(simulator.fork(state, prepared), 1500, prepared)
+
+    works = {f"triple, {info}": job(TRIPLE, 50, info) for info in REGIMES}
+    works |= {
+        "Hormuz, 56 days": job("hormuz", 56, "reopening"),
+        "no shock": lambda: simulator.advance(state, 1500),
+    }
+    median_seconds(works, 1)
+    _print_ratios(median_seconds(works, repeats))
+
+
+def _print_ratios(seconds: dict[str, float]) -> None:
+    for name, value in seconds.items():
+        print(f"  {name:20}{value:7.3f} s {value / next(iter(seconds.values())):6.2f} x")

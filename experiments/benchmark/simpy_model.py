@@ -1,0 +1,55 @@
+"""The model as most would write it: a SimPy process per ship, a resource per port.
+
+It uses Python's own random numbers, so it agrees with jaxship in its averages, not call for call.
+"""
+
+import random
+from collections.abc import Iterator
+
+import numpy as np
+import simpy
+
+from experiments.benchmark.event_queue import EventQueue, _through_closure
+from jaxship.units import MINUTES_PER_DAY as DAY
+
+
+def run_simpy(model: EventQueue, seed: int, end_day: int) -> np.ndarray:
+    """(days, classes, ports) completed calls."""
+    world, t, rng = model.world, model.tables, random.Random(seed)
+    env = simpy.Environment()
+    ports = [simpy.Resource(env, berths) for berths in world.berths.tolist()]
+    stay, idle, back = (
+        (world.stay_days * DAY).tolist(),
+        (world.idle_days * DAY).tolist(),
+        world.return_chance.tolist(),
+    )
+    port_rows, calls = t.port_rows.tolist(), np.zeros((end_day, *world.stay_days.shape), np.int32)
+
+    def ship(kind: int, previous: int, bound: int, row_start: int, sets_off: int) -> Iterator[simpy.Event]:
+        yield env.timeout(sets_off)
+        while True:
+            port = bound & 0xFFFF
+            if port == previous:
+                yield env.timeout(rng.expovariate(1) * idle[kind][port])
+            else:
+                minutes = t.leg.item(port, previous)
+                if minutes < 0 and env.now < t.end and env.now - minutes > t.start:
+                    minutes = _through_closure(t, previous, port, int(env.now)) - env.now
+                yield env.timeout(abs(minutes))
+                with ports[port].request() as berth:
+                    yield berth
+                    yield env.timeout(rng.expovariate(1) * stay[kind][port])
+                calls[int(env.now // DAY), kind, port] += 1
+            if rng.random() < back[kind]:
+                bound, row_start = port_rows[kind * world.n_ports + previous]
+            else:
+                line = t.moves[row_start + rng.randrange(bound >> 16)].tolist()
+                bound, row_start = line[1:3] if rng.getrandbits(24) < line[0] else line[3:]
+            previous = port
+
+    kind, (previous, port, sets_off) = model.start_up.vessel_class, model.start_up.draw(seed)
+    rows = model.simulator.rows.outcomes(kind, previous, port)
+    for values in np.column_stack([kind, previous, rows, sets_off]).tolist():
+        env.process(ship(*values))
+    env.run(until=end_day * DAY)
+    return calls
