@@ -18,5 +18,6 @@ def fold(name: str) -> str:
 def did_you_mean(name: str, choices: Iterable[str], cutoff: float = 0.5) -> str:
     """A sentence listing the nearest choices, with a leading space; empty if none is near."""
     spelt = {fold(choice): choice for choice in choices}
-    near = difflib.get_close_matches(fold(name), spelt, n=3, cutoff=cutoff)
+    longer = [key for key in spelt if len(name) > 3 and key.startswith(fold(name))]
+    near = list(dict.fromkeys(longer + difflib.get_close_matches(fold(name), spelt, cutoff=cutoff)))[:3]
     return f" Did you mean {' or '.join(spelt[key] for key in near)}?" if near else ""

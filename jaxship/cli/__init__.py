@@ -9,6 +9,7 @@ from jaxship.cli.calls import calls
 from jaxship.cli.download import download
 from jaxship.cli.markov import markov
 from jaxship.cli.portwatch import portwatch
+from jaxship.cli.report import report
 from jaxship.cli.route import route
 from jaxship.cli.run import run
 
@@ -24,5 +25,5 @@ def main() -> None:
 
 calibrate.add_command(calls)
 calibrate.add_command(portwatch)
-for command in (calibrate, download, markov, route, run):
+for command in (calibrate, download, markov, report, route, run):
     main.add_command(command)

@@ -24,7 +24,7 @@ class StartUp:
         # A history counts by the time that ships spend in it, not by how often it occurs. Otherwise a
         # ferry route that no ship ever leaves would get far more than its share of the fleet, for good.
         legs = world.expected_legs()
-        kind, weight = legs["vessel_class"].to_numpy(), (legs["per_day"] * legs["days"]).to_numpy()
+        kind, weight = legs["vessel_class"].to_numpy(), (world.histories["weight"] * legs["days"]).to_numpy()
         # Class c's histories divide the range from c * 2**32 to (c + 1) * 2**32 among them.
         self._ends = np.zeros(len(kind), np.int64)
         for c in np.unique(kind).tolist():

@@ -35,7 +35,7 @@ def _moment(value: Any) -> float | dt.datetime:
 
 
 def _names(value: Any) -> Any:
-    return (value,) if isinstance(value, str) else value
+    return value if isinstance(value, list | tuple | set) else (value,)
 
 
 def _classes(value: Any) -> Any:

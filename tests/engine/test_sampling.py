@@ -1,0 +1,103 @@
+"""The draws and tables that the engine shares with the reference, against their definitions."""
+
+from collections import defaultdict
+
+import jax
+import numpy as np
+import pytest
+from scipy import stats
+
+from jaxship.engine import draws
+from jaxship.engine.alias import alias_tables
+from jaxship.engine.arrays import mark, order_by, prefix_sum
+from jaxship.engine.draws import ONE, Purpose
+from jaxship.engine.moves import PORT_MASK, MoveRows
+from jaxship.engine.startup import StartUp
+from tests.engine.seas import random_world
+
+
+def test_alias_tables_give_back_their_weights():
+    rng = np.random.default_rng(0)
+    lengths = rng.integers(1, 40, 500)
+    starts = np.cumsum(lengths) - lengths
+    weight = np.where(
+        rng.random(lengths.sum()) < 0.5, rng.integers(3, size=lengths.sum()), rng.pareto(0.7, lengths.sum())
+    )
+    weight[starts] += 1
+    threshold, alias = alias_tables(weight, starts)
+    row = np.repeat(np.arange(500), lengths)
+    assert (row[alias] == row).all()
+    mass = threshold + np.bincount(alias, ONE - threshold, len(weight))
+    np.testing.assert_allclose(mass / ONE / lengths[row], weight / np.bincount(row, weight)[row], atol=1e-6)
+    assert (mass[weight == 0] == 0).all()
+
+
+def chances(lines, n_ports, weights=(1, 1)):
+    first = lines[:, 0] / ONE
+    pairs = zip((lines[:, 1], lines[:, 3]), (first, 1 - first), weights, strict=True)
+    return sum(np.bincount(port & PORT_MASK, p * w, n_ports) for port, p, w in pairs) / len(lines)
+
+
+@pytest.mark.parametrize("factor", [np.ones(8), np.array([0, 0, 0, 0.5, 1, 1, 4, 1]), np.zeros(8)])
+def test_every_history_draws_by_its_scaled_weights(factor):
+    world = random_world(0, order_two=True)
+    rows, n = MoveRows.of(world), world.n_ports
+    usual, shifted = rows.table(), rows.shifted_table(factor)
+    weights = defaultdict(lambda: np.zeros(n))
+    for table in (world.port_moves, world.history_moves):
+        for *key, port, weight in table.itertuples(index=False):
+            weights[tuple(key)][port] = weight
+    for kind, previous, port in np.ndindex(3, n, n):
+        expected = weights.get((kind, previous, port), weights[kind, port]) * np.where(
+            np.arange(n) == port, 1, factor
+        )
+        expected = expected / expected.sum() if expected.any() else np.eye(n)[port]
+        (row,) = rows.find(*np.array([[kind], [previous], [port]]))
+        entries = slice(rows.starts[row], rows.starts[row] + rows.lengths[row])
+        kept = chances(usual[entries], n, shifted[entries, -2:].T / ONE)
+        np.testing.assert_allclose(
+            kept + (1 - kept.sum()) * chances(shifted[entries], n), expected, atol=1e-5
+        )
+
+
+def test_draws_are_uniform_and_independent():
+    seed, ship, call = np.indices((4, 200, 250))
+    key = draws.call_key(seed, ship, call)
+    a, b = (draws.below(key, purpose, np.array(20)) for purpose in (Purpose.COLUMN, Purpose.ALIAS))
+    for x, y in [(a, b), (a[0], a[1]), (a[:, ::2], a[:, 1::2]), (a[..., ::2], a[..., 1::2])]:
+        assert stats.chisquare(np.bincount((20 * x + y).ravel(), minlength=400)).pvalue > 1e-3
+    np.testing.assert_array_equal(jax.jit(draws.call_key)(seed, ship, call), key)
+
+
+@pytest.mark.parametrize("mean", [200, 1440, 3650 * 1440])
+def test_durations_are_exponential(mean):
+    minutes = draws.duration(np.int32(mean), draws.exponential_table())
+    assert minutes.mean() == pytest.approx(mean, rel=1e-3) and minutes.std() == pytest.approx(mean, rel=1e-3)
+    assert (minutes > mean).mean() == pytest.approx(np.exp(-1), abs=2e-3)
+
+
+def test_ships_start_within_30_days_in_proportion_to_time_spent():
+    world = random_world(0)
+    previous, port, minute = np.concatenate(
+        [np.stack(StartUp(world).draw(seed))[:, :24] for seed in range(300)], axis=1
+    )
+    assert stats.kstest(minute / (30 * 1440), "uniform").pvalue > 1e-3
+    legs = world.expected_legs().query("vessel_class == 0")
+    expected = np.bincount(legs["destination"], legs["per_day"] * legs["days"]) / 24
+    assert stats.chisquare(np.bincount(port), expected * len(port)).pvalue > 1e-3
+    assert (previous != port).any()
+
+
+@pytest.mark.parametrize("n", [5, 64, 1500])
+def test_array_tools_agree_with_numpy(n):
+    @jax.jit
+    def tools(values, mask, skip):
+        return prefix_sum(values % 33), *mark(mask).pick(40, skip), order_by((values % 3, 2), (values, 30))
+
+    rng = np.random.default_rng(n)
+    for density in (0, 0.05, 0.5, 1):
+        values, mask = rng.choice(rng.integers(2**30, size=n, dtype=np.int32), n), rng.random(n) < density
+        sums, places, filled, order = map(np.asarray, tools(values, mask, 3))
+        np.testing.assert_array_equal(sums, np.cumsum(values % 33))
+        np.testing.assert_array_equal(places[filled], np.flatnonzero(mask)[3:43])
+        np.testing.assert_array_equal(order, np.lexsort((values, values % 3)))

@@ -1,0 +1,56 @@
+"""The vectorised search over gates against A*, on the real network."""
+
+import os
+
+import jax
+import numpy as np
+
+from jaxship.engine.chart import make_chart
+from jaxship.engine.draws import ONE
+from jaxship.engine.planning import Query, make_planner
+from jaxship.routing.astar import Navigator
+from jaxship.scenario import REGIMES, Closure, Scenario, Slowdown
+from jaxship.scenario.resolve import resolve
+from jaxship.units import MINUTES_PER_DAY as DAY
+from jaxship.units import NEVER
+from tests.worlds import small_world
+
+QUERIES = int(os.environ.get("JAXSHIP_ROUTE_QUERIES", 10_000))
+PER_SCENARIO = 250
+MAIN = ["suez", "panama", "malacca", "hormuz", "gibraltar", "bab-el-mandeb", "sunda"]
+
+
+def test_arrival_times_equal_those_of_astar():
+    world, rng = small_world(), np.random.default_rng(0)
+    navigator = Navigator(world.network, world.speed_knots)
+    plan = jax.jit(lambda planner, query: planner.plan(query, query.node >= 0))
+    delayed = stranded = 0
+    for index in range(QUERIES // PER_SCENARIO):
+        names = MAIN if index % 4 else [gate.name for gate in world.network.gates]
+        windows = [
+            {
+                "gate": gate,
+                "start": rng.uniform(0, 25),
+                "days": rng.uniform(1, 50),
+                "info": REGIMES[rng.integers(4)],
+                "warning_days": rng.uniform(1, 60),
+            }
+            for gate in rng.choice(names, rng.integers(1, 5)).tolist()
+        ]
+        shocks = [Closure(**window) for window in windows]
+        if index % 10 == 9:
+            shocks[0] = Slowdown(**windows[0], extra_hours=200)
+        disruption = resolve(Scenario(shocks=shocks), world)
+        chart = make_chart(world, np.concatenate([obstacle.edges for obstacle in disruption.obstacles]))
+        bounds = [(0, world.network.n_nodes), (1180 * DAY, 1250 * DAY), (0, world.n_ports), (0, 3), (0, ONE)]
+        query = Query(*(rng.integers(*bound, PER_SCENARIO, dtype=np.int32) for bound in bounds))
+        arrivals = np.asarray(plan(make_planner(world, chart, disruption), query).arrival)
+
+        for arrival, (node, time, port, kind, lot) in zip(
+            arrivals, np.transpose(query).tolist(), strict=True
+        ):
+            hops = navigator.route(node, port, time, disruption.beliefs(time, kind, lot / ONE))
+            assert arrival == (NEVER if hops is None else hops[-1].exit if hops else time)
+            stranded += arrival == NEVER
+            delayed += time + world.routes.minutes[port, node] < arrival < NEVER
+    assert delayed > QUERIES / 20 and stranded > 0
