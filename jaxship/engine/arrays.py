@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import lax
 from jax.custom_batching import custom_vmap
 from jaxtyping import Array, ArrayLike, Bool, Int, UInt32
@@ -28,8 +29,18 @@ def settled(value: Value) -> Value:
 @functools.cache
 def compiled(function: Callable, *static: str) -> Callable:
     """`jax.jit`, with the options that `settled` needs."""
-    options = _CPU_OPTIONS if jax.default_backend() == "cpu" else None
-    return jax.jit(function, static_argnames=static, compiler_options=options)
+    return jax.jit(function, static_argnames=static, compiler_options=_compiler_options())
+
+
+@functools.cache
+def _compiler_options() -> dict[str, Any] | None:
+    if jax.default_backend() != "cpu":
+        return None
+    try:
+        jax.jit(settled, compiler_options=_CPU_OPTIONS)(np.int32(0))
+    except jax.errors.JaxRuntimeError:  # an XLA that has dropped one of them is slower, but as right
+        return None
+    return _CPU_OPTIONS
 
 
 def take(table: Array, index: Array) -> Array:

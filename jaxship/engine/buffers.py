@@ -55,7 +55,7 @@ def usual_sizes(world: World) -> Sizes:
     def room(mean: float, spread: float) -> int:
         return 32 * math.ceil((mean + spread * math.sqrt(mean) + 1) / 32)
 
-    queue = room(1.25 * contested, 8)
+    queue = room(1.5 * contested, 8)
     return Sizes(
         leaving=room(1.01 * overnight, 6),
         due=room(1.005 * (rate.sum() - later) + contested / 8, 6),

@@ -165,7 +165,7 @@ class Simulator:
     def _run_block(
         self, shocks: Shocks, fleet: Fleet, first: int, days: int, needs: np.ndarray, log: bool
     ) -> tuple[Fleet, Day, np.ndarray]:
-        """Takes what the day before needed, and returns what the last day did."""
+        """Takes what the block before needed, and returns what this one did."""
         while True:
             with self._lock:
                 if not any(sizes.holds(needs) for sizes in self.sizes):
@@ -176,7 +176,7 @@ class Simulator:
             )
             daily = np.asarray(block.needs).max(axis=0)[:days]
             if sizes.holds(daily):
-                return after, block, daily[-1]
+                return after, block, daily.max(axis=0)
             # Days after an overflow are void, and so are their needs.
             needs = np.maximum(needs, next(day for day in daily if not sizes.holds(day)))
 
