@@ -3,6 +3,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
+from jaxtyping import install_import_hook
 
 # Set before JAX is imported. Tests keep out of the user's own cache.
 os.environ.setdefault("JAXSHIP_CACHE", str(Path(tempfile.gettempdir()) / "jaxship-test-cache"))
@@ -10,6 +11,10 @@ os.environ.setdefault("JAX_NUMPY_RANK_PROMOTION", "raise")
 os.environ.setdefault("JAX_NUMPY_DTYPE_PROMOTION", "strict")
 os.environ.setdefault("MPLBACKEND", "Agg")
 os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(Path(os.environ["JAXSHIP_CACHE"]) / "compiled"))
+
+# The types and named axes of the traced code are checked only here.
+TRACED = "arrays berths chart choice departure gate_queues lanes planning shocks step tables voyage"
+install_import_hook([f"jaxship.engine.{module}" for module in TRACED.split()], "beartype.beartype")
 
 
 @pytest.fixture(scope="session")

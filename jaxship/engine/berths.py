@@ -79,8 +79,8 @@ def berth_minutes(
     return lax.cond(batch_max(contested.any()), queue, lambda: (ready, jnp.zeros(2, jnp.int32)))
 
 
-def _may_fill(quays: Quays, port: Array, ready: Array, stay: Array, calls: Array) -> Bool[Array, " ports+1"]:
-    """False where nobody waits: even with arrivals moved early and departures late, berths suffice."""
+def _may_fill(quays: Quays, port: Array, ready: Array, stay: Array, calls: Array) -> Array:
+    """By port, then "no port": false where berths suffice even with arrivals early and departures late."""
     n = len(quays.berths)
     leave = ready + stay
     cells = jnp.concatenate([_cell(port, ready, n), _cell(port, jnp.minimum(leave, NOT_TODAY), n) + n])

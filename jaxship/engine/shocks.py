@@ -11,9 +11,13 @@ from jaxship.engine.gate_queues import Limits, limit_tables
 from jaxship.engine.moves import MoveRows
 from jaxship.engine.planning import Planner, make_planner
 from jaxship.engine.tables import chances, ints, mean_minutes
+from jaxship.errors import InputError
 from jaxship.scenario.resolve import Disruption, Scaling, factors
 from jaxship.units import MINUTES_PER_DAY
 from jaxship.world import MAX_SHIPS, World
+
+MAX_SHIFTED_ENTRIES = 50_000_000
+"""Each period of a demand shift has its own copy of the next-port table, at 28 bytes an entry."""
 
 
 class Routes(eqx.Module):
@@ -95,6 +99,12 @@ def _ports(world: World, disruption: Disruption, end_day: int) -> Ports:
 
 def _demand(world: World, rows: MoveRows, shifts: list[Scaling], end_day: int) -> Demand:
     days, phase = _phases(shifts, end_day)
+    most = max(MAX_SHIFTED_ENTRIES // len(rows.weight), 1)
+    if len(days) - 1 > most:
+        raise InputError(
+            f"The demand shifts' windows make {len(days) - 1} different periods, and this world has room for "
+            f"{most}. Give more of them the same start and end."
+        )
     scales = [factors(shifts, day, world.n_ports) for day in days[1:]]
     returns = [chances(np.outer(world.return_chance, np.minimum(scale, 1))) for scale in scales]
     moves = np.concatenate([rows.shifted_table(scale) for scale in scales])

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from jaxship.engine import draws
+from jaxship import DemandShift, InputError, Scenario
+from jaxship.engine import Simulator, draws
 from jaxship.engine.alias import alias_tables
 from jaxship.engine.arrays import mark, order_by, prefix_sum
 from jaxship.engine.draws import ONE, Purpose
@@ -101,3 +102,10 @@ def test_array_tools_agree_with_numpy(n):
         np.testing.assert_array_equal(sums, np.cumsum(values % 33))
         np.testing.assert_array_equal(places[filled], np.flatnonzero(mask)[3:43])
         np.testing.assert_array_equal(order, np.lexsort((values, values % 3)))
+
+
+def test_too_many_periods_of_shifted_demand_are_refused(monkeypatch):
+    monkeypatch.setattr("jaxship.engine.shocks.MAX_SHIFTED_ENTRIES", 2 * 3 * 8 * 8)
+    shifts = [DemandShift(ports="P0", start=start, days=10, factor=0.5) for start in (0, 5)]
+    with pytest.raises(InputError, match="3 different periods, and this world has room for 2"):
+        Simulator(random_world(0), 1500).prepare(Scenario(shocks=shifts))
