@@ -25,7 +25,7 @@ _PANELS, _COLUMNS = 9, 3
 _MOST_UNSMOOTHED_DAYS = 60
 _NAMED_POINTS = 6
 _MOST_NEIGHBOURS = 5
-_LABEL_SIZE = np.array([0.25, 0.07])  # of the points' range in x and y
+_LABEL_SIZE = np.array([0.2, 0.05])  # of the axes' width and height
 
 
 def plot_transits(gates: Comparison, window: Span) -> Figure:
@@ -78,16 +78,15 @@ def _scatter(ax: Axes, changes: pd.DataFrame, at_gates: bool) -> None:
         colour, label = _LINES[method]["color"], METHODS[method]
         ax.plot(changes["observed"], changes[method], marker, color=colour, label=label, alpha=0.8)
     points = changes[["observed", "model"]]
-    reach = np.maximum(points.max() - points.min(), 1e-9)
+    ax.margins(0.12)
+    room = _LABEL_SIZE * [np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim())]
     named: list[pd.Series] = []
     for name, point in points.iloc[np.argsort(-points.abs().sum(axis=1).to_numpy())].iterrows():
-        room = reach * _LABEL_SIZE
         crowded = ((points - point).abs() < room).all(axis=1).sum() > _MOST_NEIGHBOURS
         taken = any(((point - other).abs() < room).all() for other in named)
         if len(named) < _NAMED_POINTS and not crowded and not taken:
             named.append(point)
             ax.annotate(plain(str(name)), tuple(point), (3, 3), textcoords="offset points", fontsize=7.5)
-    ax.margins(0.12)
     ax.set(xlabel=f"Observed change, {unit}", ylabel=f"Expected change, {unit}")
 
 

@@ -23,6 +23,7 @@ METHOD = Section(
         "error that jaxship removes: 1 is perfect, and below 0 is worse than expecting nothing. Its 95% "
         "interval comes from resampling places. r is Pearson's correlation of expected and observed changes "
         "across places; the placebo takes the observations from an earlier date instead.",
+        "With few seeds, the expected change at a small port is mostly noise, and so is its r.",
         f"Countries and ports are scored if they had {LEAST_CALLS_A_DAY} calls a day before. They are "
         f"exposed if the shock blocks {EXPOSED_SHARE:.0%} of their arrivals on its worst day.",
     ],
