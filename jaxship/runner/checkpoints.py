@@ -6,6 +6,7 @@ import json
 import logging
 import os
 import shutil
+import tempfile
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -39,9 +40,7 @@ def save_checkpoint(folder: Path, meta: dict[str, Any], arrays: Arrays) -> None:
     tree = {f"a{number}": part for number, part in enumerate(arrays.values()) if part.size}
     tree["header"] = np.frombuffer(zlib.compress(header), np.uint8)
     try:
-        # Asked first, because orbax's other writes go on in the background after one has failed.
-        if shutil.disk_usage(folder).free < sum(part.nbytes for part in tree.values()):
-            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        _check_room(folder, sum(part.nbytes for part in tree.values()))
         with _checkpointer() as checkpointer:
             checkpointer.save(path.resolve(), tree)
     except (OSError, ValueError) as error:
@@ -82,6 +81,17 @@ def remove_checkpoints(folder: Path, keep: list[Path]) -> None:
     """Half-written ones too."""
     for path in set(folder.glob("step-*")) - set(keep):
         shutil.rmtree(path, ignore_errors=True)
+
+
+def _check_room(folder: Path, size_bytes: int) -> None:
+    """Asked first, because after one of orbax's writes fails the others go on, and print tracebacks."""
+    if hasattr(os, "posix_fallocate"):
+        with tempfile.TemporaryFile(dir=folder) as trial:
+            try:
+                os.posix_fallocate(trial.fileno(), 0, size_bytes)
+            except OSError as error:
+                if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):  # not "unsupported"
+                    raise
 
 
 def _checksum(array: np.ndarray) -> int:

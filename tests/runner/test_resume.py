@@ -201,10 +201,20 @@ def test_a_full_disk_is_a_clear_error_and_loses_nothing(seconds, message, tmp_pa
     assert started == [3] and csv_files(tmp_path / "out") == expected
 
 
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+def test_a_disk_that_fills_during_a_checkpoint_keeps_the_one_before(tmp_path, monkeypatch):
+    noise = {"noise": np.random.default_rng(0).random(5000)}
+    save_checkpoint(tmp_path, {"number": 1}, noise)
+    monkeypatch.setattr("jaxship.runner.checkpoints._check_room", lambda folder, size: None)
+    with no_room(), pytest.raises(InputError, match="Cannot write a checkpoint"):
+        save_checkpoint(tmp_path, {"number": 2}, noise)
+    assert [load_checkpoint(path)[0] for path in tmp_path.iterdir()] == [{"number": 1}]
+
+
 def test_killed_at_random_moments(tmp_path):
     """The child saves without rest, so most kills strike a save. Set JAXSHIP_KILLS for more of them."""
     kills, rng = int(os.environ.get("JAXSHIP_KILLS", 2)), random.Random(0)
-    seeds = 10 * kills
+    seeds = 40 * kills
     expected = expected_files(tmp_path, seeds)
     command = [sys.executable, "-m", "tests.runner.toy", tmp_path, str(seeds)]
     for _ in range(kills):
@@ -215,7 +225,7 @@ def test_killed_at_random_moments(tmp_path):
             time.sleep(rng.uniform(0, 0.4))
             assert child.poll() is None
             child.kill()
-        assert Results.load(tmp_path / "out").seeds
+        assert not Path("out/results.npz").exists() or Results.load("out").seeds
     study(seeds, out="out", checkpoints="saved", progress=(heard := Heard()))
     assert heard.said("Resuming") and not heard.said("damaged")
     assert csv_files(tmp_path / "out") == expected

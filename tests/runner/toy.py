@@ -7,7 +7,7 @@ import functools
 import sys
 
 from jaxship.engine import simulator
-from jaxship.runner import Progress, keeper, run
+from jaxship.runner import Progress, keeper, local, run
 from jaxship.scenario import Closure, Scenario
 from tests.engine.seas import ROOMY, TIMELINE, random_world
 
@@ -75,6 +75,7 @@ class Printed(Progress):
 
 if __name__ == "__main__":
     simulator.usual_sizes, keeper.CHECKPOINT_SECONDS, keeper.REST = roomy, 0, 0
+    local.thread_count = lambda devices: 2
     _, folder, seeds, *labels = sys.argv
     chosen = [scenario for scenario in SCENARIOS if scenario.label in (labels or LABELS)]
     study(int(seeds), chosen, out=f"{folder}/out", checkpoints=f"{folder}/saved", progress=Printed())
