@@ -39,7 +39,7 @@ def _sail(tables, routes, time):
     one = jax.numpy.ones(1, np.int32)
     leg = Leg(0 * one, one, one, one, ARRIVES * one, one)
     voyage = begin_voyage(tables, routes, jax.numpy.uint32(0), Departures(0 * one, leg, time, one > 0))
-    return sail(routes.planner, None, voyage, np.zeros(600, np.int32))[0]
+    return sail(routes.planner, None, voyage, jax.numpy.zeros(600, np.int32))[0]
 
 
 def voyage(leaves, *shocks):

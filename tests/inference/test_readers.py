@@ -109,3 +109,9 @@ def test_repeats_gaps_and_unknown_gates_do_not_shift_the_means(file):
 def test_faulty_transits_are_refused(file, old, new, message):
     with pytest.raises(InputError, match=message):
         read_transits(file(DAILY.replace(old, new)))
+
+
+def test_portwatchs_own_column_names_outrank_general_ones(file):
+    ports = read_ports(file(PORTS.replace("X,Y,", "id,name,")))
+    assert ports[["id", "name"]].to_numpy().tolist() == [["port1", "Lüderitz"], ["fso12", "Offshore"]]
+    assert set(read_transits(file(DAILY.replace("n_cargo", "id")))["gate"]) == {"suez", "malacca-south"}

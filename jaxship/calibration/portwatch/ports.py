@@ -12,8 +12,8 @@ from jaxship.world import MAX_PORTS, REGIONS
 _PREFIX = "vessel_count_"
 # X and Y are no stand-ins for lon and lat: in PortWatch's export they are Web Mercator metres.
 _ROLES = {
-    "portid": ["id"],
-    "portname": ["name", "port"],
+    "portid": ["portid", "id"],
+    "portname": ["portname", "name", "port"],
     "iso3": [],
     "locode": ["unlocode"],
     "lat": ["latitude"],

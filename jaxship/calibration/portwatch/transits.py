@@ -18,7 +18,7 @@ Day = str | datetime.date
 USUAL_FROM, USUAL_UNTIL = "2019-01-01", "2023-12-31"
 
 _PREFIX = "n_"
-_ROLES = {"date": [], "portid": ["id"], **count_roles(_PREFIX)}
+_ROLES = {"date": [], "portid": ["portid", "id"], **count_roles(_PREFIX)}
 _MOST_TRANSITS_A_DAY = 10_000
 
 
