@@ -74,7 +74,7 @@ def class_number(vessel_class: str, estimates: Estimates | None = None) -> int:
 
 def shocked_gates(results: Results, scenario: Scenario) -> list[Gate]:
     lines = {fold(name): line for name, line in results.gates.items()}
-    gates = {}
+    gates: dict[str, Gate] = {}
     for shock in scenario.shocks:
         if isinstance(shock, GateShock) and (line := shock.line or lines.get(fold(shock.gate))):
             gates.setdefault(fold(shock.gate), Gate(shock.gate, tuple((lon, lat) for lon, lat in line)))

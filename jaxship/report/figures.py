@@ -1,5 +1,6 @@
 """Figures of results, for papers and notebooks."""
 
+import itertools
 import textwrap
 
 import numpy as np
@@ -22,6 +23,7 @@ from jaxship.report.style import figure_style, new_figure, plain
 from jaxship.world import REGIONS
 
 _LOST = "Days of arrivals lost against the twin"
+_DASHES = {"none": "-", "warning": "-.", "reopening": "--", "full": ":", "mixed": "-"}
 
 
 @figure_style()
@@ -129,9 +131,13 @@ def plot_durations(results: Results, place: str = "Global", vessel_class: str = 
     if not lines:
         raise InputError("These results hold no closure at two or more lengths. Run it with several `days`.")
     level, scope, name = _find_place(results, place)
-    figure = new_figure(8.5, 4.6)
+    figure = new_figure(8.5, 4.6 + 0.1 * len(lines))
     axes = figure.subplots()
-    for number, (title, labels) in enumerate(lines.items()):
+    families = wording.families(results.scenarios.values())
+    colours = dict(
+        zip(dict.fromkeys(families[line[0]] for line in lines.values()), itertools.cycle(style.COLOURS))
+    )
+    for title, labels in lines.items():
         days = [results.scenarios[label].days for label in labels]
         lost = []
         for label in labels:
@@ -140,12 +146,12 @@ def plot_durations(results: Results, place: str = "Global", vessel_class: str = 
                 class_number(vessel_class, estimate(results, label, level))
             lost.append(metrics.sel(vessel_class=vessel_class))
         found = describe(lost, axis=1)
-        dashes = ("-", "--", ":")[number // len(style.COLOURS) % 3]
-        (line,) = axes.plot(days, found["mean"], marker="o", linestyle=dashes, label=plain(title))
-        axes.fill_between(days, found["ci_low"], found["ci_high"], color=line.get_color(), alpha=0.15, lw=0)
+        colour, dashes = colours[families[labels[0]]], _DASHES[results.scenarios[labels[0]].info]
+        axes.plot(days, found["mean"], marker="o", markersize=3, color=colour, ls=dashes, label=plain(title))
+        axes.fill_between(days, found["ci_low"], found["ci_high"], color=colour, alpha=0.12, lw=0)
     axes.set(title=plain(name), xlabel="Length of the closure, days", ylabel=_LOST, xlim=(0, None))
     axes.grid(axis="y")
-    axes.legend(loc="upper left", fontsize=8.5)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=2, fontsize=8.5, handlelength=3.5)
     heading = "Loss by length of closure" + _class_suffix(vessel_class)
     return _titled(figure, results, heading, "Bands are 95% intervals of the mean.")
 

@@ -1,7 +1,10 @@
 """The report's files in a results folder."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
+
+from matplotlib.figure import Figure
 
 from jaxship.analysis import Results
 from jaxship.analysis.folder import ARCHIVE
@@ -38,7 +41,7 @@ def rebuild_report(folder: str | os.PathLike[str]) -> Path:
 
 
 def _write_figures(results: Results, folder: Path) -> None:
-    plots = {
+    plots: dict[str, Callable[[Results], Figure]] = {
         "port-map": figures.plot_map,
         "daily-arrivals": figures.plot_arrivals,
         "region-losses": figures.plot_regions,

@@ -21,6 +21,7 @@ from jaxship.report.sections import FIGURES, read_index
 
 # For pictures and arrays. The rest of the page adds a few hundred kilobytes.
 RUN_BYTES, STUDY_BYTES = 4_300_000, 23_500_000
+_PICTURE_PIXELS = 1600
 
 _STYLES = ["page", "controls", "graphics"]
 # A script may use, as it loads, only what those before it define.
@@ -33,7 +34,8 @@ _SCRIPTS = [
 
 def render_page(results: Results | None, folder: Path) -> str:
     index = read_index(folder)
-    blocks, tables, picture_bytes = Blocks(), [], 0
+    blocks, picture_bytes = Blocks(), 0
+    tables: list[dict[str, Any]] = []
     for section in index["sections"].values():
         for block in section:
             if block["kind"] == "table":
@@ -99,11 +101,12 @@ def _about(results: Results) -> dict[str, Any]:
 
 
 def _picture(path: Path) -> str:
-    """As WebP, a fifth of the PNG's size. Empty if the file is gone or damaged."""
+    """As WebP, which is far smaller. Empty if the file is gone or damaged."""
     packed = io.BytesIO()
     try:
         with Image.open(path, formats=["PNG"]) as image:
-            image.convert("RGB").save(packed, "webp", quality=88, method=2)
+            image.thumbnail((_PICTURE_PIXELS, image.height))
+            image.convert("RGB").save(packed, "webp", quality=84, method=2)
     except (OSError, ValueError):
         return ""
     return base64.b64encode(packed.getvalue()).decode()

@@ -21,7 +21,7 @@ from jaxship.report.scales import colour_limit, round_up
 from jaxship.report.wording import gate_title
 
 # Lanes that changed by less than this share of the largest change are noise, and would veil the map.
-FAINTEST_LANE = 0.04
+FAINTEST_LANE = 0.02
 
 _KEY_HEIGHT = 27
 _HALO = [withStroke(linewidth=2.2, foreground="white")]
@@ -107,15 +107,18 @@ def draw_lanes(axes: Axes, ends: np.ndarray, change_per_day: np.ndarray, title: 
     shown = np.abs(change_per_day) > FAINTEST_LANE * largest
     segments, lane = arc_segments(ends[shown, 0], ends[shown, 1])
     points_per_ship = 0.45 * _width_inches(axes) / largest
-    # One line for each width keeps the SVG small and quick to draw.
-    width = np.ceil(np.abs(change_per_day[shown][lane]) * points_per_ship * 5) / 5
+    # One line for each of a few dozen widths keeps the SVG small and quick to draw.
+    width = 2 ** (np.rint(8 * np.log2(np.abs(change_per_day[shown][lane]) * points_per_ship)) / 8)
     gained = change_per_day[shown][lane] > 0
     broken = np.concatenate([segments, np.full((len(segments), 1, 2), np.nan)], axis=1)
     for points in np.unique(width):
         for side, colour in ((~gained, style.LANE_LOST), (gained, style.LANE_GAINED)):
             x, y = broken[side & (width == points)].reshape(-1, 2).T
-            alpha = min(0.45 + points / 3, 1)
-            axes.add_artist(Line2D(x, y, color=colour, lw=points, alpha=alpha, solid_capstyle="round"))
+            # Thin lanes fade, so that one near the cut-off does not show as loose fragments.
+            alpha = min(8 * points / (largest * points_per_ship), 1)
+            axes.add_artist(
+                Line2D(x, y, color=colour, lw=max(points, 0.3), alpha=alpha, solid_capstyle="round")
+            )
     sample = round_up(largest / 2.5)
     lines = {
         f"{sample:g} {word}": Line2D([], [], color=colour, lw=sample * points_per_ship)

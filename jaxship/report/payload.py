@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pycountry
+import xarray as xr
 
 from jaxship.analysis import VESSEL_CLASSES, Results
 from jaxship.errors import fold
@@ -25,10 +26,6 @@ from jaxship.world import REGIONS
 
 # In the order that `page/model.js` expects.
 _METRICS = ("paired_days_lost", "paired_max_shortfall", "net_days_lost", "max_shortfall")
-_SERIES = {"mean": "smoothed", "low": "low", "high": "high", "twin": "twin_smoothed"}
-
-# With less room than this, a scenario's map and its ports' daily arrivals are left out.
-_LEAST_DETAIL_BYTES = 800_000
 
 _COLOURS = {
     "ink": style.INK,
@@ -50,8 +47,10 @@ def page_data(results: Results, blocks: Blocks, room_bytes: int) -> dict[str, An
     scenarios = {label: _scenario(results, label, blocks) | {"family": families[label]} for label in families}
     base_map = blocks.add(geography.base_map(results))
     for label in results.detailed:
-        if room_bytes - blocks.size_bytes > _LEAST_DETAIL_BYTES:
-            _add_details(scenarios[label], results, blocks, room_bytes)
+        _add_map(scenarios[label], results, blocks, room_bytes)
+    for done, label in enumerate(results.detailed):
+        share_bytes = (room_bytes - blocks.size_bytes) // (len(results.detailed) - done)
+        _add_port_arrivals(scenarios[label], results, blocks, blocks.size_bytes + share_bytes)
     memberships = collections.Counter(code for members in REGIONS.values() for code in members)
     regions = [
         {
@@ -99,7 +98,7 @@ def _scenario(results: Results, label: str, blocks: Blocks) -> dict[str, Any]:
         "scopes": _scope_blocks(estimate(results, label, "region")),
         "countries": _place_blocks(estimate(results, label, "country")),
         "ports": _place_blocks(ports),
-        "arrivals": {key: _pack_series(daily[name].to_numpy().T) for key, name in _SERIES.items()},
+        "arrivals": _series_blocks(daily),
         "transits": {
             str(name): pack(values.to_numpy().mean(axis=0).T, 2) for name, values in transits.items()
         },
@@ -146,23 +145,37 @@ def _place_blocks(found: Estimates) -> dict[str, Block]:
     }
 
 
-def _pack_series(values: np.ndarray) -> Block:
-    return pack(values, 2, smooth=True)
+def _series_blocks(daily: xr.Dataset) -> dict[str, Block]:
+    """Each curve as its distance from a neighbour, which packs into half the room. `seriesAt` undoes it."""
+    curves = [daily[name].to_numpy().T for name in ("twin_smoothed", "smoothed", "low", "high")]
+    # Busy places need fewer decimals. These are at least as many as the page shows.
+    decimals = 2 - np.digitize(curves[0].mean(axis=-1), (30, 1000))
+    twin, mean, low, high = (np.rint(curve * 10.0 ** decimals[..., None]) for curve in curves)
+    return {
+        "decimals": pack(decimals, 0),
+        "twin": pack(twin, 0, smooth=True),
+        "gap": pack(mean - twin, 0, smooth=True),
+        "above": pack(high - mean, 0, smooth=True),
+        "skew": pack(low - np.maximum(2 * mean - high, 0), 0),
+    }
 
 
-def _add_details(entry: dict[str, Any], results: Results, blocks: Blocks, room_bytes: int) -> None:
-    if (data := results.map(entry["label"])) is not None:
+def _add_map(entry: dict[str, Any], results: Results, blocks: Blocks, room_bytes: int) -> None:
+    if (data := results.map(entry["label"])) is None:
+        return
+    packed = {"lanes": geography.lane_blocks(data), "ships": geography.ship_blocks(data)}
+    if blocks.size_bytes + sum(size_bytes(part.values()) for part in packed.values()) <= room_bytes:
         entry["laneDays"] = [int(data.window[0]), int(data.window[1]) - 1]
-        entry["blocks"] |= blocks.add(
-            {"lanes": geography.lane_blocks(data), "ships": geography.ship_blocks(data)}
-        )
+        entry["blocks"] |= blocks.add(packed)
+
+
+def _add_port_arrivals(entry: dict[str, Any], results: Results, blocks: Blocks, room_bytes: int) -> None:
+    """For all ports if they fit, and otherwise for the busiest."""
     daily = daily_arrivals(results, entry["label"], "port").sel(vessel_class="all")
-    series = {key: daily[name].to_numpy().T for key, name in _SERIES.items()}
-    # A very long run or a very large world keeps its busiest ports.
-    kept = np.argsort(-series["twin"].sum(axis=1), kind="stable")
+    kept = np.argsort(-daily["twin_calls"].to_numpy().sum(axis=0), kind="stable")
     while len(kept):
-        packed = {key: _pack_series(values[kept]) for key, values in series.items()}
-        if blocks.size_bytes + size_bytes(packed.values()) <= room_bytes:
-            entry["blocks"] |= blocks.add({"portArrivals": packed, "portRows": pack(kept, 0)})
+        packed, rows = _series_blocks(daily.isel(scope=kept)), pack(kept, 0)
+        if blocks.size_bytes + size_bytes([*packed.values(), rows]) <= room_bytes:
+            entry["blocks"] |= blocks.add({"portArrivals": packed, "portRows": rows})
             return
         kept = kept[: len(kept) * 2 // 3]

@@ -11,6 +11,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from jaxship.storage import atomic_path
 
@@ -19,8 +20,9 @@ SEA, LAND = "#f3f7f9", "#dddcd5"
 LOSS, GAIN = "#b2182b", "#2166ac"
 LANE_LOST, LANE_GAINED = "#e9a23b", "#3aa6a0"
 
-# Okabe and Ito's colours, and Brewer's red-blue scale: readers with colour blindness can tell them apart.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+# Okabe and Ito's colours (brown for their yellow), and Brewer's red-blue scale: readers with colour
+# blindness can tell them apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#8C510A")
 LOSS_STOPS = (GAIN, "#4393c3", "#92c5de", "#d1e5f0", "#f7f7f7", "#fddbc7", "#f4a582", "#d6604d", LOSS)
 LOSS_COLOURS = LinearSegmentedColormap.from_list("loss", LOSS_STOPS)
 
@@ -36,7 +38,7 @@ _STYLE: dict[Any, Any] = {
     "figure.constrained_layout.w_pad": 0.07,
     "figure.titlesize": 13,
     "figure.titleweight": "bold",
-    "axes.prop_cycle": mpl.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": MUTED,

@@ -46,7 +46,7 @@ def listed(names: Sequence[str], most: int = 4) -> str:
 
 
 def days_text(days: float) -> str:
-    return f"{round(days, 1):g} day{'' if round(days, 1) == 1 else 's'}"
+    return f"{round(days, 1):,g} day{'' if round(days, 1) == 1 else 's'}"
 
 
 def is_plain_closure(scenario: Scenario) -> bool:

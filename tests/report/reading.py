@@ -21,6 +21,14 @@ def find_port(page, typed):
     settled(page)
 
 
+def point_at(page, selector, **where):
+    # Scrolling hides the tooltip, and the page hears of it only with the next frame.
+    page.locator(selector).scroll_into_view_if_needed()
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    page.locator(selector).hover(**where)
+    page.locator("#tip").wait_for()
+
+
 def numbers(page, selector):
     """Every number in the element's text, leaving out the name of the 95% interval."""
     text = page.locator(selector).inner_text().replace("95% interval", "").replace("95%:", "")

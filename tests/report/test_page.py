@@ -6,7 +6,7 @@ from pytest import approx
 
 from jaxship.report import robinson
 from tests.report.names import AWKWARD_NAMES
-from tests.report.reading import choose, downloaded, find_port, map_picture, numbers, settled
+from tests.report.reading import choose, downloaded, find_port, map_picture, numbers, point_at, settled
 
 # Half of the last digit shown.
 HUNDREDTH, TENTH = 0.00501, 0.0551
@@ -54,6 +54,19 @@ def test_a_scenario_with_no_shock_claims_no_loss(page):
     assert page.locator("#worst").inner_text() == ""
 
 
+def test_the_headline_hedges_just_when_the_interval_holds_zero(page, study):
+    choose(page, "scenario", "Panama")
+    choose(page, "duration", "10 days")
+    choose(page, "class", "Tankers")
+    rows = study.summary().query("scenario == 'panama-10d-none' and vessel_class == 'tanker'")
+    rows = rows.query("metric == 'paired_days_lost' and scope != 'Global' and ci_low < ci_high")
+    unclear = (rows["ci_low"] <= 0) & (rows["ci_high"] >= 0)
+    assert unclear.any()
+    for region, expected in zip(rows["scope"], unclear, strict=True):
+        choose(page, "region", region)
+        assert page.locator("#headline").inner_text().endswith("but that may be chance") == expected
+
+
 def test_picking_a_port_and_a_day_shows_their_arrivals(page, study):
     choose(page, "scenario", "Panama")
     find_port(page, "los ang")
@@ -76,6 +89,15 @@ def test_picking_a_port_and_a_day_shows_their_arrivals(page, study):
             assert numbers(page, f"#{chart}-chart .reading") == approx(expected, abs=error)
     assert len(pictures) == 4
     assert "after the closure" in page.locator("#day-text").inner_text()
+
+
+def test_a_chart_gives_the_band_over_seeds_for_the_day_pointed_at(page, study):
+    find_port(page, "Rotterdam")
+    point_at(page, "#port-chart svg")
+    day, mean, _, low, high, twin = numbers(page, "#tip")
+    daily = study.daily("suez-30d-none", "port").sel(scope="NLRTM", vessel_class="all", day=int(day))
+    expected = [float(daily[name]) for name in ("smoothed", "low", "high", "twin_smoothed")]
+    assert low < mean < high and [mean, low, high, twin] == approx(expected, abs=HUNDREDTH)
 
 
 def test_the_ships_on_the_map_are_where_the_results_put_them(page, study):
@@ -104,7 +126,7 @@ def test_pointing_at_a_port_gives_its_figures_and_a_click_picks_it(page, study):
     x, y = page.evaluate(
         "place => worldMap.window.pixel(...place)", np.array(robinson(row.lon, row.lat)).tolist()
     )
-    page.locator("#map").hover(position={"x": x, "y": y})
+    point_at(page, "#map", position={"x": x, "y": y})
     assert page.locator("#tip strong").inner_text() == "Sydney, Australia"
     assert numbers(page, "#tip")[0] == approx(row["paired_days_lost"], abs=HUNDREDTH)
     page.locator("#map").click(position={"x": x, "y": y})

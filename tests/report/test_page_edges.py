@@ -63,15 +63,16 @@ def test_one_seed_no_countries_and_a_gate_of_ones_own(open_report, tmp_path):
 
 
 def test_a_page_short_of_room_keeps_the_busiest_ports(study, open_report, tmp_path, monkeypatch):
-    monkeypatch.setattr("jaxship.report.payload._LEAST_DETAIL_BYTES", 0)
     blocks = html.Blocks()
     html.page_data(study, blocks, 10**9)
-    monkeypatch.setattr(html, "STUDY_BYTES", blocks.size_bytes - 1)
+    # Ports' daily arrivals take about 6 kB for each of the two detailed scenarios.
+    room_bytes, blocks = blocks.size_bytes - 2500, html.Blocks()
+    html.page_data(study, blocks, room_bytes)
+    assert blocks.size_bytes <= room_bytes
+    monkeypatch.setattr(html, "STUDY_BYTES", room_bytes)
     page = settled(open_report(page_only(study, tmp_path)))
-    choose(page, "scenario", "Panama")
-    calls = (
-        study.daily("panama-40d-none", "port")["twin_calls"].sel(vessel_class="all").sum("day").to_series()
-    )
+    daily = study.daily("suez-30d-none", "port").sel(vessel_class="all", day=slice(-30, None))
+    calls = daily["twin_calls"].sum("day").to_series()
     find_port(page, calls.idxmax())
     assert page.locator("#port-chart svg").count() == 1
     find_port(page, calls.idxmin())

@@ -19,7 +19,11 @@ function drawArrivals(host, series, scenario, what) {
   });
   chart.add("g", { class: "shock", fill: DATA.colours.ink, opacity: 0.07 }, shaded);
   chart.add("polygon", { class: "band", points: chart.band(days, low, high), fill: bandColour });
-  chart.add("polyline", { points: chart.line(days, twin), stroke: DATA.colours.muted, style: "stroke-width: 1.3" });
+  chart.add("polyline", {
+    points: chart.line(days, twin),
+    stroke: DATA.colours.muted,
+    style: "stroke-width: 1.3",
+  });
   chart.add("polyline", { points: chart.line(days, mean), stroke: DATA.colours.loss });
   const cursor = chart.add("line", { class: "cursor", y1: top, y2: bottom });
 
@@ -50,6 +54,9 @@ function drawArrivals(host, series, scenario, what) {
   return (day) => {
     const at = placeOf(day);
     fill(cursor, { x1: chart.x(days[at]), x2: chart.x(days[at]) }, []);
-    put(reading, `Day ${brief(days[at])}: ${amount(mean[at])} a day, against ${amount(twin[at])} in the twin.`);
+    put(
+      reading,
+      `Day ${brief(days[at])}: ${amount(mean[at])} a day, against ${amount(twin[at])} in the twin.`,
+    );
   };
 }

@@ -1,7 +1,9 @@
 // Ranked bars of days lost, each with its interval.
 
 function drawBars(host, rows, label, action) {
-  const ends = rows.flatMap((row) => STATISTICS.map((end) => row[`paired_days_lost${end}`])).filter(Number.isFinite);
+  const ends = rows
+    .flatMap((row) => STATISTICS.map((end) => row[`paired_days_lost${end}`]))
+    .filter(Number.isFinite);
   const x = linear([Math.min(0, ...ends), Math.max(1e-9, ...ends)], [0, 100]);
   const between = (a, b) => `left: ${x(Math.min(a, b))}%; width: ${Math.abs(x(a) - x(b))}%`;
   const bar = (row) => {

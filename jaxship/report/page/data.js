@@ -18,7 +18,9 @@ class Grid {
       size /= this.shape[axis];
       start += index * size;
     });
-    return indices.length === this.shape.length ? this.values[start] : this.values.subarray(start, start + size);
+    return indices.length === this.shape.length
+      ? this.values[start]
+      : this.values.subarray(start, start + size);
   }
 }
 
@@ -36,7 +38,8 @@ async function unpack(number) {
   let whole = 0;
   for (let index = 0; index < values.length; index++) {
     let code = 0;
-    for (let at = index, shift = 0; at < planes.length; at += values.length, shift += 8) code |= planes[at] << shift;
+    for (let at = index, shift = 0; at < planes.length; at += values.length, shift += 8)
+      code |= planes[at] << shift;
     whole = ((differences ? whole : 0) + ((code >>> 1) ^ -(code & 1))) | 0;
     values[index] = whole === MISSING ? NaN : whole / scale;
   }

@@ -18,7 +18,10 @@ function drawSlider(view) {
     start < last && el("i", { style: `left: ${at(start)}%; width: ${at(Math.min(end, last)) - at(start)}%` });
   put($("shocks"), view.scenario.windows.map(mark));
   const hint = view.grids.ships ? "Drag to see the fleet reroute" : "Drag to pick a day";
-  put($("day-ends"), [`Day ${brief(first)}`, hint, brief(last)].map((text) => el("span", {}, text)));
+  put(
+    $("day-ends"),
+    [`Day ${brief(first)}`, hint, brief(last)].map((text) => el("span", {}, text)),
+  );
 }
 
 function drawDayText({ scenario, grids, kind, scope, scopes }) {
@@ -26,7 +29,8 @@ function drawDayText({ scenario, grids, kind, scope, scopes }) {
   const during = scenario.windows.some(([start, end]) => start < day + 1 && day < end);
   const when = during ? "during" : scenario.windows.some(([, end]) => end <= day) ? "after" : "before";
   const phase = `${when} the ${scenario.during.toLowerCase()}`;
-  const [mean, twin] = ["mean", "twin"].map((name) => grids.arrivals[name].at(kind, scope, day - DATA.firstDay));
+  const series = seriesAt(grids.arrivals, kind, scope);
+  const [mean, twin] = [series.mean, series.twin].map((curve) => curve[day - DATA.firstDay]);
   $("day").value = day;
   put(
     $("day-text"),

@@ -24,7 +24,11 @@ function drawDurationChart(host, rows, key, title, note, kind) {
 
 function drawDurationLine(chart, line, colour) {
   const column = (name) => line.map((row) => row[name]);
-  const band = chart.band(column("days"), column("paired_days_lost_ci_low"), column("paired_days_lost_ci_high"));
+  const band = chart.band(
+    column("days"),
+    column("paired_days_lost_ci_low"),
+    column("paired_days_lost_ci_high"),
+  );
   chart.add("polygon", { points: band, fill: colour, opacity: 0.15, "pointer-events": "none" });
   const points = chart.line(column("days"), column("paired_days_lost"));
   chart.add("polyline", { points, stroke: colour, "pointer-events": "none" });
@@ -47,10 +51,18 @@ function drawDurationLine(chart, line, colour) {
 function drawDurations({ scenario, scenarios, scopes, scope, kind }) {
   const [where, regime] = [scopes[scope].name, (info) => DATA.regimes[info]];
   const alike = (key) => scenarios.filter((row) => row[key] === scenario[key]);
-  const note = (fixedPart) => `${where}; ${fixedPart}. Bands are 95% intervals. Click a point to see that scenario.`;
+  const note = (fixedPart) =>
+    `${where}; ${fixedPart}. Bands are 95% intervals. Click a point to see that scenario.`;
   // Both panels are shown or hidden before either is measured.
   const charts = [
-    drawDurationChart($("by-family"), alike("info"), "family", String, note(regime(scenario.info).toLowerCase()), kind),
+    drawDurationChart(
+      $("by-family"),
+      alike("info"),
+      "family",
+      String,
+      note(regime(scenario.info).toLowerCase()),
+      kind,
+    ),
     drawDurationChart($("by-regime"), alike("family"), "info", regime, note(scenario.family), kind),
   ];
   $("durations").hidden = [...$("durations").children].every((panel) => panel.hidden);

@@ -39,5 +39,8 @@ function roundUp(value) {
 
 // Without case, accents or punctuation, for searching.
 function fold(text) {
-  return text.normalize("NFKD").toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
+  return text
+    .normalize("NFKD")
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]/gu, "");
 }

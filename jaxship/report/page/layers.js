@@ -7,7 +7,12 @@ function* laneSegments(map) {
   const { lanes } = map.view.grids;
   const [x0, y0, x1, y1] = range(4).map((row) => lanes.ends.at(row));
   for (const [index, change] of lanes.change.values.entries()) {
-    yield { index, change, from: map.window.pixel(x0[index], y0[index]), to: map.window.pixel(x1[index], y1[index]) };
+    yield {
+      index,
+      change,
+      from: map.window.pixel(x0[index], y0[index]),
+      to: map.window.pixel(x1[index], y1[index]),
+    };
   }
 }
 
@@ -15,16 +20,17 @@ function paintLanes(context, map, strength) {
   // One path for each colour and width, so that the joints of a lane are not painted twice.
   const paths = new Map();
   for (const { change, from, to } of laneSegments(map)) {
-    const width = (Math.sign(change) * Math.ceil(map.laneWidth(change) * 4)) / 4;
+    const width = Math.sign(change) * 2 ** (Math.round(8 * Math.log2(map.laneWidth(change))) / 8);
     if (!paths.has(width)) paths.set(width, new Path2D());
     paths.get(width).moveTo(...from);
     paths.get(width).lineTo(...to);
   }
   context.lineCap = "round";
   for (const [width, path] of [...paths].sort(([a], [b]) => Math.abs(a) - Math.abs(b))) {
-    context.globalAlpha = strength * Math.min(0.45 + Math.abs(width) / 4, 1);
+    // Thin lanes fade, so that one near the cut-off does not show as loose fragments.
+    context.globalAlpha = strength * Math.min((8 * Math.abs(width)) / map.laneWidth(map.busiest), 1);
     context.strokeStyle = width < 0 ? DATA.colours.laneLost : DATA.colours.laneGained;
-    context.lineWidth = Math.abs(width);
+    context.lineWidth = Math.max(Math.abs(width), 0.5);
     context.stroke(path);
   }
   context.globalAlpha = 1;
@@ -60,7 +66,9 @@ function shipsOn(view, day) {
     const [now, next] = [ship * days + Math.floor(at), ship * days + Math.ceil(at)];
     const part = Math.abs(x.values[next] - x.values[now]) < LONGEST_STEP ? at % 1 : 0;
     const between = ({ values }) => values[now] + (part && part * (values[next] - values[now]));
-    return Number.isFinite(x.values[now]) ? { x: between(x), y: between(y), diverted: diverted.values[now] } : [];
+    return Number.isFinite(x.values[now])
+      ? { x: between(x), y: between(y), diverted: diverted.values[now] }
+      : [];
   });
 }
 
@@ -93,7 +101,13 @@ function paintOpenGates(context, map) {
     context.stroke();
     context.setLineDash([]);
     context.beginPath();
-    for (const [dx, dy] of [[0, -1], [1, 0], [0, 1], [-1, 0]]) context.lineTo(x + 3.5 * dx, y + 3.5 * dy);
+    for (const [dx, dy] of [
+      [0, -1],
+      [1, 0],
+      [0, 1],
+      [-1, 0],
+    ])
+      context.lineTo(x + 3.5 * dx, y + 3.5 * dy);
     context.closePath();
     context.fill();
     context.stroke();
@@ -102,7 +116,10 @@ function paintOpenGates(context, map) {
 
 // A dark line with a white rim, to stand out on anything.
 function strokeWithHalo(context, width) {
-  for (const [colour, extra] of [["white", 2.5], [DATA.colours.ink, 0]]) {
+  for (const [colour, extra] of [
+    ["white", 2.5],
+    [DATA.colours.ink, 0],
+  ]) {
     Object.assign(context, { strokeStyle: colour, lineWidth: width + extra, lineCap: "round" });
     context.stroke();
   }
@@ -113,7 +130,12 @@ function paintLabel(context, map, text, [x, y], side) {
   context.font = `600 12px ${getComputedStyle(document.body).fontFamily}`;
   const width = context.measureText(text).width;
   const left = clamp(side < 0 ? x - width : x, 2, map.window.width - width - 2);
-  Object.assign(context, { strokeStyle: "white", lineWidth: 3.5, lineJoin: "round", fillStyle: DATA.colours.ink });
+  Object.assign(context, {
+    strokeStyle: "white",
+    lineWidth: 3.5,
+    lineJoin: "round",
+    fillStyle: DATA.colours.ink,
+  });
   context.strokeText(text, left, y);
   context.fillText(text, left, y);
 }
@@ -121,8 +143,14 @@ function paintLabel(context, map, text, [x, y], side) {
 function paintLabels(context, map) {
   for (const gate of map.view.scenario.gates) {
     const [x, y] = map.window.pixel(gate.x, gate.y);
-    const cross = [-4, 4].map((dy) => [[x - 4, y - dy], [x + 4, y + dy]]);
-    for (const [segments, width] of [[gateLine(map, gate), 1.2], [cross, 2.5]]) {
+    const cross = [-4, 4].map((dy) => [
+      [x - 4, y - dy],
+      [x + 4, y + dy],
+    ]);
+    for (const [segments, width] of [
+      [gateLine(map, gate), 1.2],
+      [cross, 2.5],
+    ]) {
       trace(context, segments);
       strokeWithHalo(context, width);
     }

@@ -46,7 +46,8 @@ function showDay(day) {
 async function start() {
   drawSectionTables();
   if (!DATA.scenarios) return;
-  if (!window.DecompressionStream) return put($("lead"), "This browser is too old for the report. Use a newer one.");
+  if (!window.DecompressionStream)
+    return put($("lead"), "This browser is too old for the report. Use a newer one.");
   worldMap = new WorldMap(await load(DATA.geography));
   await pick({});
   startSearch(() => view.ports);

@@ -6,7 +6,8 @@ function lossColour(days, limit) {
   const stops = DATA.colours.scale;
   const at = ((clamp(days / limit, -1, 1) + 1) / 2) * (stops.length - 1);
   const channel = (stop, place) => parseInt(stops[stop].substr(1 + 2 * place, 2), 16);
-  const mix = (place) => channel(Math.floor(at), place) * (1 - (at % 1)) + channel(Math.ceil(at), place) * (at % 1);
+  const mix = (place) =>
+    channel(Math.floor(at), place) * (1 - (at % 1)) + channel(Math.ceil(at), place) * (at % 1);
   return `rgb(${[0, 1, 2].map((place) => Math.round(mix(place)))})`;
 }
 
@@ -15,6 +16,7 @@ function lossFacts(row) {
     ["Days of arrivals lost", twoPlaces(row.paired_days_lost)],
     ["95% interval", interval(row, "paired_days_lost", twoPlaces)],
     ["Arrivals missed", count(row.missed_calls)],
+    ["Worst shortfall", percent(row.paired_max_shortfall)],
     ["Normal arrivals a day", amount(row.baseline_calls)],
     ...(row.small ? [["† Too small for a firm estimate", ""]] : []),
   ];
@@ -38,7 +40,10 @@ class WorldMap {
         if (port) visitPort(port.index);
       },
     });
-    $("zoom-in").onclick = () => this.window.zoomBy(2, this.window.zoom === 1 ? this.focus() : undefined);
+    $("zoom-in").onclick = () => {
+      if (this.window.zoom === 1) this.centreOnShock();
+      this.window.zoomBy(2);
+    };
     $("zoom-out").onclick = () => this.window.zoomBy(0.5);
     for (const layer of ["ports", "lanes", "ships"]) $(`show-${layer}`).onchange = () => this.draw();
   }
@@ -51,12 +56,14 @@ class WorldMap {
     this.ports.sort((a, b) => b.small - a.small || size(b) - size(a));
     this.limit = view.scenario.colourLimits[view.portKind];
     this.largest = roundUp(Math.max(0, ...this.ports.map(size)) / 2);
-    this.busiest = view.grids.lanes?.change.values.reduce((most, value) => Math.max(most, Math.abs(value)), 0) ?? 0;
+    this.busiest =
+      view.grids.lanes?.change.values.reduce((most, value) => Math.max(most, Math.abs(value)), 0) ?? 0;
     $("show-lanes").disabled = !view.grids.lanes;
     $("show-ships").disabled = !view.grids.ships;
     // On a phone the whole world is too small to read, so start closer, on the shock.
     if (first && $("map").clientWidth < 600) {
-      Object.assign(this.window, { zoom: 2, x: view.scenario.gates[0]?.x ?? 0 });
+      this.centreOnShock();
+      this.window.zoom = 2;
     }
     this.draw();
   }
@@ -65,13 +72,17 @@ class WorldMap {
     return $(`show-${layer}`).checked && !$(`show-${layer}`).disabled;
   }
 
-  portPixel(port) {
-    return this.window.pixel(this.geography.ports.at(0, port.index), this.geography.ports.at(1, port.index));
+  portPlace(port) {
+    return [0, 1].map((axis) => this.geography.ports.at(axis, port.index));
   }
 
-  focus() {
+  portPixel(port) {
+    return this.window.pixel(...this.portPlace(port));
+  }
+
+  centreOnShock() {
     const [gate] = this.view.scenario.gates;
-    return gate ? this.window.pixel(gate.x, gate.y) : this.portPixel(shownPort(this.view));
+    [this.window.x, this.window.y] = gate ? [gate.x, gate.y] : this.portPlace(shownPort(this.view));
   }
 
   // Marks grow as the map does, but more slowly, so that zooming in pulls them apart.

@@ -19,9 +19,20 @@ function portKeys(map) {
     keyPart(
       "Days of arrivals",
       el("div", { class: "ramp", style: `background: linear-gradient(to right, ${DATA.colours.scale})` }),
-      el("div", {}, ["left", "center", "right"].map((side, i) => el("span", { style: widths + side }, ends[i]))),
+      el(
+        "div",
+        {},
+        ["left", "center", "right"].map((side, i) => el("span", { style: widths + side }, ends[i])),
+      ),
     ),
-    keyPart("Arrivals missed or gained", el("div", { class: "key" }, [0.1, 0.5, 1].map((s) => ring(s * map.largest)))),
+    keyPart(
+      "Arrivals missed or gained",
+      el(
+        "div",
+        { class: "key" },
+        [0.1, 0.5, 1].map((s) => ring(s * map.largest)),
+      ),
+    ),
   ];
 }
 
@@ -30,11 +41,17 @@ function laneKey(map) {
   const lane = (colour, word) =>
     sizedEntry("lane", `color: ${colour}; height: ${map.laneWidth(sample)}px`, `${brief(sample)} ${word}`);
   const entries = [lane(DATA.colours.laneLost, "fewer"), lane(DATA.colours.laneGained, "more")];
-  return keyPart(`Ships a day, ${dayRange(map.view.scenario.laneDays)}`, el("div", { class: "key" }, entries));
+  return keyPart(
+    `Ships a day, ${dayRange(map.view.scenario.laneDays)}`,
+    el("div", { class: "key" }, entries),
+  );
 }
 
 function shipKey(map) {
-  const entries = [keyEntry("dot", "a day or more from where it would be", DATA.colours.diverted), keyEntry("dot", "as in the twin")];
+  const entries = [
+    keyEntry("dot", "a day or more from where it would be", DATA.colours.diverted),
+    keyEntry("dot", "as in the twin"),
+  ];
   const { kind, grids } = map.view;
   const sample = grids.ships.kinds.values.filter((other) => !kind || other === kind - 1);
   const title = `A sample of ${plural(sample.length, "ship")}, one seed`;
@@ -43,7 +60,10 @@ function shipKey(map) {
 
 function drawMapKey(map) {
   const { scenario, grids, kind, portKind } = map.view;
-  const gates = [scenario.gates.length > 0 && el("span", {}, `✕ ${scenario.during.toLowerCase()}`), el("span", {}, "◇ open")];
+  const gates = [
+    scenario.gates.length > 0 && el("span", {}, `✕ ${scenario.during.toLowerCase()}`),
+    el("span", {}, "◇ open"),
+  ];
   put(
     $("map-key"),
     map.shows("ports") && portKeys(map),
@@ -53,7 +73,10 @@ function drawMapKey(map) {
   const lacking = ["lanes", "ships"].filter((layer) => !grids[layer]);
   put(
     $("map-note"),
-    lacking.length > 0 && [`This report has no ${lacking.join(" or ")} for this scenario.`, elsewhere(lacking[0])],
+    lacking.length > 0 && [
+      `This report has no ${lacking.join(" or ")} for this scenario.`,
+      elsewhere(lacking[0]),
+    ],
     kind > 0 && map.shows("lanes") && "Lanes count ships of all classes.",
     kind !== portKind && ` ${ALL_CLASSES_ONLY}`,
   );

@@ -7,7 +7,9 @@ const METRICS = ["paired_days_lost", "paired_max_shortfall", "net_days_lost", "m
 const STATISTICS = ["", "_ci_low", "_ci_high"];
 
 function metricsAt(grid, ...place) {
-  const pairs = METRICS.flatMap((metric, m) => STATISTICS.map((end, s) => [metric + end, grid.at(...place, m, s)]));
+  const pairs = METRICS.flatMap((metric, m) =>
+    STATISTICS.map((end, s) => [metric + end, grid.at(...place, m, s)]),
+  );
   return Object.fromEntries(pairs);
 }
 
@@ -41,14 +43,14 @@ function ranked(rows) {
   return firm.sort((a, b) => b.paired_days_lost - a.paired_days_lost);
 }
 
+let everyScenario = null;
+
 // Everything that the page shows for the present picks.
 async function gather() {
   const { kind, scope } = state;
   const scenario = DATA.scenarios[state.scenario];
-  const [grids, everyScenario] = await Promise.all([
-    load(scenario.blocks),
-    Promise.all(DATA.scenarios.map(({ blocks }) => load(blocks.scopes))),
-  ]);
+  everyScenario ??= await Promise.all(DATA.scenarios.map(({ blocks }) => load(blocks.scopes)));
+  const grids = await load(scenario.blocks);
   const members = new Set(DATA.scopes[scope].countries);
   const inScope = (iso3) => scope === 0 || members.has(iso3);
   const names = new Map(DATA.countries);
@@ -72,16 +74,41 @@ async function gather() {
   }));
   const gates = DATA.gates.map(({ name: gate, title }, index) => {
     const [shock, twin] = ["transits", "twin_transits"].map((name) => grids.transits[name].at(kind, index));
-    return { gate, name: title, transits: shock, twin_transits: twin, change: Number((shock - twin).toFixed(2)) };
+    return {
+      gate,
+      name: title,
+      transits: shock,
+      twin_transits: twin,
+      change: Number((shock - twin).toFixed(2)),
+    };
   });
   const scopePorts = ports.filter((port) => port.inScope && port.baseline_calls > 0);
   const worstPorts = ranked(scopePorts);
-  return { scenario, grids, kind, portKind, scope, ports, scopePorts, worstPorts, countries, scopes, scenarios, gates };
+  return {
+    scenario,
+    grids,
+    kind,
+    portKind,
+    scope,
+    ports,
+    scopePorts,
+    worstPorts,
+    countries,
+    scopes,
+    scenarios,
+    gates,
+  };
 }
 
-// One place's daily arrivals, from a nest of (…, day) grids.
+// One place's daily arrivals. See `_series_blocks` in payload.py.
 function seriesAt(grids, ...place) {
-  const series = Object.entries(grids).map(([name, grid]) => [name, [...grid.at(...place)]]);
-  const days = range(series[0][1].length).map((index) => DATA.firstDay + index);
-  return { days, ...Object.fromEntries(series) };
+  const [twin, gap, above, skew] = ["twin", "gap", "above", "skew"].map((name) => [
+    ...grids[name].at(...place),
+  ]);
+  const mean = twin.map((value, day) => value + gap[day]);
+  const high = mean.map((value, day) => value + above[day]);
+  const low = mean.map((value, day) => Math.max(value - above[day], 0) + skew[day]);
+  const scaled = (curve) => curve.map((value) => value / 10 ** grids.decimals.at(...place));
+  const days = twin.map((_, index) => DATA.firstDay + index);
+  return { days, twin: scaled(twin), mean: scaled(mean), low: scaled(low), high: scaled(high) };
 }

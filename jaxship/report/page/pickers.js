@@ -20,8 +20,12 @@ function drawPickers({ scenario, kind, scope }) {
   const family = DATA.scenarios.filter((other) => other.family === scenario.family);
   const scenarioPicker = (id, title, key, values, text) =>
     distinct(DATA.scenarios, key).length > 1 &&
-    picker(id, title, values.map((value) => [value, text(value)]), scenario[key], (value) =>
-      pick({ scenario: nearestScenario(key, value) }),
+    picker(
+      id,
+      title,
+      values.map((value) => [value, text(value)]),
+      scenario[key],
+      (value) => pick({ scenario: nearestScenario(key, value) }),
     );
   const titles = (items) => items.map(({ title }, index) => [index, title]);
   const durations = distinct(family, "days").sort((a, b) => a - b);
@@ -30,7 +34,13 @@ function drawPickers({ scenario, kind, scope }) {
     $("pickers"),
     scenarioPicker("pick-scenario", "Scenario", "family", distinct(DATA.scenarios, "family"), String),
     scenarioPicker("pick-duration", "Duration", "days", durations, (days) => plural(days, "day")),
-    scenarioPicker("pick-regime", "What ships know", "info", distinct(family, "info"), (info) => DATA.regimes[info]),
+    scenarioPicker(
+      "pick-regime",
+      "What ships know",
+      "info",
+      distinct(family, "info"),
+      (info) => DATA.regimes[info],
+    ),
     picker("pick-class", "Ships", titles(DATA.classes), kind, (index) => pick({ kind: index })),
     picker("pick-region", "Region", titles(DATA.scopes), scope, (index) => pick({ scope: index })),
   );

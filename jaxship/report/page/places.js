@@ -5,7 +5,8 @@ const ALL_CLASSES_ONLY = "For this scenario, port figures count all classes toge
 
 const capital = (text) => text[0].toUpperCase() + text.slice(1);
 const portTitle = (port) => (port.country ? `${port.name}, ${port.country}` : port.name);
-const shownPort = (view) => view.ports[state.port] ?? view.worstPorts[0] ?? view.scopePorts[0] ?? view.ports[0];
+const shownPort = (view) =>
+  view.ports[state.port] ?? view.worstPorts[0] ?? view.scopePorts[0] ?? view.ports[0];
 
 // The way to a scenario that has what this one lacks.
 function elsewhere(part) {
@@ -14,7 +15,11 @@ function elsewhere(part) {
   const other = kept.find(({ family }) => family === now.family) ?? kept[0];
   if (!other) return "";
   const name = [other.family, plural(other.days, "day"), DATA.regimes[other.info].toLowerCase()].join(", ");
-  return [" See ", link(name, () => pick({ scenario: DATA.scenarios.indexOf(other) })), ", or run this one by itself."];
+  return [
+    " See ",
+    link(name, () => pick({ scenario: DATA.scenarios.indexOf(other) })),
+    ", or run this one by itself.",
+  ];
 }
 
 function portText(port, kind) {
@@ -23,7 +28,7 @@ function portText(port, kind) {
     `Days of ${arrivalsOf(kind)} lost: `,
     el("strong", {}, twoPlaces(port.paired_days_lost)),
     DATA.seeds > 1 && ` (95% interval ${interval(port, "paired_days_lost", twoPlaces)})`,
-    `. ${netArrivals(port)}`,
+    `. ${netArrivals(port)} Worst shortfall: ${percent(port.paired_max_shortfall)} of normal.`,
     port.small && " † Too small for a firm estimate.",
   ];
 }
@@ -51,7 +56,10 @@ function drawPort(view) {
   }
   const row = grids.portRows.values.indexOf(port.index);
   if (row < 0) {
-    put($("port-chart"), el("p", { class: "absent" }, "To stay small, this page has daily arrivals for busier ports only."));
+    put(
+      $("port-chart"),
+      el("p", { class: "absent" }, "To stay small, this page has daily arrivals for busier ports only."),
+    );
     return () => {};
   }
   const series = seriesAt(grids.portArrivals, row);
@@ -62,7 +70,12 @@ function drawScope({ scenario, grids, kind, scope, scopes }) {
   put($("scope-name"), scope ? `${scopes[scope].name}, day by day` : "The world, day by day");
   const rows = scopes.filter((row) => Number.isFinite(row.paired_days_lost));
   rows.sort((a, b) => b.paired_days_lost - a.paired_days_lost);
-  drawBars($("scope-bars"), rows, (row) => row.name, (index) => pick({ scope: index }));
+  drawBars(
+    $("scope-bars"),
+    rows,
+    (row) => row.name,
+    (index) => pick({ scope: index }),
+  );
   const series = seriesAt(grids.arrivals, kind, scope);
   return drawArrivals($("scope-chart"), series, scenario, capital(arrivalsOf(kind)));
 }

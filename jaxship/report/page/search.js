@@ -30,10 +30,18 @@ function startSearch(currentPorts) {
     const option = (port, place) =>
       el(
         "button",
-        { type: "button", tabindex: -1, class: place === chosen ? "chosen" : null, onclick: () => choose(port) },
+        {
+          type: "button",
+          tabindex: -1,
+          class: place === chosen ? "chosen" : null,
+          onclick: () => choose(port),
+        },
         portTitle(port),
       );
-    put(list, matches.length ? matches.map(option) : el("span", { class: "note" }, "No port has that name or code."));
+    put(
+      list,
+      matches.length ? matches.map(option) : el("span", { class: "note" }, "No port has that name or code."),
+    );
     list.hidden = !box.value.trim();
   };
   box.addEventListener("input", () => {

@@ -48,7 +48,11 @@ class Table {
 
   download() {
     const header = this.columns.map((column) => column.heading ?? column.key);
-    downloadCsv(this.name, header, this.sorted().map((row) => this.columns.map(({ key }) => row[key])));
+    downloadCsv(
+      this.name,
+      header,
+      this.sorted().map((row) => this.columns.map(({ key }) => row[key])),
+    );
   }
 
   draw() {
@@ -56,20 +60,37 @@ class Table {
     const rows = this.sorted().slice(0, this.shown);
     const cell = (row, { key, text, show }) => el("td", { class: text ? "text" : null }, show(row[key], row));
     const line = (row) =>
-      el("tr", { class: row.chosen ? "chosen" : row.small ? "small" : null }, columns.map((c) => cell(row, c)));
+      el(
+        "tr",
+        { class: row.chosen ? "chosen" : row.small ? "small" : null },
+        columns.map((c) => cell(row, c)),
+      );
     const more = () => {
       this.shown += MORE_ROWS;
       this.draw();
     };
     const scrolled = this.host.firstChild?.scrollLeft ?? 0;
-    const head = el("thead", {}, el("tr", {}, columns.map((column, place) => this.heading(column, place))));
+    const head = el(
+      "thead",
+      {},
+      el(
+        "tr",
+        {},
+        columns.map((column, place) => this.heading(column, place)),
+      ),
+    );
     put(
       this.host,
       el("div", { class: "scroll" }, el("table", {}, head, el("tbody", {}, rows.map(line)))),
       el(
         "div",
         { class: "table-foot" },
-        el("span", {}, rows.length < this.rows.length && `${rows.length} of `, plural(this.rows.length, "row")),
+        el(
+          "span",
+          {},
+          rows.length < this.rows.length && `${rows.length} of `,
+          plural(this.rows.length, "row"),
+        ),
         rows.length < this.rows.length && link("Show more", more),
         el("button", { type: "button", class: "download", onclick: () => this.download() }, "Download CSV"),
       ),

@@ -81,28 +81,47 @@ function drawTables(view) {
     $("tabs").children[place].focus({ preventScroll: true });
   };
   const tab = (name, place) =>
-    el("button", { type: "button", "aria-pressed": String(name === openTab), onclick: () => open(name, place) }, name);
+    el(
+      "button",
+      { type: "button", "aria-pressed": String(name === openTab), onclick: () => open(name, place) },
+      name,
+    );
   put($("tabs"), names.map(tab));
 
   const about = [
     openTab !== "Scenarios" && view.scenario.label,
     DATA.classes[openTab === "Ports" ? view.portKind : view.kind].title,
-    openTab === "Gates" ? dayRange(view.scenario.shockDays) : openTab !== "Regions" && view.scopes[view.scope].name,
+    openTab === "Gates"
+      ? dayRange(view.scenario.shockDays)
+      : openTab !== "Regions" && view.scopes[view.scope].name,
   ].filter(Boolean);
   const sortKey = TABS[openTab].sortKey ?? "paired_days_lost";
   const table = (tables[openTab] ??= new Table(el("div", { class: "table" }), sortKey));
-  const fileName = [openTab, ...about].join("-").toLowerCase().replace(/[^\p{L}\p{N}+]+/gu, "-");
+  const fileName = [openTab, ...about]
+    .join("-")
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}+]+/gu, "-");
   const rows = TABS[openTab].rows(view);
-  put($("table-note"), about.join(" · "), rows.some((row) => row.small) && ". † Too small for a firm estimate.");
+  put(
+    $("table-note"),
+    about.join(" · "),
+    rows.some((row) => row.small) && ". † Too small for a firm estimate.",
+  );
   put($("tables"), table.host);
   table.update(fileName, TABS[openTab].columns, rows);
 }
 
-// As many decimals as show three digits of a typical value in the column.
+// Two decimals, unless the column's typical value is large or tiny.
 function numberFormat(values) {
-  if (values.every(Number.isInteger)) return (value) => (Math.abs(value) < 1e4 && value !== null ? String(value) : fixed(value));
-  const sizes = values.map(Math.abs).filter(Boolean).sort((a, b) => a - b);
-  const digits = clamp(2 - Math.floor(Math.log10(sizes[sizes.length >> 1])), 0, 6);
+  // Four digits may be a year, which takes no comma.
+  if (values.every(Number.isInteger))
+    return (value) => (value >= 1000 && value < 1e4 ? String(value) : fixed(value));
+  const sizes = values
+    .map(Math.abs)
+    .filter(Boolean)
+    .sort((a, b) => a - b);
+  const typical = sizes[sizes.length >> 1];
+  const digits = typical >= 1000 ? 0 : clamp(2 - Math.floor(Math.log10(typical)), 2, 6);
   return (value) => fixed(value, digits);
 }
 
@@ -117,6 +136,6 @@ function drawSectionTables() {
         : textColumn(key, title, (value) => String(value ?? "–"));
       return { ...column, heading };
     });
-    new Table(host, null, 30).update(name, described, rows);
+    new Table(host, null, 16).update(name, described, rows);
   }
 }
