@@ -12,7 +12,7 @@ from jaxship.world import CLASSES, World
 
 
 def exposed_legs(world: World, gates: str | Iterable[str]) -> pd.DataFrame:
-    """`World.expected_legs` without idling, and whether each one's shortest route is `exposed` to any gate."""
+    """`World.expected_legs` without idling, and whether each shortest route is `exposed` to any gate."""
     edges = world.network.closed_edges(gates.split(",") if isinstance(gates, str) else gates)
     closed = edges[gate_arcs(world.network) // 2]
     legs = world.expected_legs().query("origin != destination").reset_index(drop=True)

@@ -1,1 +1,1 @@
-"""The paper's studies, their sensitivity to what is assumed, and backtests: `python -m jaxship.experiments`."""
+"""The paper's studies, their sensitivity to assumptions, and backtests: `python -m jaxship.experiments`."""

@@ -89,8 +89,8 @@ def peaks_level_off(peaks: xr.DataArray, design: Design) -> Claim:
     early = 100 * peaks.sel(days=first).mean("seed") / first
     ratios = (slope(peaks, design.slope_durations).mean("seed") / early).to_numpy()
     evidence = (
-        f"From {first:g} to {last:g} days the paired peak rises at {ratios.min():z.0%} to {ratios.max():z.0%} of "
-        "its earlier pace. The test is under 50% for every closure."
+        f"From {first:g} to {last:g} days the paired peak rises at {ratios.min():z.0%} to "
+        f"{ratios.max():z.0%} of its earlier pace. The test is under 50% for every closure."
     )
     return claim(
         "Peaks level off", (ratios < 0.5).all(), ratios, evidence, "two durations, and traffic at each gate"
@@ -101,8 +101,8 @@ def losses_grow_linearly(losses: xr.DataArray) -> Claim:
     long = losses.sel(days=slice(LINEAR_FROM_DAYS, None))
     powers = np.array([growth_exponent(curve) for curve in long])
     evidence = (
-        f"From {LINEAR_FROM_DAYS} days on, the paired loss grows as the duration to the power {powers.min():.2f} "
-        f"to {powers.max():.2f}. The test is within {TOLERANCE} of 1 for every closure."
+        f"From {LINEAR_FROM_DAYS} days on, the paired loss grows as the duration to the power "
+        f"{powers.min():.2f} to {powers.max():.2f}. The test is within {TOLERANCE} of 1 for every closure."
     )
     needs = f"two durations of {LINEAR_FROM_DAYS} days or more, and a loss from each closure"
     return claim("Losses grow linearly", (abs(powers - 1) <= TOLERANCE).all(), powers, evidence, needs)
@@ -111,8 +111,8 @@ def losses_grow_linearly(losses: xr.DataArray) -> Claim:
 def closures_add_up(slopes: xr.DataArray) -> Claim:
     ratios = additivity(slopes)["ratio"].to_numpy()
     evidence = (
-        f"Joint closures have {ratios.min():.2f} to {ratios.max():.2f} times the summed paired slopes of their "
-        f"gates. The test is within {TOLERANCE} of 1."
+        f"Joint closures have {ratios.min():.2f} to {ratios.max():.2f} times the summed paired slopes of "
+        f"their gates. The test is within {TOLERANCE} of 1."
     )
     passes = (abs(ratios - 1) <= TOLERANCE).all()
     return claim("Closures add up", passes, ratios, evidence, "two durations, and traffic at the gates")
@@ -170,18 +170,22 @@ def _arrivals(results: Results, design: Design) -> Figure:
     ports, days = panels.example_ports(results), design.nearest(paper.EXAMPLE_DAYS)
     baseline = results.baseline_calls("port").sel(vessel_class="all", scope=ports["id"].tolist())
     figure = new_figure(9, 6)
-    grid = figure.subplots(len(ports), 1, sharex=True, squeeze=False)[:, 0]
+    grid = figure.subplots(len(ports), 2, sharex=True, sharey="row", squeeze=False)
     for case, colour in zip(SINGLES, COLOURS, strict=False):
         daily = results.daily(design.scenario(case, days).label, "port")
         daily = daily.sel(vessel_class="all", day=slice(_SHOWN_DAYS[0], days + _SHOWN_DAYS[1]))
-        for axes, port in zip(grid, ports["id"], strict=True):
+        for (unpaired, paired), port in zip(grid, ports["id"], strict=True):
             shown = daily.sel(scope=port) / baseline.sel(scope=port)
-            axes.plot(shown["day"], shown["smoothed"], color=colour, label=case.title)
-            if case == SINGLES[-1]:
-                axes.plot(shown["day"], shown["twin_smoothed"], ":", color=MUTED, label="No closure")
-    for axes, name in zip(grid, ports["name"], strict=True):
-        axes.axvspan(0, days, color=RULE, alpha=0.6, lw=0)
-        axes.set(title=plain(name), ylabel="Arrivals / baseline")
-    grid[-1].set_xlabel("Days since the closure began")
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+            unpaired.plot(shown["day"], shown["smoothed"], color=colour, lw=1.2)
+            gap = shown["smoothed"] - shown["twin_smoothed"]
+            paired.plot(shown["day"], 1 + gap, color=colour, lw=1.2, label=case.title)
+    for row, name in zip(grid, ports["name"], strict=True):
+        for axes, title in zip(row, (name, f"{name} (paired)"), strict=True):
+            axes.axvspan(0, days, color=RULE, alpha=0.6, lw=0)
+            axes.axhline(1, color=MUTED, lw=0.6)
+            axes.set_title(plain(title))
+        row[0].set_ylabel("Arrivals / baseline")
+    for axes in grid[-1]:
+        axes.set_xlabel("Days since the closure began")
+    figure.legend(*grid[0, 1].get_legend_handles_labels(), loc="outside lower center", ncols=len(SINGLES))
     return figure

@@ -56,7 +56,12 @@ def _options(seeds: int, quick: str, durations: bool) -> Callable[[Callable[...,
 
 
 def _run_studies(
-    name: str, world: Path | None, out: Path | None, quick: bool, durations: str | None = None, **settings: Any
+    name: str,
+    world: Path | None,
+    out: Path | None,
+    quick: bool,
+    durations: str | None = None,
+    **settings: Any,
 ) -> Path:
     design = _design(durations, quick, hormuz=name == "hormuz")
     out = out or _default_folder(name, world, quick, durations)
@@ -155,5 +160,5 @@ def _fewer_seeds(settings: dict[str, Any], quick: bool, seeds: int) -> None:
 
 
 def _default_folder(name: str, world: Path | None, quick: bool, durations: str | None) -> Path:
-    parts = [name, world and world.stem, "quick" * quick, durations and f"{durations}d"]
+    parts = [name, world.stem if world else "", "quick" * quick, durations and f"{durations}d"]
     return Path("results", re.sub(r"[^\w+.-]+", "-", "-".join(filter(None, parts)))[:100])

@@ -16,9 +16,9 @@ from jaxship.report import Section, SectionFigure, SectionTable
 WIDTH = 100
 
 METRICS_NOTE = (
-    "Paired figures compare each seed with its own run without a shock. Unpaired ones are the paper's metrics, "
-    "which compare a run with its past. ± is the 95% interval of the mean over seeds, and off is the "
-    "difference from the paper."
+    "Paired figures compare each seed with its own run without a shock. Unpaired ones are the paper's "
+    "metrics, which compare a run with its past. ± is the 95% interval of the mean over seeds, and off is "
+    "the difference from the paper."
 )
 
 
@@ -46,6 +46,8 @@ def claim(statement: str, passes: object, figures: Iterable[float], evidence: st
 @dataclass(frozen=True)
 class Printed(SectionTable):
     """A table that also goes to the terminal."""
+
+    decimals: int = 2
 
 
 Block = str | SectionTable | SectionFigure
@@ -75,7 +77,9 @@ class Findings:
         parts = [f"{self.title}\n{'=' * len(self.title)}"]
         for block in self.blocks:
             if isinstance(block, Printed):
-                parts.append(f"{textwrap.fill(block.caption, WIDTH)}\n{_as_text(block.frame)}")
+                parts.append(
+                    f"{textwrap.fill(block.caption, WIDTH)}\n{_as_text(block.frame, block.decimals)}"
+                )
         for claim in self.claims:
             line = f"{claim.verdict.upper()}: {claim.statement}. {claim.evidence}"
             parts.append(textwrap.fill(line, WIDTH, subsequent_indent="  "))
@@ -96,7 +100,7 @@ def beside_paper(rows: Mapping[str, tuple[xr.DataArray, float | None]], measure:
     return pd.DataFrame(table).round(4)
 
 
-def _as_text(frame: pd.DataFrame) -> str:
+def _as_text(frame: pd.DataFrame, decimals: int) -> str:
     """Text to the left and numbers to the right. The span over seeds is left to the files."""
     columns = []
     for name in map(str, frame.columns):
@@ -104,7 +108,7 @@ def _as_text(frame: pd.DataFrame) -> str:
             continue
         heading = "±" if name.endswith("_±") else "off" if name.endswith("_off_%") else name.replace("_", " ")
         if frame[name].dtype.kind == "f":
-            form = "{:+z.0f}%" if heading == "off" else "{:z.4f}" if "pearson" in frame else "{:z.2f}"
+            form = "{:+z.0f}%" if heading == "off" else f"{{:z.{decimals}f}}"
             cells = [form.format(value) if np.isfinite(value) else "-" for value in frame[name]]
         else:
             cells = list(map(str, frame[name]))

@@ -63,7 +63,7 @@ def lower(values: xr.DataArray, better: str, worse: str, statement: str) -> Clai
     low, high = float(gap["ci_low"]), float(gap["ci_high"])
     what = "loss is {} days" if values["metric"] == LOSS.paired else "peak is {} points"
     evidence = (
-        f"At {float(values['days']):g} days the paired {what.format(f'{low:z.2f} to {high:z.2f}')} lower with "
-        f"{better.lower()} than with {worse.lower()}. The test is that this 95% interval lies above 0."
+        f"At {float(values['days']):g} days the paired {what.format(f'{low:z.2f} to {high:z.2f}')} lower "
+        f"with {better.lower()} than with {worse.lower()}. The test is that this 95% interval lies above 0."
     )
     return claim(statement, low > 0, [low], evidence, "two seeds or more")

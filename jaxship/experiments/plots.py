@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.patches import Polygon
 
 from jaxship.analysis import Results
 from jaxship.experiments.curves import LOSS, PEAK, over_seeds
@@ -29,9 +29,12 @@ def draw_curves(axes: Axes, curves: xr.DataArray) -> None:
     for case, colour in zip(curves["case"].to_numpy(), COLOURS, strict=False):
         one = figures.sel(case=case)
         axes.plot(one["days"], one["mean"], "o-", color=colour, ms=2.5, lw=1.4, label=case)
-        axes.fill_between(one["days"], one["ci_low"], one["ci_high"], color=colour, alpha=0.13, lw=0)
+        # The means alone set the scale: with few seeds, the bands would flatten them.
+        edge = np.r_[np.c_[one["days"], one["ci_low"]], np.c_[one["days"], one["ci_high"]][::-1]]
+        axes.add_artist(Polygon(edge, color=colour, alpha=0.4 / len(curves), lw=0)).set_in_layout(False)
     axes.axhline(0, color=MUTED, lw=0.6)
-    axes.set_xlim(left=0)
+    axes.set_xlim(0, 1.04 * curves["days"].to_numpy().max())
+    axes.margins(y=0.08)
     axes.grid(axis="y")
 
 
@@ -89,21 +92,20 @@ def port_curves(curves: xr.DataArray, names: Sequence[str]) -> Figure:
     return figure
 
 
-def heatmaps(panels: Mapping[str, xr.DataArray], centre: float = 0, form: str = "{:z.1f}") -> Figure:
-    """A table of (scope, column) for each title, on one scale: red above `centre`, blue below."""
-    gaps = np.abs(np.concatenate([values.to_numpy().ravel() for values in panels.values()]) - centre)
-    gaps = gaps[np.isfinite(gaps) & (gaps > 0)]
-    reach = np.quantile(gaps, 0.95) if len(gaps) else 1
-    scale = Normalize(centre - reach, centre + reach, clip=True)
+def heatmaps(panels: Mapping[str, xr.DataArray], form: str = "{:z.1f}", ratios: bool = False) -> Figure:
+    """A table of (scope, column) for each title, on one scale: red above 0, or for `ratios` above 1."""
+    sizes = np.abs(np.concatenate([values.to_numpy().ravel() for values in panels.values()]))
+    reach = np.quantile(sizes[sizes > 0], 0.98) if (sizes > 0).any() else 1
     figure = new_figure(10.5, 4.6)
     grid = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     for axes, (title, values) in zip(grid, panels.items(), strict=True):
         values = values.transpose("scope", ...)
         cells = values.to_numpy()
-        axes.pcolormesh(cells, cmap=LOSS_COLOURS, norm=scale, edgecolors="white", linewidth=1)
+        shades = np.log10(np.maximum(cells, 0.1)) if ratios else cells / reach
+        axes.pcolormesh(shades, cmap=LOSS_COLOURS, vmin=-1, vmax=1, edgecolors="white", linewidth=1)
         for (row, column), value in np.ndenumerate(cells):
             text = form.format(value).replace("-", "−") if np.isfinite(value) else "–"
-            ink = "white" if abs(value - centre) > 0.7 * reach else INK
+            ink = "white" if abs(shades[row, column]) > 0.7 else INK
             axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", fontsize=8.5, color=ink)
         headings = [textwrap.fill(str(name), 9) for name in values[values.dims[1]].to_numpy()]
         axes.set_xticks(np.arange(len(headings)) + 0.5, headings, fontsize=8)

@@ -1,6 +1,7 @@
 """How far the headline results move when an inferred world is rebuilt with one assumption changed."""
 
 import dataclasses
+import itertools
 import json
 import re
 from collections.abc import Callable, Sequence
@@ -29,12 +30,21 @@ from jaxship.world import CLASSES, Source, World
 
 AS_GIVEN = "as given"
 
+_TABLES = ("loss", "shortfall", "regions", "metrics")
+_FILES = ("report.html", "figures", "sections", *(f"sensitivity-{name}.csv" for name in _TABLES))
+
 CASES = (
     *SINGLES,
     Case("Malacca south", (MALACCA_SOUTH.name,)),
     Case("All three", TRIPLE.gates),
     Case("End known", TRIPLE.gates, REGIMES[2].info),
     HORMUZ,
+)
+_NEAR_AND_FAR = (
+    ("Panama", "USA", "USA"),
+    ("Panama", "Europe and Mediterranean", "Europe"),
+    ("Hormuz", "West, Central, and South Asia", "W, C, S Asia"),
+    ("Hormuz", "Europe and Mediterranean", "Europe"),
 )
 
 
@@ -56,7 +66,7 @@ def variants(world: World) -> dict[str, list[Variant]]:
         return [Variant(title.format(value), {field: np.multiply(value, base).tolist()}) for value in values]
 
     return {
-        "return-chance": each("return chance {:g}", "return_chance", (0, 0.6)),
+        "return-chance": each("return chance {:g}", "return_chance", (0, 0.6, 0.9)),
         "stays": each("stays × {:g}", "stay_days", (0.7, 1.4), stays),
         "idle-share": each("idle share {:.0%}", "idle_share", (0.15, 0.45)),
         "fleet": each("fleet × {:g}", "ships", (0.8, 1.2), np.maximum(world.ships, 2)),
@@ -73,8 +83,8 @@ def variants(world: World) -> dict[str, list[Variant]]:
 def _assumptions(world: World) -> Assumptions:
     if "assumptions" not in world.source.details:
         raise InputError(
-            f"This is a {world.source.kind} world, with no assumptions to vary. Name one from `jaxship calibrate "
-            "portwatch`, or leave out --world."
+            f"This is a {world.source.kind} world, with no assumptions to vary. Name one from "
+            "`jaxship calibrate portwatch`, or leave out --world."
         )
     return Assumptions(**world.source.details["assumptions"])
 
@@ -91,36 +101,25 @@ def rebuild(world: World, variant: Variant) -> World:
 
 
 def study(
-    world: World,
-    design: Design,
-    vary: Sequence[str],
-    out: Path,
-    note: Callable[[str], None],
-    **settings: Any,
+    world: World, design: Design, vary: Sequence[str], out: Path, note: Callable[[str], None], **settings: Any
 ) -> Findings:
     """Run each variant into its own folder under `out`. `settings` are `jaxship.run`'s."""
-    groups = variants(world)
-    chosen = [
-        Variant(AS_GIVEN, {}),
-        *(variant for name in groups if name in vary for variant in groups[name]),
-    ]
-    check_folder(out, "sensitivity", ["report.html", "figures", "sections", "sensitivity-loss.csv"])
-    days = [
-        design.hormuz_durations[-1] if case == HORMUZ else design.nearest(paper.ENDPOINT_DAYS)
-        for case in CASES
-    ]
-    scenarios = list(map(design.scenario, CASES, days))
+    groups = [group for name, group in variants(world).items() if name in vary]
+    chosen = [Variant(AS_GIVEN, {}), *itertools.chain(*groups)]
+    check_folder(out, "sensitivity", _FILES)
+    lengths = dict.fromkeys(CASES, design.nearest(paper.ENDPOINT_DAYS)) | {
+        HORMUZ: design.hormuz_durations[-1]
+    }
     found, warnings = {}, []
     for number, variant in enumerate(chosen, 1):
         note(f"World {number} of {len(chosen)}: {variant.title}.")
-        varied = world if variant.title == AS_GIVEN else rebuild(world, variant)
+        try:
+            varied = world if variant.title == AS_GIVEN else rebuild(world, variant)
+        except InputError as error:
+            warnings.append(f"There is no world with {variant.title}: {error}")
+            continue
         folder = out / "worlds" / re.sub(r"[^\w.]+", "-", variant.title).strip("-").lower()
-        results = run(scenarios, varied, out=folder, detail=[], lead_days=0, **settings)
-        parts = [
-            sweep(results, design, [case], [length]).isel(days=0, drop=True)
-            for case, length in zip(CASES, days, strict=True)
-        ]
-        found[variant.title] = xr.concat(parts, "case").sel(scope="Global", vessel_class="all", drop=True)
+        found[variant.title] = _headlines(varied, design, lengths, out=folder, **settings)
         new = set(varied.source.details["warnings"]) - set(world.source.details["warnings"])
         warnings += [f"With {variant.title}: {warning}" for warning in sorted(new)]
     with atomic_path(out / "sensitivity.json") as scratch:
@@ -130,14 +129,25 @@ def study(
         note(warning)
     values = xr.concat(list(found.values()), pd.Index(list(found), name="world", dtype=object))
     with figure_style():
-        return _findings(values, f"{days[0]:g} days (Hormuz {days[-1]:g})", warnings)
+        return _findings(values, f"{lengths[CASES[0]]:g} days (Hormuz {lengths[HORMUZ]:g})", warnings)
+
+
+def _headlines(world: World, design: Design, lengths: dict[Case, float], **settings: Any) -> xr.DataArray:
+    """(case, seed, scope, metric) for all ships."""
+    scenarios = [design.scenario(case, days) for case, days in lengths.items()]
+    results = run(scenarios, world, detail=[], lead_days=0, **settings)
+    parts = [sweep(results, design, [case], [days]).isel(days=0, drop=True) for case, days in lengths.items()]
+    return xr.concat(parts, "case").sel(vessel_class="all", drop=True)
 
 
 def _findings(values: xr.DataArray, lengths: str, warnings: list[str]) -> Findings:
-    figures = over_seeds(values)
+    regions = over_seeds(values)
+    figures = regions.sel(scope="Global", drop=True)
+    lost = regions["mean"].sel(metric=LOSS.paired)
+    local = {f"{case}: {short}": lost.sel(case=case, scope=scope) for case, scope, short in _NEAR_AND_FAR}
     blocks: list[Block] = [
-        "Each world is inferred again from the same calls and transits, with one thing changed. Malacca south "
-        "closes the strait where PortWatch counts its ships. End known is all three with a reopening date.",
+        "Each world is inferred again from the same calls and transits, with one thing changed. Malacca "
+        "south closes the strait where PortWatch counts its ships. End known is all three, with a date.",
         *warnings,
     ]
     for measure in (LOSS, PEAK):
@@ -145,6 +155,11 @@ def _findings(values: xr.DataArray, lengths: str, warnings: list[str]) -> Findin
         caption = f"{measure.title}: the world, paired, closed for {lengths}"
         blocks.append(Printed(f"sensitivity-{measure.name}", table.reset_index().round(4), caption))
     blocks += [
+        Printed(
+            "sensitivity-regions",
+            pd.DataFrame({"world": lost["world"], **local}).round(4),
+            f"{LOSS.title}: regions near the gate and far from it, paired",
+        ),
         SectionFigure(
             "sensitivity", _changes(figures.sel(metric=LOSS.paired)), "Paired losses, with 95% intervals."
         ),

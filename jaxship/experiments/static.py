@@ -49,11 +49,9 @@ def findings(results: Results, world: World, design: Design) -> Findings:
 
     def ratios(name: str) -> Figure:
         shown = tests[name].where(tests[f"{name}_differs"] == 1, 1).where(tests[name].notnull())
-        return plots.heatmaps({kind.title(): shown.sel(kind=kind) for kind in _KINDS}, 1, "{:z.2g}")
+        return plots.heatmaps({kind.title(): shown.sel(kind=kind) for kind in _KINDS}, "{:z.1f}", ratios=True)
 
-    reading = (
-        "Above 1, the fleet loses more than its exposure. A cell that its test cannot tell from 1 shows 1."
-    )
+    reading = "Above 1, the fleet loses more than its exposure. A cell that cannot be told from 1 shows 1.0."
     totals = whole[["exposure_%", "ratio", "ratio_±", "slope_ratio", "slope_ratio_±"]]
     blocks: list[Block] = [
         "Static exposure is the share of arrivals whose shortest route crosses a closed gate. Times the days "
@@ -66,7 +64,8 @@ def findings(results: Results, world: World, design: Design) -> Findings:
         Printed(
             "static-detours",
             _detours(world, whole["slope"], design),
-            "The slope that detours explain: ships a day × detour × a ship's calls a day, in % of all calls",
+            "Exposed legs, and the slope that their detours would give if as many ships kept setting out on "
+            "them. Fewer do, while ships are away on detours",
         ),
         SectionFigure(
             "static-ports", _scatter(ports), f"Panama closed for {days:g} days. The dashes mark equality."
@@ -78,8 +77,8 @@ def findings(results: Results, world: World, design: Design) -> Findings:
         SectionTable(
             "static-tests",
             tests.to_dataframe(["kind", "case", "scope"]).reset_index().round(4),
-            "The paper's null tests. 1 rejects the null: a ratio of 1 (by the 5th to 95th percentile of seeds), "
-            "or no slope, the static slope, or no shortfall (by the 95% interval of the mean)",
+            "The paper's null tests. 1 rejects the null: a ratio of 1 (by the 5th to 95th percentile of "
+            "seeds), or no slope, the static slope, or no shortfall (by the 95% interval of the mean)",
         ),
         SectionTable(
             "static-ports", ports.round(3), f"Arrivals missed by port, Panama closed for {days:g} days"
@@ -129,8 +128,9 @@ def exposure_misleads(tests: xr.Dataset, days: float) -> Claim:
     singles = tests.sel(case=[MALACCA.title, SUEZ.title, PANAMA.title])
     (malacca, suez, panama), differs = singles["ratio"].to_numpy(), singles["ratio_differs"].to_numpy()
     evidence = (
-        f"At {days:g} days the paired loss is {malacca:.2f} times the static one for Malacca, {suez:.2f} for Suez "
-        f"and {panama:.2f} for Panama. The test is that the seeds' 5th to 95th percentile lies on that side of 1."
+        f"At {days:g} days the paired loss is {malacca:.2f} times the static one for Malacca, {suez:.2f} for "
+        f"Suez and {panama:.2f} for Panama. The test is that the 5th to 95th percentile of seeds lies on "
+        "that side of 1."
     )
     return claim(
         "Static exposure overstates Malacca and understates Suez and Panama",
@@ -142,7 +142,7 @@ def exposure_misleads(tests: xr.Dataset, days: float) -> Claim:
 
 
 def detour_cost(world: World, gates: Sequence[str]) -> dict[str, float]:
-    """What closing the gates costs a day once all ships go round. Legs with no way round are left out.
+    """What a day's exposed legs cost if all go round. Legs with no way round are left out.
 
     A ship that is a day late ends the run short of a day's calls, at the mean rate of its class.
     """
@@ -156,7 +156,7 @@ def detour_cost(world: World, gates: Sequence[str]) -> dict[str, float]:
     return {
         "ships_a_day": ships.sum(),
         "detour_days": late_days.sum() / ships.sum() if ships.any() else np.nan,
-        "expected_slope": 100 * missed / calls.sum() if calls.any() else np.nan,
+        "slope_if_undiminished": 100 * missed / calls.sum() if calls.any() else np.nan,
     }
 
 
@@ -199,7 +199,7 @@ def _scatter(ports: pd.DataFrame) -> Figure:
         axes.scatter(shown["adaptive"], shown["static"], 12, COLOURS[0], alpha=0.5, linewidths=0)
         axes.plot([top / 1e5, top], [top / 1e5, top], "--", color=MUTED, lw=0.9)
         axes.set(title=title, xlabel="Arrivals missed, adaptive", ylabel="Arrivals missed, static")
-    logarithmic.set(xscale="log", yscale="log")
+    logarithmic.set(xscale="log", yscale="log", xlim=(top / 1e4, 2 * top), ylim=(top / 1e4, 2 * top))
     for axes, named in ((linear, ports[:_NAMED_PORTS]), (logarithmic, positive.nlargest(1, "adaptive"))):
         for port in named.itertuples():
             place = port.adaptive, port.static

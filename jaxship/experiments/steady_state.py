@@ -1,5 +1,8 @@
 """With no shock: do ports get the calls that were observed, and has the fleet settled by the baseline?"""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -13,13 +16,15 @@ from jaxship.experiments.findings import Block, Claim, Findings, Printed, claim
 from jaxship.report import COLOURS, SectionFigure, new_figure
 from jaxship.report.style import MUTED, RULE
 from jaxship.report.wording import CLASS_TITLES
-from jaxship.scenario import Scenario
+from jaxship.scenario import Scenario, Timeline
 from jaxship.world import World
 
 BLOCK_DAYS = 50
 # A place has settled once its calls in every later block are this near their final level, or within chance.
 SETTLED_WITHIN = 0.01
-_CHANCE_DEVIATIONS = 5
+# Chance is 3.3 standard errors of a week's mean, which is twice the half-width of its 90% band. Calls swing
+# slowly, so a block's mean is little steadier than a week's, and a Poisson error would be far too small.
+_BANDS_BY_CHANCE = 2
 
 _STATISTICS = ("pearson", "log_pearson", "spearman", "kendall")
 
@@ -35,9 +40,11 @@ def detailed(design: Design) -> list[Scenario]:
 def findings(results: Results, world: World, design: Design) -> Findings:
     observed = np.vstack([world.observed_calls.sum(axis=0), world.observed_calls])
     simulated = results.baseline_calls("port").to_numpy().T
-    calls = results.daily(design.no_shock().label)["twin_calls"].sel(vessel_class="all", drop=True)
-    calls = calls.assign_coords(day=calls["day"] + results.timeline.shock_day)
-    settled = settling(calls, len(results.seeds), results.timeline.baseline, results.timeline.shock_day)
+    daily = results.daily(design.no_shock().label).sel(vessel_class="all", drop=True)
+    daily = daily.assign_coords(day=daily["day"] + results.timeline.shock_day)
+    calls, seeds = daily["calls"], len(results.seeds)
+    band = np.sqrt(((daily["high"] - daily["smoothed"]) ** 2).mean("day"))
+    settled = settling(calls, _BANDS_BY_CHANCE * band / np.sqrt(seeds), results.timeline)
     first, last = results.timeline.baseline
 
     rows, fleet = [], []
@@ -54,13 +61,14 @@ def findings(results: Results, world: World, design: Design) -> Findings:
     )
     blocks: list[Block] = [
         f"Calls a day over days {first} to {last}, against those that the world was built from. This is fit, "
-        "not validation. An inferred world is made to match its calls exactly, so only chance and queues keep "
-        "it from r = 1; the paper's rests on observed moves, which is the harder test.",
+        "not validation. An inferred world is made to match its calls exactly, so only chance and queues "
+        "keep it from r = 1. The paper's calls follow from observed moves, which is the harder test.",
         Printed("steady-state-fleet", totals.round(2), "The fleet, and its calls a day"),
         Printed(
             "steady-state-correlations",
             pd.DataFrame(rows).round(5),
             "Observed against simulated calls per port. This is fit, not validation",
+            decimals=4,
         ),
         SectionFigure("steady-state-ports", _scatter(observed, simulated), "Each dot is a port."),
         Printed(
@@ -73,14 +81,13 @@ def findings(results: Results, world: World, design: Design) -> Findings:
             "steady-state-settling", _approach(calls, results), "With no shock. The baseline is shaded."
         ),
     ]
-    return Findings("steady-state", "The steady state", blocks, [has_settled(settled, first)])
+    return Findings("steady-state", "The steady state", blocks, [has_settled(settled, first, seeds)])
 
 
 def correlations(observed: np.ndarray, simulated: np.ndarray) -> dict[str, float]:
     """Over the ports with calls in either; for logs, in both. NaN where there is nothing to correlate."""
 
-    def of(test: object, x: np.ndarray, y: np.ndarray) -> float:
-        assert callable(test)
+    def of(test: Callable[..., Any], x: np.ndarray, y: np.ndarray) -> float:
         return float(test(x, y).statistic) if len(x) > 2 and np.ptp(x) and np.ptp(y) else np.nan
 
     either, both = observed + simulated > 0, observed * simulated > 0
@@ -90,14 +97,14 @@ def correlations(observed: np.ndarray, simulated: np.ndarray) -> dict[str, float
     return dict(zip(_STATISTICS, figures, strict=True))
 
 
-def settling(calls: xr.DataArray, seeds: int, baseline: tuple[int, int], shock_day: int) -> pd.DataFrame:
-    """For (day, scope) calls, as a mean over seeds. The final level is the mean from `shock_day` on."""
-    final = calls.sel(day=slice(shock_day, None)).mean("day")
-    calls, final = calls.isel(scope=final > 0), final[final > 0]
+def settling(calls: xr.DataArray, chance: xr.DataArray, timeline: Timeline) -> pd.DataFrame:
+    """For (day, scope) calls, which `chance` may move so far. The final level is from `shock_day` on."""
+    final = calls.sel(day=slice(timeline.shock_day, None)).mean("day")
+    calls, final, chance = (values.isel(scope=final > 0) for values in (calls, final, chance))
     blocks = calls.coarsen(day=BLOCK_DAYS, boundary="trim", coord_func="min").reduce(np.mean)
-    allowed = np.maximum(SETTLED_WITHIN * final, _CHANCE_DEVIATIONS * np.sqrt(final / (BLOCK_DAYS * seeds)))
+    allowed = chance.clip(min=SETTLED_WITHIN * final)
     unsettled = abs(blocks - final) > allowed
-    before = calls.sel(day=slice(baseline[0], baseline[1] - 1)).mean("day")
+    before = calls.sel(day=slice(timeline.baseline[0], timeline.baseline[1] - 1)).mean("day")
     columns = {
         "calls_a_day": final,
         "settled_by_day": (unsettled * (blocks["day"] + BLOCK_DAYS)).max("day"),
@@ -107,13 +114,17 @@ def settling(calls: xr.DataArray, seeds: int, baseline: tuple[int, int], shock_d
     return xr.Dataset(columns).to_dataframe().reset_index()
 
 
-def has_settled(table: pd.DataFrame, by_day: int) -> Claim:
+def has_settled(table: pd.DataFrame, by_day: int, seeds: int) -> Claim:
     days = table["settled_by_day"]
     evidence = (
-        f"The world and every region have settled by day {days.max():g}. The largest drift after the baseline "
-        f"is {table['drift_%'].abs().max():.2f}%."
+        f"The world and every region have settled by day {days.max():g}. The largest drift after the "
+        f"baseline is {table['drift_%'].abs().max():.2f}%."
     )
-    return claim(f"The fleet has settled by day {by_day}", days.max() <= by_day, days, evidence, "some calls")
+    statement, needs = (
+        f"The fleet has settled by day {by_day}",
+        "two seeds or more, to tell drift from chance",
+    )
+    return claim(statement, days.max() <= by_day, days if seeds > 1 else [], evidence, needs)
 
 
 def _scatter(observed: np.ndarray, simulated: np.ndarray) -> Figure:
