@@ -63,8 +63,8 @@ def default_batch(plan: Plan, devices: list[Any], seeds: int) -> int:
         return 1
     stats = [device.memory_stats() or {} for device in devices]
     free = min(stat.get("bytes_limit", 4 << 30) - stat.get("bytes_in_use", 0) for stat in stats)
-    # Half is left for the tables, and for larger buffers after a backlog.
-    fits = max(free // 2 // seed_bytes(plan), 1)
+    # A quarter is left for the tables, and for larger buffers after a backlog.
+    fits = max(3 * free // 4 // seed_bytes(plan), 1)
     rounds = math.ceil(seeds / (fits * len(devices)))
     return max(math.ceil(seeds / max(rounds * len(devices), 1)), 1)
 

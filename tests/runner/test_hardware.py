@@ -68,7 +68,7 @@ def test_a_gpu_takes_all_seeds_that_fit():
     plan = make_plan(SCENARIOS, WORLD)
 
     def gpu(room):
-        stats = {"bytes_limit": 2 * room * seed_bytes(plan) + 7, "bytes_in_use": 7}
+        stats = {"bytes_limit": (room + 1) * seed_bytes(plan) * 4 // 3, "bytes_in_use": 99}
         return SimpleNamespace(platform="gpu", memory_stats=lambda: stats)
 
     assert default_batch(plan, [gpu(80)], 50) == 50
