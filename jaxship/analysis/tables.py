@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 
 def scope_table(results: "Results", level: str) -> pd.DataFrame:
-    table = _described(results.metrics(level).sel(metric=list(METRICS)))
+    # A scenario at a time: the statistics take several copies of their input, which in a study is large.
+    parts = (results.metrics(level, label).sel(metric=list(METRICS)) for label in results.scenarios)
+    table = pd.concat([_described(part.expand_dims("scenario")) for part in parts], ignore_index=True)
     for position, name in enumerate(("closed", "days", "info"), 1):
         values = {label: getattr(scenario, name) for label, scenario in results.scenarios.items()}
         table.insert(position, name, table["scenario"].map(values))
