@@ -15,6 +15,8 @@ from jaxship.scenario.shocks import GateShock
 # about a day either way or more for a 30-day Suez closure, as large as the loss itself. The rule goes by
 # size because the interval from a few seeds is itself noisy, and would let lucky ports through.
 FIRM_CALLS = 16
+# No number of seeds helps below this: a seed's worst week is mostly chance, and a loss is a few ships.
+LEAST_CALLS_A_DAY = 2
 
 # Results may hold years before the shock, which would squeeze it into a corner of a chart.
 FIRST_DAY = -30
@@ -50,7 +52,7 @@ def daily_arrivals(results: Results, label: str, level: str) -> xr.Dataset:
 
 
 def firm_calls_a_day(results: Results) -> float:
-    return FIRM_CALLS / len(results.seeds)
+    return max(FIRM_CALLS / len(results.seeds), LEAST_CALLS_A_DAY)
 
 
 def chosen_label(results: Results, scenario: str | None) -> str:

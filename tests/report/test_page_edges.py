@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from jaxship.report import Section, SectionFigure, SectionTable, add_section, html, new_figure
+from jaxship.report.estimates import firm_calls_a_day
 from jaxship.report.folder import rebuild_report, write_report
 from jaxship.report.packing import pack
 from jaxship.runner import run
@@ -38,6 +39,11 @@ def test_small_ports_are_marked_and_never_top_a_ranking(study, study_folder, ope
     assert ports["name"][lost[~small].idxmax()] in page.locator("#port-name").text_content()
     find_port(page, worst)
     assert "Too small for a firm estimate" in page.locator("#port-text").inner_text()
+
+
+def test_many_seeds_do_not_make_a_tiny_port_firm(study):
+    runs = (dataclasses.replace(study, meta=study.meta | {"seeds": list(range(n))}) for n in (1, 8, 50))
+    assert [firm_calls_a_day(results) for results in runs] == [16, 2, 2]
 
 
 def test_one_seed_no_countries_and_a_gate_of_ones_own(open_report, tmp_path):
