@@ -101,8 +101,8 @@ def losses_grow_linearly(losses: xr.DataArray) -> Claim:
     long = losses.sel(days=slice(LINEAR_FROM_DAYS, None))
     powers = np.array([growth_exponent(curve) for curve in long])
     evidence = (
-        f"From {LINEAR_FROM_DAYS} days on, the paired loss grows as the duration to the power "
-        f"{powers.min():.2f} to {powers.max():.2f}. The test is within {TOLERANCE} of 1 for every closure."
+        f"For closures of {LINEAR_FROM_DAYS} days or more, the paired loss grows as their length to the "
+        f"power {powers.min():.2f} to {powers.max():.2f}. The test is within {TOLERANCE} of 1 for every closure."
     )
     needs = f"two durations of {LINEAR_FROM_DAYS} days or more, and a loss from each closure"
     return claim("Losses grow linearly", (abs(powers - 1) <= TOLERANCE).all(), powers, evidence, needs)

@@ -14,7 +14,7 @@ from jaxship.experiments import paper
 from jaxship.experiments.design import Design
 from jaxship.experiments.findings import Block, Claim, Findings, Printed, claim
 from jaxship.report import COLOURS, SectionFigure, new_figure
-from jaxship.report.style import MUTED, RULE
+from jaxship.report.style import INK, MUTED, RULE
 from jaxship.report.wording import CLASS_TITLES
 from jaxship.scenario import Scenario, Timeline
 from jaxship.world import World
@@ -152,7 +152,7 @@ def _approach(calls: xr.DataArray, results: Results) -> Figure:
         axes.axvspan(*results.timeline.baseline, color=RULE, alpha=0.6, lw=0)
         lines = axes.plot(shown["day"], shown.drop_sel(scope="Global"), color=COLOURS[5], lw=0.6)
         lines[0].set_label("Regions")
-        axes.plot(shown["day"], shown.sel(scope="Global"), color=COLOURS[-1], lw=1.2, label="World")
+        axes.plot(shown["day"], shown.sel(scope="Global"), color=INK, lw=1.2, label="World")
         axes.set(title=title, xlabel="Days since the start", ylabel="Calls / final level")
     close_up.set_ylim(0.95, 1.05)
     daily.legend(loc="lower right")
