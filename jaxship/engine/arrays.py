@@ -1,12 +1,10 @@
 """Array operations in the forms that XLA runs fast on CPUs and GPUs alike."""
 
-import functools
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jax import lax
 from jax.custom_batching import custom_vmap
 from jaxtyping import Array, ArrayLike, Bool, Int, UInt32
@@ -16,31 +14,13 @@ WORD = 32
 Value = TypeVar("Value")
 
 
-# XLA's CPU backend fuses cheap arithmetic into every look-up that uses it, where it runs unvectorised and
-# once per user. Barriers stop that and halve the step, but only if XLA is told to keep them.
-_CPU_OPTIONS = {"xla_disable_hlo_passes": "cse_barrier_expander", "xla_cpu_prefer_vector_width": 512}
-
-
 def settled(value: Value) -> Value:
-    """The same value, computed once and kept in memory."""
+    """The same value, computed once and kept in memory.
+
+    XLA's CPU backend fuses cheap arithmetic into every look-up that uses it, where it runs unvectorised
+    and once per user. Stopping that halves the step. It takes effect under `programs.call`.
+    """
     return lax.optimization_barrier(value) if jax.default_backend() == "cpu" else value
-
-
-@functools.cache
-def compiled(function: Callable, *static: str) -> Callable:
-    """`jax.jit`, with the options that `settled` needs."""
-    return jax.jit(function, static_argnames=static, compiler_options=_compiler_options())
-
-
-@functools.cache
-def _compiler_options() -> dict[str, Any] | None:
-    if jax.default_backend() != "cpu":
-        return None
-    try:
-        jax.jit(settled, compiler_options=_CPU_OPTIONS)(np.int32(0))
-    except jax.errors.JaxRuntimeError:  # an XLA that has dropped one of them is slower, but as right
-        return None
-    return _CPU_OPTIONS
 
 
 def take(table: Array, index: Array) -> Array:

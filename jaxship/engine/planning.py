@@ -179,10 +179,10 @@ def _astar_planner(world: World, chart: Chart, disruption: Disruption) -> Callab
     ends = zip(np.asarray(chart.edge).tolist(), np.asarray(chart.head).tolist(), strict=True)
     arc_of = {end: arc for arc, end in enumerate(ends)}
 
-    def plan(queries: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-        queries, plans = np.asarray(queries), np.zeros((len(Plan._fields), len(wanted)), np.int32)
+    def plan(queries: Array, wanted: Array) -> np.ndarray:
+        columns, plans = np.asarray(queries), np.zeros((len(Plan._fields), len(wanted)), np.int32)
         for slot in np.flatnonzero(np.asarray(wanted)):
-            node, time, port, vessel_class, lot = queries[:, slot].tolist()
+            node, time, port, vessel_class, lot = columns[:, slot].tolist()
             hops = navigator.route(node, port, time, disruption.beliefs(time, vessel_class, lot / ONE))
             arrival = NEVER if hops is None else hops[-1].exit if hops else time
             shocked = [(arc_of[hop[:2]], hop.entry, hop.exit) for hop in hops or () if hop[:2] in arc_of]

@@ -13,8 +13,8 @@ import pandas as pd
 from jax import lax
 from jaxtyping import Array
 
-from jaxship.engine import departure
-from jaxship.engine.arrays import compiled, over_seeds
+from jaxship.engine import departure, programs
+from jaxship.engine.arrays import over_seeds
 from jaxship.engine.buffers import Sizes, chunk_size, usual_sizes
 from jaxship.engine.chart import Chart, make_chart
 from jaxship.engine.moves import MoveRows
@@ -134,7 +134,8 @@ class Simulator:
         if prepared.shocks.routes is None:
             return state
         return State(
-            compiled(_fork)(self.tables, prepared.shocks.routes, state.fleet, np.int32(state.day)), state.day
+            programs.call(_fork, self.tables, prepared.shocks.routes, state.fleet, np.int32(state.day)),
+            state.day,
         )
 
     def advance(
@@ -171,8 +172,9 @@ class Simulator:
                 if not any(sizes.holds(needs) for sizes in self.sizes):
                     self.sizes.append(self.sizes[-1].grown(needs))
                 sizes = next(sizes for sizes in self.sizes if sizes.holds(needs))
-            after, block = compiled(scan_block, "sizes", "logged")(
-                self.tables, shocks, fleet, np.int32(first), np.int32(first + days), sizes, log
+            span = np.int32(first), np.int32(first + days)
+            after, block = programs.call(
+                scan_block, self.tables, shocks, fleet, *span, sizes=sizes, logged=log
             )
             daily = np.asarray(block.needs).max(axis=0)[:days]
             if sizes.holds(daily):

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from jaxship.engine import programs
 from jaxship.engine.departure import Departures, begin_voyage, is_exposed
 from jaxship.engine.simulator import Prepared, Simulator
 from jaxship.engine.state import ARRIVES, AT_GATE, Leg
@@ -102,7 +103,9 @@ class Tracks:
             _begin(self._simulator.tables, self._routes, np.uint32(self._seed), departures)
         )
         while voyage.under_way.any():
-            after, stretch = jax.device_get(_stretch(self._routes.planner, self._routes.limits, voyage))
+            after, stretch = jax.device_get(
+                programs.call(sail_stretch, self._routes.planner, self._routes.limits, voyage)
+            )
             start = voyage.query
             yield from self._walk(next_hop, ship, start.node, stretch.target, stretch.stop, start.time)
             crossed = (
@@ -135,4 +138,3 @@ class Tracks:
 
 _is_exposed = jax.jit(is_exposed)
 _begin = jax.jit(begin_voyage)
-_stretch = jax.jit(sail_stretch)

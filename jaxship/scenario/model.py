@@ -79,6 +79,9 @@ class Scenario(Checked):
         shocks = [Closure(gate=name, days=days, info=info, warning_days=warning_days) for name in unique]
         if timeline is None:
             usual = Timeline()
+            longest = MAX_DAYS - usual.shock_day - 100
+            if days > longest:
+                raise InputError(f"A closure lasts at most {longest:,} days, not {days:g}.")
             timeline = Timeline(end_day=max(usual.end_day, usual.shock_day + math.ceil(days) + 100))
         return cls(shocks=tuple(shocks), timeline=timeline)
 

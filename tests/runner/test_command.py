@@ -62,7 +62,7 @@ def test_flags_make_the_scenario(monkeypatch):
         ("--close west --days -1", "days"),
         ("--close west --days nan", "days"),
         ("--close west --days inf", "days"),
-        ("--close west --days 19999", "20000"),
+        ("--close west --days 19999", "18,700 days"),
         ("--close west --days 3 --warning-days 5", "--info warning"),
         ("--close west --days 3 --seeds 0", "--seeds"),
         ("--close west --days 3 --world west.toml", "not a jaxship world"),

@@ -109,6 +109,8 @@ def test_closing_gates_by_name():
         2,
     )
     assert Scenario.closing("suez", 365).timeline.end_day == 1665
+    with pytest.raises(InputError, match="at most 18,700 days"):
+        Scenario.closing("suez", 19_999)
     with pytest.raises(InputError, match="days"):
         Closure(gate="suez", days=-3)
 
