@@ -102,7 +102,7 @@ def losses_grow_linearly(losses: xr.DataArray) -> Claim:
     powers = np.array([growth_exponent(curve) for curve in long])
     evidence = (
         f"For closures of {LINEAR_FROM_DAYS} days or more, the paired loss grows as their length to the "
-        f"power {powers.min():.2f} to {powers.max():.2f}. The test is within {TOLERANCE} of 1 for every closure."
+        f"power {powers.min():.2f} to {powers.max():.2f}. The test is within {TOLERANCE} of 1 for each."
     )
     needs = f"two durations of {LINEAR_FROM_DAYS} days or more, and a loss from each closure"
     return claim("Losses grow linearly", (abs(powers - 1) <= TOLERANCE).all(), powers, evidence, needs)

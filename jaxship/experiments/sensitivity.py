@@ -1,6 +1,7 @@
 """How far the headline results move when an inferred world is rebuilt with one assumption changed."""
 
 import dataclasses
+import gc
 import itertools
 import json
 import re
@@ -8,6 +9,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import jax
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -136,6 +138,9 @@ def _headlines(world: World, design: Design, lengths: dict[Case, float], **setti
     """(case, seed, scope, metric) for all ships."""
     scenarios = [design.scenario(case, days) for case, days in lengths.items()]
     results = run(scenarios, world, detail=[], lead_days=0, **settings)
+    # Each world compiles its own programs. Ten worlds' worth exceed Linux's limit on memory maps, and crash.
+    jax.clear_caches()
+    gc.collect()
     parts = [sweep(results, design, [case], [days]).isel(days=0, drop=True) for case, days in lengths.items()]
     return xr.concat(parts, "case").sel(vessel_class="all", drop=True)
 

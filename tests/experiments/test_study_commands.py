@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -127,8 +128,12 @@ def test_sensitivity_runs_each_variant_and_spares_a_strangers_files(invoke, infe
     assert invoke("sensitivity --world inferred.world --out .").exit_code == 2
     assert mine.read_text() == "mine"
 
+    maps = Path("/proc/self/maps")
+    before = maps.exists() and maps.read_text().count("\n")
     result = invoke("sensitivity --world inferred.world --vary berths --seeds 1 --out out")
     assert result.exit_code == 0, result.output
+    if before:  # A world's compiled programs take thousands, of the 65,530 that Linux allows.
+        assert maps.read_text().count("\n") < before + 1500
     assert "There is no world with none" in result.stderr
     table = pd.read_csv("out/sensitivity-loss.csv", index_col="world")
     assert table.index.tolist() == ["as given", "few berths"]
