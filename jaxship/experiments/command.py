@@ -69,12 +69,11 @@ def _run_studies(
     _fewer_seeds(settings, quick, QUICK_SEEDS)
 
     from jaxship.experiments.findings import METRICS_NOTE, WIDTH
-    from jaxship.experiments.memory import Trimming
     from jaxship.experiments.studies import simulate, write_up
 
     with progress_bar() as progress:
         loaded = load_world(world)
-        results = simulate(studies, loaded, design, out=out, progress=Trimming(progress), **settings)
+        results = simulate(studies, loaded, design, out=out, progress=progress, **settings)
     about = f"World: {loaded.source.description.rstrip('.')}. Seeds: {len(results.seeds)}."
     click.echo(textwrap.fill(about if name == "steady-state" else f"{about} {METRICS_NOTE}", WIDTH))
     page = write_up(studies, results, loaded, design, out, lambda text: click.echo(f"\n{text}"))
@@ -129,12 +128,11 @@ def sensitivity(world: Path | None, out: Path | None, quick: bool, vary: str | N
 
     from jaxship import report
     from jaxship.experiments.design import Design
-    from jaxship.experiments.memory import Trimming
     from jaxship.experiments.sensitivity import study
 
     with progress_bar() as progress:
         loaded = load_world(world)
-        found = study(loaded, Design(), names, out, progress.note, progress=Trimming(progress), **settings)
+        found = study(loaded, Design(), names, out, progress.note, progress=progress, **settings)
     click.echo(found.text())
     report.add_section(out, found.section())
     page = report.write_report(None, out, title=f"The {loaded.source.kind} world's assumptions")

@@ -138,7 +138,7 @@ def _headlines(world: World, design: Design, lengths: dict[Case, float], **setti
     """(case, seed, scope, metric) for all ships."""
     scenarios = [design.scenario(case, days) for case, days in lengths.items()]
     results = run(scenarios, world, detail=[], lead_days=0, **settings)
-    # Each world compiles its own programs. Ten worlds' worth exceed Linux's limit on memory maps, and crash.
+    # Each world compiles its own programs, which no later one can use. Free their memory now.
     jax.clear_caches()
     gc.collect()
     parts = [sweep(results, design, [case], [days]).isel(days=0, drop=True) for case, days in lengths.items()]

@@ -11,8 +11,9 @@ from jaxship.errors import InputError
 from jaxship.runner.batch import Batch
 from jaxship.runner.cluster import Cluster
 from jaxship.runner.devices import configure_jax
-from jaxship.runner.keeper import Keeper
+from jaxship.runner.keeper import Keeper, Pace
 from jaxship.runner.local import Threads
+from jaxship.runner.memory import RELEASE_SECONDS, release_memory
 from jaxship.runner.plan import Plan, make_plan
 from jaxship.runner.progress import Progress
 from jaxship.scenario import Scenario
@@ -88,7 +89,7 @@ def _work(
     seeds: int,
     progress: Progress,
 ) -> None:
-    tally, said = keeper.tally, set()
+    tally, said, releasing = keeper.tally, set(), Pace(RELEASE_SECONDS)
 
     def report(begun: list[Batch]) -> None:
         done = len(tally.seeds) + sum(len(batch.seeds) * batch.share_done(plan) for batch in begun)
@@ -99,6 +100,7 @@ def _work(
         if finished is not None:
             tally.add(*finished)
         under_way = list(workers.under_way.values())
+        releasing.when_due(release_memory)
         if len(tally.seeds) < seeds:
             keeper.keep_up(under_way)
         for note in workers.notes():
