@@ -7,6 +7,7 @@ from numba import njit
 
 from experiments.benchmark.event_queue import EventQueue
 from experiments.benchmark.measure import TRIPLE, median_seconds, one_seed, timed
+from experiments.benchmark.phases import time_phases
 from experiments.benchmark.simpy_model import run_simpy
 from jaxship import Scenario, Timeline, World
 from jaxship.engine import Simulator
@@ -54,6 +55,7 @@ def compare_engines(world: World, repeats: int) -> None:
         raise SystemExit("SimPy disagrees with jaxship.")
 
     print(f"  Floor for random reads: {1000 * _read_floor(simulator):.3f} ms a day")
+    time_phases(simulator)
     _order_within_a_day(simulator, queue)
 
 

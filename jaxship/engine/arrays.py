@@ -80,6 +80,7 @@ class Marked(NamedTuple):
     def total(self) -> Int[Array, ""]:
         return self.ends[-1]
 
+    @jax.named_scope("finding ships")
     def pick(self, size: int, skip: ArrayLike = 0) -> tuple[Int[Array, " slots"], Bool[Array, " slots"]]:
         """The first `size` marked places after `skip` of them, in order, and which slots hold one."""
         rank = jnp.arange(size) + skip
@@ -98,6 +99,7 @@ class Marked(NamedTuple):
         return settled((jnp.where(filled, place, 0), filled))
 
 
+@jax.named_scope("finding ships")
 def mark(mask: Bool[Array, " n"]) -> Marked:
     flags = settled(jnp.pad(mask, (0, -len(mask) % WORD))).reshape(-1, WORD).astype(jnp.uint32)
     words = (flags << jnp.arange(WORD, dtype=jnp.uint32)[None, :]).sum(axis=1, dtype=jnp.uint32)

@@ -8,6 +8,7 @@ their ships are put in order. Minutes here count from midnight.
 import itertools
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Bool, Int
@@ -45,6 +46,7 @@ class Quays(NamedTuple):
         return self._replace(leaving=leaving, freed=add(self.freed, _cell(port, minute, n) + n, -1, leaves))
 
 
+@jax.named_scope("berths")
 def berth_minutes(
     quays: Quays,
     port: Int[Array, " slots"],

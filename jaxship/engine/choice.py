@@ -1,5 +1,6 @@
 """Picking the next port."""
 
+import jax
 import jax.numpy as jnp
 from jaxtyping import Array
 
@@ -12,6 +13,7 @@ from jaxship.engine.state import ARRIVES, WAKES, Leg
 from jaxship.engine.tables import WorldTables
 
 
+@jax.named_scope("next port")
 def next_leg(
     world: WorldTables, demand: Demand | None, day: Array, key: Array, vessel_class: Array, leg: Leg
 ) -> Leg:

@@ -3,6 +3,7 @@
 import dataclasses
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jaxtyping import Array
 
@@ -26,6 +27,7 @@ class Departures(NamedTuple):
     goes: Array
 
 
+@jax.named_scope("legs")
 def depart(
     world: WorldTables, routes: Routes | None, fleet: Fleet, departures: Departures, chunk: int
 ) -> tuple[Fleet, Array, Array]:

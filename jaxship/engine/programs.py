@@ -32,11 +32,11 @@ def _program(function: Callable, _shapes: Hashable, **static: Hashable) -> Calla
     def program(*arguments: Any) -> Any:
         return function(*arguments, **static)
 
-    return jax.jit(program, compiler_options=_compiler_options())
+    return jax.jit(program, compiler_options=compiler_options())
 
 
 @functools.cache
-def _compiler_options() -> dict[str, Any] | None:
+def compiler_options() -> dict[str, Any] | None:
     if jax.default_backend() != "cpu":
         return None
     try:

@@ -3,6 +3,7 @@
 import dataclasses
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Bool, Int
@@ -80,6 +81,7 @@ def day_step(
         slot, filled = again.pick(sizes.later_due)
         return today, take(ship, slot), filled, again.total, needs
 
+    @jax.named_scope("later turns")
     def later_turn(carry: tuple) -> tuple:
         today, ship, filled, count, total, needs = carry
         queue = (sizes.later_contested, sizes.later_contested_leaving)
