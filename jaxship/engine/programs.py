@@ -9,7 +9,7 @@ import jax
 import numpy as np
 
 # On a CPU a program holds a thousand memory maps, and Linux ends a process that has 65,530. `jax.jit`
-# alone keeps every program, so a session that tried some dozens of worlds would die.
+# alone keeps every program, so a notebook that tried some dozens of worlds would die.
 KEPT = 24
 
 # Without the first, XLA drops the barriers of `arrays.settled` before it fuses.
