@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import io
 import json
 import os
 import uuid
@@ -21,7 +22,11 @@ Arrays = dict[str, np.ndarray]
 CACHE_LIMIT_BYTES = 4 << 30
 
 # What numpy and zipfile raise on a file that is cut short, altered or something else altogether.
-_DAMAGE = (ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
+_DAMAGE = (ValueError, KeyError, TypeError, EOFError, OSError, RuntimeError, zipfile.BadZipFile, zlib.error)
+
+
+class NewerFormat(InputError):
+    """A sound file from a later release, which must not be taken for a damaged one."""
 
 
 @contextlib.contextmanager
@@ -47,7 +52,7 @@ def save_archive(
     path: Path, kind: str, version: int, meta: Mapping[str, Any], arrays: Arrays, compress: bool = True
 ) -> None:
     """Write arrays and JSON-able `meta` as one `.npz` file that states its kind and format version."""
-    header = json.dumps({"kind": kind, "version": version, "meta": meta}).encode()
+    header = json.dumps({"kind": kind, "version": version, "meta": meta, "arrays": list(arrays)}).encode()
     members: dict[str, Any] = {"_header": np.frombuffer(header, np.uint8), **arrays}
     with atomic_path(path) as scratch, scratch.open("wb") as file:
         (np.savez_compressed if compress else np.savez)(file, **members)
@@ -56,22 +61,30 @@ def save_archive(
 def load_archive(path: Path, kind: str, version: int) -> tuple[dict[str, Any], Arrays]:
     """Read what `save_archive` wrote. Zip's checksums catch damage, and nothing is ever unpickled."""
     try:
-        with path.open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
-            header = json.loads(archive["_header"].tobytes())
+        file = path.open("rb")
+    except OSError as error:
+        raise InputError(f"Cannot read the {kind} {path}: {error.strerror}. Check the path.") from error
+    try:
+        with file, zipfile.ZipFile(file) as archive:
+            header = json.loads(_member(archive, "_header").tobytes())
             if header["kind"] != kind:
                 raise KeyError(kind)
             newer = header["version"] > version
-            arrays = {} if newer else {name: archive[name] for name in archive.files if name != "_header"}
-    except OSError as error:
-        raise InputError(f"Cannot read the {kind} {path}: {error.strerror}. Check the path.") from error
+            # By the header's list, as zip's own has no checksum.
+            arrays = {} if newer else {name: _member(archive, name) for name in header["arrays"]}
     except _DAMAGE as error:
         raise InputError(f"{path} is not a jaxship {kind} file, or it is damaged. Make it again.") from error
     if newer:
-        raise InputError(
+        raise NewerFormat(
             f"{path} has {kind} format {header['version']}; this release reads up to {version}. "
             "Upgrade jaxship."
         )
     return header["meta"], arrays
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> np.ndarray:
+    """Read to its end first: only there does zip check it, and numpy would trust a damaged shape."""
+    return np.lib.format.read_array(io.BytesIO(archive.read(f"{name}.npy")), allow_pickle=False)
 
 
 def fingerprint(*parts: Any) -> str:

@@ -1,24 +1,20 @@
 """Numbered checkpoints in one folder. This is the only module that knows orbax."""
 
 import contextlib
-import errno
-import json
+import dataclasses
+import functools
 import logging
-import os
 import shutil
-import tempfile
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from jaxship.errors import InputError
-from jaxship.storage import Arrays
+from jaxship.storage import Arrays, NewerFormat, load_archive, save_archive
 
 FORMAT_VERSION = 1
 KEPT = 2
+ARCHIVE = "state.npz"
 
 
 class DamagedCheckpoint(Exception):
@@ -34,21 +30,15 @@ def save_checkpoint(folder: Path, meta: dict[str, Any], arrays: Arrays) -> None:
     """Orbax writes under another name and renames, so a checkpoint is whole or absent."""
     earlier = checkpoints_in(folder)
     path = folder / f"step-{int(earlier[0].name[-8:]) + 1 if earlier else 1:08d}"
-    # Orbax takes no empty array, and does not notice every changed byte: the header covers both.
-    contents = {name: [part.dtype.str, part.shape, _checksum(part)] for name, part in arrays.items()}
-    header = json.dumps({"version": FORMAT_VERSION, "meta": meta, "arrays": contents}).encode()
-    tree = {f"a{number}": part for number, part in enumerate(arrays.values()) if part.size}
-    tree["header"] = np.frombuffer(zlib.compress(header), np.uint8)
     try:
-        _check_room(folder, sum(part.nbytes for part in tree.values()))
         with _checkpointer() as checkpointer:
-            checkpointer.save(path.resolve(), tree)
-    except (OSError, ValueError) as error:
+            checkpointer.save(path.resolve(), meta=meta, arrays=arrays)
+    except (OSError, InputError) as error:
         remove_checkpoints(folder, keep=earlier)
-        reason = getattr(error, "strerror", None) or str(error).split(" [")[0]
+        cause = error if isinstance(error, OSError) else error.__cause__
         raise InputError(
-            f"Cannot write a checkpoint in {folder}: {reason}. Free some space or choose another "
-            "--checkpoints, then run the same command again."
+            f"Cannot write a checkpoint in {folder}: {getattr(cause, 'strerror', None) or cause}. Free some "
+            "space or choose another --checkpoints, then run the same command again."
         ) from error
     remove_checkpoints(folder, keep=[path, *earlier][:KEPT])
 
@@ -56,46 +46,17 @@ def save_checkpoint(folder: Path, meta: dict[str, Any], arrays: Arrays) -> None:
 def load_checkpoint(path: Path) -> tuple[dict[str, Any], Arrays]:
     try:
         with _checkpointer() as checkpointer:
-            tree = checkpointer.restore(path.resolve())
-        header = json.loads(zlib.decompress(tree["header"].tobytes()))
-        newer, arrays = header["version"] > FORMAT_VERSION, {}
-        for number, (name, (dtype, shape, checksum)) in enumerate({} if newer else header["arrays"].items()):
-            arrays[name] = np.asarray(tree[f"a{number}"]) if all(shape) else np.empty(shape, dtype)
-            if [arrays[name].dtype.str, list(arrays[name].shape), _checksum(arrays[name])] != [
-                dtype,
-                shape,
-                checksum,
-            ]:
-                raise ValueError(f"{name} has changed")
-    except Exception as error:  # orbax and tensorstore raise many kinds, bare `Exception` among them
+            return checkpointer.restore(path.resolve())
+    except NewerFormat:
+        raise
+    except (OSError, ValueError, InputError) as error:
         raise DamagedCheckpoint(path) from error
-    if newer:
-        raise InputError(
-            f"{path} has checkpoint format {header['version']}; this release reads up to {FORMAT_VERSION}. "
-            "Upgrade jaxship."
-        )
-    return header["meta"], arrays
 
 
 def remove_checkpoints(folder: Path, keep: list[Path]) -> None:
     """Half-written ones too."""
     for path in set(folder.glob("step-*")) - set(keep):
         shutil.rmtree(path, ignore_errors=True)
-
-
-def _check_room(folder: Path, size_bytes: int) -> None:
-    """Asked first, because after one of orbax's writes fails the others go on, and print tracebacks."""
-    if hasattr(os, "posix_fallocate"):
-        with tempfile.TemporaryFile(dir=folder) as trial:
-            try:
-                os.posix_fallocate(trial.fileno(), 0, size_bytes)
-            except OSError as error:
-                if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):  # not "unsupported"
-                    raise
-
-
-def _checksum(array: np.ndarray) -> int:
-    return zlib.crc32(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
 
 
 @contextlib.contextmanager
@@ -106,7 +67,38 @@ def _checkpointer() -> Iterator[Any]:
     log = logging.getLogger("absl")
     disabled, log.disabled = log.disabled, True
     try:
-        with ocp.PyTreeCheckpointer() as checkpointer:
+        with ocp.Checkpointer(_handler()) as checkpointer:
             yield checkpointer
     finally:
         log.disabled = disabled
+
+
+@functools.cache
+def _handler() -> Any:
+    """Writes one archive, on the caller's thread.
+
+    Orbax's own handlers for arrays write in the background. When one write fails the others go on, and
+    leave files behind after the clean-up. They also copy every array, and miss some changed bytes.
+    """
+    import orbax.checkpoint as ocp
+
+    class Handler(ocp.CheckpointHandler):
+        def save(self, directory: Path, args: "Save") -> None:
+            path = Path(directory, ARCHIVE)
+            save_archive(path, "checkpoint", FORMAT_VERSION, args.meta, args.arrays, compress=False)
+
+        def restore(self, directory: Path, args: "Restore") -> tuple[dict[str, Any], Arrays]:
+            return load_archive(Path(directory, ARCHIVE), "checkpoint", FORMAT_VERSION)
+
+    @ocp.args.register_with_handler(Handler, for_save=True)
+    @dataclasses.dataclass
+    class Save(ocp.args.CheckpointArgs):
+        meta: dict[str, Any]
+        arrays: Arrays
+
+    @ocp.args.register_with_handler(Handler, for_restore=True)
+    @dataclasses.dataclass
+    class Restore(ocp.args.CheckpointArgs):
+        pass
+
+    return Handler()

@@ -113,7 +113,7 @@ def test_damage_falls_back_on_what_was_saved_before(tmp_path, started):
     expected = expected_files(tmp_path)
     interrupt(1, 2)
     newest = checkpoints_in(interrupt(3, 2))[0]
-    for path in (newest / "manifest.ocdbt", Path("out/results.npz")):
+    for path in (newest / "state.npz", Path("out/results.npz")):
         path.write_bytes(path.read_bytes()[:40])
     started.clear()
     study(out="out", progress=(heard := Heard()))
@@ -201,14 +201,16 @@ def test_a_full_disk_is_a_clear_error_and_loses_nothing(seconds, message, tmp_pa
     assert started == [3] and csv_files(tmp_path / "out") == expected
 
 
-@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
-def test_a_disk_that_fills_during_a_checkpoint_keeps_the_one_before(tmp_path, monkeypatch):
-    noise = {"noise": np.random.default_rng(0).random(5000)}
+def test_a_disk_that_fills_during_a_checkpoint_keeps_the_one_before(tmp_path, capfd):
+    """Repeated, because a write that outlived its failed save would win the race only now and then."""
+    noise = {str(number): np.random.default_rng(number).random(5000) for number in range(8)}
     save_checkpoint(tmp_path, {"number": 1}, noise)
-    monkeypatch.setattr("jaxship.runner.checkpoints._check_room", lambda folder, size: None)
-    with no_room(), pytest.raises(InputError, match="Cannot write a checkpoint"):
-        save_checkpoint(tmp_path, {"number": 2}, noise)
-    assert [load_checkpoint(path)[0] for path in tmp_path.iterdir()] == [{"number": 1}]
+    capfd.readouterr()
+    for _ in range(100):
+        with no_room(), pytest.raises(InputError, match=r"Cannot write a checkpoint.*File too large\. Free"):
+            save_checkpoint(tmp_path, {"number": 2}, noise)
+        assert [load_checkpoint(path)[0] for path in tmp_path.iterdir()] == [{"number": 1}]
+    assert not capfd.readouterr().err
 
 
 def test_killed_at_random_moments(tmp_path):
