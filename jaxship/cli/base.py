@@ -1,5 +1,7 @@
 """What all commands share."""
 
+import atexit
+import gc
 from typing import Any
 
 import click
@@ -11,8 +13,21 @@ class Commands(click.Group):
     """Turns an `InputError` into one message and exit status 2."""
 
     def invoke(self, ctx: click.Context) -> Any:
+        _spare_the_collector(ctx)
         try:
             return super().invoke(ctx)
         except InputError as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(2)
+
+
+def _spare_the_collector(ctx: click.Context) -> None:
+    """Full collections walk all of JAX and pandas, and stop every thread: 2 s of a short run, exit included.
+
+    Young objects are collected as often as ever, so memory does not suffer.
+    """
+    young, middle, old = gc.get_threshold()
+    gc.set_threshold(young, middle, 1000)
+    ctx.call_on_close(lambda: gc.set_threshold(young, middle, old))
+    atexit.unregister(gc.freeze)
+    atexit.register(gc.freeze)
