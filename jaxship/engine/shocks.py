@@ -67,8 +67,7 @@ def scaled_berths(berths: np.ndarray, factor: np.ndarray) -> np.ndarray:
 
 def _routes(world: World, disruption: Disruption, end_day: int, chart_of: Callable[[tuple], Chart]) -> Routes:
     obstacles, limits = disruption.obstacles, disruption.limits
-    edges = np.concatenate([obstacle.edges for obstacle in obstacles] + [limit.edges for limit in limits])
-    chart = chart_of(tuple(np.unique(edges).tolist()))
+    chart = chart_of(disruption.edges())
     ends = [obstacle.window.end for obstacle in obstacles]
     ends += [(max(limit.per_day) + 1) * MINUTES_PER_DAY for limit in limits]
     return Routes(

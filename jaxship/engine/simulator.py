@@ -2,6 +2,7 @@
 
 import dataclasses
 import threading
+import weakref
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -98,14 +99,15 @@ class Simulator:
         self.sizes = [usual_sizes(world)]
         """The buffer sizes tried so far, smallest first."""
         self._start_up = StartUp(world)
-        self._charts: dict[tuple[int, ...], Chart] = {}
-        self._lock = threading.Lock()
+        self._charts = weakref.WeakValueDictionary[tuple[int, ...], Chart]()
+        self._lock, self._charting = threading.Lock(), threading.Lock()
 
     def chart(self, edges: tuple[int, ...]) -> Chart:
-        with self._lock:
-            if edges not in self._charts:
-                self._charts[edges] = make_chart(self.world, np.array(edges, int))
-            return self._charts[edges]
+        """Shared for as long as any prepared scenario uses it."""
+        with self._charting:
+            if (chart := self._charts.get(edges)) is None:
+                chart = self._charts[edges] = make_chart(self.world, np.array(edges, int))
+            return chart
 
     def prepare(self, scenario: Scenario) -> Prepared:
         if scenario.timeline.end_day > self.end_day:

@@ -55,9 +55,9 @@ class Batch:
         return day / (timeline.end_day + len(plan.scenarios) * window)
 
 
-def steps(bench: Bench, batch: Batch) -> Iterator[Batch]:
-    """The batch after each stride, until all its stages are finished."""
-    while batch.stage < len(bench.plan.scenarios):
+def steps(bench: Bench, batch: Batch, stop: int) -> Iterator[Batch]:
+    """The batch after each stride, until the scenarios before number `stop` are finished."""
+    while batch.stage < stop:
         if batch.state is None or batch.state.day < bench.plan.timeline.end_day:
             batch = _twin_stride(bench, batch) if batch.stage == TWIN else _scenario_stride(bench, batch)
         else:
@@ -70,9 +70,8 @@ def _twin_stride(bench: Bench, batch: Batch) -> Batch:
     plan, state, forks = bench.plan, batch.state or bench.simulator.start(batch.seeds), batch.forks
     stops = {plan.quiet_until, plan.timeline.end_day}
     if state.day >= plan.quiet_until:
-        fork_days = set(map(bench.fork_day, range(len(plan.scenarios))))
-        forks = {**forks, state.day: state} if state.day in fork_days else forks
-        stops |= fork_days
+        forks = {**forks, state.day: state} if state.day in plan.fork_days else forks
+        stops |= set(plan.fork_days)
     stop = min(state.day + STRIDE_DAYS, *(day for day in stops if day > state.day))
     after, recording = bench.simulator.advance(state, stop)
     calls = batch.calls + _from_day(recording.calls, state.day, plan.first_kept)
@@ -81,7 +80,7 @@ def _twin_stride(bench: Bench, batch: Batch) -> Batch:
 
 def _scenario_stride(bench: Bench, batch: Batch) -> Batch:
     timeline, prepared = bench.plan.timeline, bench.prepared(batch.stage)
-    state = batch.state or bench.simulator.fork(batch.forks[bench.fork_day(batch.stage)], prepared)
+    state = batch.state or bench.simulator.fork(batch.forks[bench.plan.fork_days[batch.stage]], prepared)
     stop = min(max(state.day, timeline.shock_day) + STRIDE_DAYS, timeline.end_day)
     after, recording = bench.simulator.advance(state, stop, prepared)
     calls = batch.calls + _from_day(recording.calls, state.day, timeline.shock_day)

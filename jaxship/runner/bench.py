@@ -1,6 +1,6 @@
 """A plan set up on one device."""
 
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 import jax
@@ -17,26 +17,26 @@ class Bench:
         self.plan, self.device, self.places = plan, device, Places(plan.world.ports)
         with jax.default_device(device):
             self.simulator = Simulator(plan.world, plan.timeline.end_day, transits_from=plan.first_shown)
-        # The warm-up needs no scenario, so their route tables are built while it compiles and runs.
+        self.notes: list[str] = []
+        """Of the scenarios that have been ready so far."""
         self._builder = ThreadPoolExecutor(1, "jaxship-tables")
-        self._prepared = [
-            self._builder.submit(self._prepare, number) for number in range(len(plan.scenarios))
-        ]
+        self._held: dict[int, Future[Prepared]] = {}
+
+    def hold(self, numbers: range) -> None:
+        """Keep these scenarios' tables, and no others. They are built while the warm-up compiles and runs."""
+        if list(self._held) != list(numbers):
+            self._held = {}
+            self._held = {number: self._builder.submit(self._prepare, number) for number in numbers}
+
+    def prepared(self, number: int) -> Prepared:
+        """One that is not held is built anew each time."""
+        return self._held[number].result() if number in self._held else self._prepare(number)
 
     def _prepare(self, number: int) -> Prepared:
         with jax.default_device(self.device):
-            return self.simulator.prepare(self.plan.scenarios[number])
-
-    def prepared(self, number: int) -> Prepared:
-        return self._prepared[number].result()
-
-    def fork_day(self, number: int) -> int:
-        return min(self.prepared(number).first_day, self.plan.timeline.shock_day)
-
-    def notes(self) -> list[str]:
-        """Of the scenarios that are ready so far."""
-        ready = [future for future in self._prepared if future.done() and not future.cancelled()]
-        return [note for future in ready if not future.exception() for note in future.result().notes]
+            prepared = self.simulator.prepare(self.plan.scenarios[number])
+        self.notes += [note for note in prepared.notes if note not in self.notes]
+        return prepared
 
     def close(self) -> None:
         self._builder.shutdown(wait=False, cancel_futures=True)

@@ -118,7 +118,10 @@ def _serve(
         if key not in _benches:
             _benches.clear()
             _benches[key] = Bench(plan, find_devices(device)[0])
+            # Its threads are at different scenarios, so it cannot take them a group at a time.
+            _benches[key].hold(range(len(plan.scenarios)))
         bench = _benches[key]
     with jax.default_device(bench.device):
-        stages = (batch.found for batch in steps(bench, Batch(seeds))) if seeds else map_steps(bench)
-        return Finished(seeds, collections.deque(stages, maxlen=1).pop()), bench.notes()
+        batches = steps(bench, Batch(seeds), len(plan.scenarios))
+        stages = (batch.found for batch in batches) if seeds else map_steps(bench)
+        return Finished(seeds, collections.deque(stages, maxlen=1).pop()), list(bench.notes)

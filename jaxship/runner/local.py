@@ -16,6 +16,9 @@ from jaxship.storage import Arrays
 
 POLL_SECONDS = 0.1
 
+WAVE_SEEDS = 16
+"""How many seeds go through one group of scenarios before its tables make room for the next group's."""
+
 
 class Finished(NamedTuple):
     seeds: tuple[int, ...]
@@ -39,21 +42,39 @@ class Threads:
         return default_batch(self._plan, self._devices, seeds)
 
     def notes(self) -> list[str]:
-        return [note for bench in list(self._benches.values()) for note in bench.notes()]
+        return [note for bench in list(self._benches.values()) for note in list(bench.notes)]
 
     def work(self, batches: Sequence[Batch], maps: bool) -> Iterator[Finished | None]:
         """Yields what finishes, and None every `POLL_SECONDS` in between."""
         self.under_way.update({batch.seeds: batch for batch in batches if batch.state or batch.found})
+        for wave in self._waves(batches):
+            for group in self._plan.groups:
+                jobs: list[Batch | None] = [self.under_way.get(batch.seeds, batch) for batch in wave]
+                if maps:
+                    # Early, so that no core waits for them at the end, but after the first results.
+                    jobs.insert(1, None)
+                    maps = False
+                yield from self._share(jobs, group)
+
+    def _waves(self, batches: Sequence[Batch]) -> list[Sequence[Batch]]:
+        if len(self._plan.groups) == 1 or not batches:
+            return [batches]
+        threads = thread_count(self._devices)
+        size = threads * max(WAVE_SEEDS // threads // max(len(batch.seeds) for batch in batches), 1)
+        return [batches[first : first + size] for first in range(0, len(batches), size)]
+
+    def _share(self, wanted: list[Batch | None], group: range) -> Iterator[Finished | None]:
+        """Take each batch to the end of `group`. A job of None is the maps."""
         jobs: queue.SimpleQueue[Batch | None] = queue.SimpleQueue()
-        # The maps go second: early, so that no core waits for them at the end, but after the first results.
-        for job in [*batches[:1], *[None] * maps, *batches[1:]]:
+        for job in wanted:
             jobs.put(job)
         # A short queue, so that results cannot pile up while the caller saves.
-        count, threads = jobs.qsize(), thread_count(self._devices)
-        done: queue.Queue[Finished | BaseException] = queue.Queue(threads)
+        count, threads = len(wanted), thread_count(self._devices)
+        done: queue.Queue[Finished | BaseException | None] = queue.Queue(threads)
+        self._threads = [thread for thread in self._threads if thread.is_alive()]
         for number in range(min(threads, count)):
             device = self._devices[number % len(self._devices)]
-            self._threads.append(threading.Thread(target=self._serve, args=(device, jobs, done)))
+            self._threads.append(threading.Thread(target=self._serve, args=(device, group, jobs, done)))
             self._threads[-1].start()
         while count:
             try:
@@ -64,10 +85,11 @@ class Threads:
             if isinstance(outcome, BaseException):
                 raise outcome
             count -= 1
-            self.under_way.pop(outcome.seeds, None)
+            if outcome is not None:
+                self.under_way.pop(outcome.seeds, None)
             yield outcome
 
-    def _serve(self, device: Any, jobs: queue.SimpleQueue, done: queue.Queue) -> None:
+    def _serve(self, device: Any, group: range, jobs: queue.SimpleQueue, done: queue.Queue) -> None:
         outcome: Finished | BaseException | None = None
         while not self._stopping.is_set() and not isinstance(outcome, BaseException):
             try:
@@ -76,7 +98,7 @@ class Threads:
                 return
             try:
                 with jax.default_device(device):
-                    outcome = self._do(self._bench(device), job)
+                    outcome = self._do(self._bench(device, group), job, group)
             except BaseException as error:  # the caller's thread raises it
                 outcome = error
             while not self._stopping.is_set():
@@ -86,24 +108,26 @@ class Threads:
                 except queue.Full:
                     continue
 
-    def _bench(self, device: Any) -> Bench:
+    def _bench(self, device: Any, group: range) -> Bench:
         with self._lock:
             if device not in self._benches:
                 self._benches[device] = Bench(self._plan, device)
+            self._benches[device].hold(group)
             return self._benches[device]
 
-    def _do(self, bench: Bench, job: Batch | None) -> Finished:
-        """What it returns after a stop is unfinished, and is thrown away."""
+    def _do(self, bench: Bench, job: Batch | None, group: range) -> Finished | None:
+        """None if the batch has further groups to go, or was stopped."""
         if job is None:
             for found in map_steps(bench):  # noqa: B007
                 if self._stopping.is_set():
-                    break
+                    return None
             return Finished((), found)
-        for batch in steps(bench, job):
+        for batch in steps(bench, job, group.stop):
             self.under_way[job.seeds] = batch
             if self._stopping.is_set():
-                break
-        return Finished(job.seeds, self.under_way[job.seeds].found)
+                return None
+        last = group.stop == len(self._plan.scenarios)
+        return Finished(job.seeds, self.under_way[job.seeds].found) if last else None
 
     def close(self) -> None:
         self._stopping.set()

@@ -53,7 +53,7 @@ def map_steps(bench: Bench) -> Iterator[Arrays]:
         first, last = max(begins - DAYS_BEFORE, -shock_day), min(window[1] + DAYS_AFTER, horizon)
         days = np.arange(first, last, math.ceil((last - first) / MOST_FRAMES))
 
-        state, before = logged(start, bench.fork_day(number))
+        state, before = logged(start, plan.fork_days[number])
         _, after = logged(simulator.fork(state, prepared), int(shock_day + last), prepared)
         tracks = Tracks(simulator, pd.concat([before, after], ignore_index=True), SEED, prepared)
         both = tracks, twin_tracks(int(shock_day + last))

@@ -14,11 +14,14 @@ from jaxship.analysis.smoothing import REACH
 from jaxship.engine import MODEL_VERSION
 from jaxship.errors import InputError, did_you_mean
 from jaxship.scenario import Scenario, Timeline
-from jaxship.scenario.resolve import resolve
+from jaxship.scenario.resolve import Disruption, resolve
 from jaxship.world import World
 
 MOST_DETAILED = 4
 """Up to this many scenarios, all are detailed unless the caller chooses."""
+
+TABLES_AT_ONCE = 8
+"""How many scenarios' large tables are in memory together. The paper's studies need eight."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +31,15 @@ class Plan:
     detailed: tuple[int, ...]
     """The numbers of the scenarios that keep their heavy parts."""
     lead_days: int
-    quiet_until: int
-    """No scenario forks from the twin before this day."""
+    fork_days: tuple[int, ...]
+    """When each scenario leaves the twin."""
+    groups: tuple[range, ...]
+    """The scenarios' numbers, in runs whose tables are in memory together."""
+
+    @property
+    def quiet_until(self) -> int:
+        """No scenario forks from the twin before this day."""
+        return min(self.fork_days)
 
     @property
     def timeline(self) -> Timeline:
@@ -91,14 +101,30 @@ def make_plan(
         world = builtin_world()
     if not isinstance(world, World):
         raise InputError(f"world must be a World, not {world!r}. World.load(path) reads a saved one.")
-    first_days = [resolve(scenario, world).first_day() for scenario in by_label.values()]
+    disruptions = [resolve(scenario, world) for scenario in by_label.values()]
+    first_days = [disruption.first_day() for disruption in disruptions]
     return Plan(
         world,
         tuple(by_label.values()),
         detailed=tuple(number for number, label in enumerate(labels) if label in chosen),
         lead_days=min(lead_days, timeline.shock_day),
-        quiet_until=min([timeline.shock_day, *(day for day in first_days if day is not None)]),
+        fork_days=tuple(
+            timeline.shock_day if day is None else min(day, timeline.shock_day) for day in first_days
+        ),
+        groups=_groups(disruptions),
     )
+
+
+def _groups(disruptions: list[Disruption]) -> tuple[range, ...]:
+    """Scenarios that shock the same edges share route tables. Each demand shift has its own next ports."""
+    starts, held = [0], set[object]()
+    for number, disruption in enumerate(disruptions):
+        tables = {disruption.edges(), number if disruption.demand else ()} - {()}
+        if len(held | tables) > TABLES_AT_ONCE and held:
+            starts.append(number)
+            held = set()
+        held |= tables
+    return tuple(map(range, starts, [*starts[1:], len(disruptions)]))
 
 
 def _listed(given: Any) -> list[Any]:

@@ -70,6 +70,11 @@ class Disruption:
         days += [scaling.days.start for scaling in (*self.berths, *self.stays, *self.demand)]
         return min(days, default=None)
 
+    def edges(self) -> tuple[int, ...]:
+        """All that are ever closed, slowed or limited, in order."""
+        parts = [obstacle.edges for obstacle in self.obstacles] + [limit.edges for limit in self.limits]
+        return tuple(sorted({edge for part in parts for edge in part.tolist()}))
+
     def news(self) -> list[int]:
         """The minutes at which ships learn something."""
         told = {obstacle.known_from for obstacle in self.obstacles}

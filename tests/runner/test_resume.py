@@ -36,8 +36,8 @@ def started(monkeypatch):
 def interrupt(seed, strides, **settings):
     """Run on one thread, and press Ctrl-C when `seed` has taken that many strides."""
 
-    def steps(bench, job):
-        for count, step in enumerate(batch.steps(bench, job), 1):
+    def steps(bench, job, stop):
+        for count, step in enumerate(batch.steps(bench, job, stop), 1):
             yield step
             if (job.seeds[0], count) == (seed, strides):
                 raise KeyboardInterrupt

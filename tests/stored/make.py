@@ -82,7 +82,8 @@ def make(folder):
         keeper = Keeper(plan, results.meta, None, root)
         keeper.tally.add(results.seeds, results.arrays)
         checkpoint_folder(root, None).mkdir(parents=True)
-        keeper.write_checkpoint([next(batch.steps(Bench(plan, find_devices("cpu")[0]), batch.Batch((2,))))])
+        bench = Bench(plan, find_devices("cpu")[0])
+        keeper.write_checkpoint([next(batch.steps(bench, batch.Batch((2,)), 1))])
         shutil.copytree(checkpoints_in(checkpoint_folder(root, None))[0], folder / "checkpoint")
 
 

@@ -1,0 +1,86 @@
+"""Many different sets of gates: their tables take turns in memory, and the results do not notice."""
+
+import gc
+import weakref
+from pathlib import Path
+
+import pytest
+
+from jaxship.engine import simulator
+from jaxship.runner import batch, local, plan
+from jaxship.runner.plan import make_plan
+from jaxship.scenario import DemandShift, PortShock, Scenario
+from tests.runner.toy import TIMELINE, WORLD, Heard, csv_files, study
+
+SWEEP = [Scenario.closing(gate, 9, timeline=TIMELINE) for gate in ("west", "north", "mid", "south")]
+
+
+@pytest.fixture
+def two_at_once(monkeypatch):
+    def apply():
+        monkeypatch.setattr(plan, "TABLES_AT_ONCE", 2)
+        monkeypatch.setattr(local, "WAVE_SEEDS", 2)
+        monkeypatch.setattr(local, "thread_count", lambda devices: 2)
+
+    return apply
+
+
+def test_only_different_tables_fill_a_group(two_at_once):
+    def named(name, shock):
+        return Scenario(name=name, shocks=[shock], timeline=TIMELINE)
+
+    two_at_once()
+    scenarios = [
+        SWEEP[0],
+        SWEEP[1],
+        Scenario.closing("west", 3, "full", timeline=TIMELINE),
+        named("strike", PortShock(ports=["P4"], days=3, berth_factor=0)),
+        named("less", DemandShift(ports=["P4"], days=3, factor=0.5)),
+        named("more", DemandShift(ports=["P4"], days=3, factor=2)),
+        SWEEP[2],
+    ]
+    assert make_plan(scenarios, WORLD).groups == (range(4), range(4, 6), range(6, 7))
+
+
+def test_tables_take_turns_and_each_seed_warms_up_once(two_at_once, monkeypatch, tmp_path):
+    study(5, SWEEP, out="together")
+    two_at_once()
+    charts, alive, started = [], [], []
+    make_chart, start = simulator.make_chart, simulator.Simulator.start
+
+    def counted(world, edges):
+        charts.append(weakref.ref(chart := make_chart(world, edges)))
+        alive.append(sum(chart() is not None for chart in charts))
+        return chart
+
+    monkeypatch.setattr(simulator, "make_chart", counted)
+    monkeypatch.setattr(
+        simulator.Simulator, "start", lambda self, seeds: started.extend(seeds) or start(self, seeds)
+    )
+    gc.disable()  # they must go without its help
+    try:
+        study(5, SWEEP, out="in-turns")
+    finally:
+        gc.enable()
+    assert len(charts) == 3 * 4 and max(alive) == 2
+    assert sorted(started) == [0, 1, 2, 3, 4]
+    assert csv_files(tmp_path / "in-turns") == csv_files(tmp_path / "together")
+
+
+def test_a_run_stopped_between_groups_resumes(two_at_once, monkeypatch, tmp_path):
+    study(4, SWEEP, out="unbroken")
+    two_at_once()
+
+    def steps(bench, job, stop):
+        for step in batch.steps(bench, job, stop):
+            yield step
+            if (job.seeds, step.stage) == ((2,), 3):
+                raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(local, "steps", steps)
+        study(4, SWEEP, out="out")
+    study(4, SWEEP, out="out", progress=(heard := Heard()))
+    assert heard.said("Resuming")
+    assert csv_files(tmp_path / "out") == csv_files(tmp_path / "unbroken")
+    assert not list(Path("checkpoints").iterdir())
