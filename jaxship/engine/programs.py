@@ -12,8 +12,14 @@ import numpy as np
 # alone keeps every program, so a notebook that tried some dozens of worlds would die.
 KEPT = 24
 
-# Without the first, XLA drops the barriers of `arrays.settled` before it fuses.
-_CPU_OPTIONS = {"xla_disable_hlo_passes": "cse_barrier_expander", "xla_cpu_prefer_vector_width": 512}
+_CPU_OPTIONS = {
+    # The first pass drops the barriers of `arrays.settled` before XLA fuses. The second splits loops among
+    # XLA's threads, which costs more than it saves, and takes the cores from other seeds.
+    "xla_disable_hlo_passes": "cse_barrier_expander,cpu-parallel-task-assigner",
+    # This one leaves those threads few operations to run side by side.
+    "xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED",
+    "xla_cpu_prefer_vector_width": 512,
+}
 
 _lock = threading.Lock()
 
@@ -37,10 +43,17 @@ def _program(function: Callable, _shapes: Hashable, **static: Hashable) -> Calla
 
 @functools.cache
 def compiler_options() -> dict[str, Any] | None:
+    """An XLA that has dropped one of them is slower, but as right."""
     if jax.default_backend() != "cpu":
         return None
+    if _accepted(_CPU_OPTIONS):
+        return _CPU_OPTIONS
+    return {name: value for name, value in _CPU_OPTIONS.items() if _accepted({name: value})}
+
+
+def _accepted(options: dict[str, Any]) -> bool:
     try:
-        jax.jit(lambda value: value + 1, compiler_options=_CPU_OPTIONS)(np.int32(0))
-    except jax.errors.JaxRuntimeError:  # an XLA that has dropped one of them is slower, but as right
-        return None
-    return _CPU_OPTIONS
+        jax.jit(lambda value: value + 1, compiler_options=options)(np.int32(0))
+    except jax.errors.JaxRuntimeError:
+        return False
+    return True
