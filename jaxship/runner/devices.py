@@ -8,21 +8,15 @@ from typing import Any
 import jax
 
 from jaxship.errors import InputError
+from jaxship.runner.compiled import keep_compiled_programs
 from jaxship.runner.plan import Plan
-from jaxship.storage import cache_dir
 from jaxship.world import CLASSES
 
 DEVICES = ("auto", "cpu", "gpu")
 
 
 def configure_jax() -> None:
-    """Keep compiled programs between runs, unless the user has chosen a place for them already."""
-    if jax.config.values["jax_compilation_cache_dir"] is None:
-        with contextlib.suppress(OSError):
-            (folder := cache_dir() / "compiled").mkdir(parents=True, exist_ok=True)
-            if os.access(folder, os.W_OK):
-                jax.config.update("jax_compilation_cache_dir", str(folder))
-                jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.05)
+    keep_compiled_programs()
     # Each thread then computes on its own core. This has no effect once JAX has started.
     jax.config.update("jax_cpu_enable_async_dispatch", False)
 
