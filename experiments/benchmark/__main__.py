@@ -24,7 +24,7 @@ def main(parts: tuple[str, ...], path: str | None, repeats: int) -> None:
 
     if "commands" in parts:
         print(f"Commands, on the built-in world and {len(cores)} cores")
-        commands.time_commands(cores)
+        commands.time_commands(cores, repeats)
 
     jax.config.update("jax_cpu_enable_async_dispatch", False)
     world = World.load(path) if path else builtin_world()

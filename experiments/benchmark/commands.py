@@ -1,7 +1,10 @@
 """Whole commands, as a user waits for them."""
 
+import itertools
 import tempfile
 from pathlib import Path
+
+import numpy as np
 
 from experiments.benchmark.measure import command
 from experiments.benchmark.worlds import with_more_ships
@@ -14,26 +17,40 @@ closure = [{ gate = "suez", days = 30 }]
 """
 
 
-def time_commands(cores: set[int]) -> None:
-    one = {min(cores)}
+def time_commands(cores: set[int], repeats: int) -> None:
+    one, numbers = {min(cores)}, itertools.count()
     with tempfile.TemporaryDirectory() as folder:
         with_more_ships(builtin_world(), 10).save(Path(folder, "large.world"))
         Path(folder, "long.toml").write_text(LONG)
-        for number, (name, arguments, on) in enumerate(
-            [
-                ("first run, cold cache", SUEZ, cores),
-                ("the same, warm", SUEZ, cores),
-                ("50 seeds", [*SUEZ, "--seeds", "50"], cores),
-                ("200 seeds", [*SUEZ, "--seeds", "200"], cores),
-                ("first run on one core", [*SUEZ, "--seeds", "1"], one),
-                ("50 seeds, one core", [*SUEZ, "--seeds", "50"], one),
-                ("200 seeds, one core", [*SUEZ, "--seeds", "200"], one),
-                ("10 x ships, cold", [*SUEZ, "--seeds", "2", "--world", "large.world"], cores),
-                ("10 x days, cold", ["run", "long.toml", "--seeds", "2"], cores),
-                ("--help", ["--help"], cores),
-                ("route", ["route", "Rotterdam", "Shanghai", "--close", "suez"], cores),
-            ]
-        ):
-            out = ["--out", str(number)] if arguments[0] == "run" else []
-            seconds, peak = command([*arguments, *out], on, folder, JAXSHIP_CACHE=str(Path(folder, "cache")))
-            print(f"  {name:24}{seconds:7.2f} s {peak:5.2f} GB")
+
+        def show(rounds: int, commands: dict[str, tuple[list[str], set[int]]]) -> None:
+            """The commands take turns, so that a slow spell of the machine falls on all alike."""
+            found: dict[str, list[tuple[float, float]]] = {name: [] for name in commands}
+            for _, (name, (arguments, on)) in itertools.product(range(rounds), commands.items()):
+                out = ["--out", str(next(numbers))] if arguments[0] == "run" else []
+                found[name].append(command([*arguments, *out], on, folder, JAXSHIP_CACHE=f"{folder}/cache"))
+            for name, runs in found.items():
+                seconds, peaks = np.transpose(runs)
+                each = f"  median of {' '.join(f'{run:.1f}' for run in seconds)}" * (rounds > 1)
+                print(f"  {name:24}{np.median(seconds):7.2f} s {peaks.max():5.2f} GB{each}", flush=True)
+
+        fifty = [*SUEZ, "--seeds", "50"]
+        show(1, {"first run, cold cache": (SUEZ, cores), "1 seed, one core": ([*SUEZ, "--seeds", "1"], one)})
+        show(
+            repeats,
+            {
+                "warm": (SUEZ, cores),
+                "50 seeds": (fifty, cores),
+                "50 seeds, one core": (fifty, one),
+                "--help": (["--help"], cores),
+                "route": (["route", "Rotterdam", "Shanghai", "--close", "suez"], cores),
+            },
+        )
+        show(
+            1,
+            {
+                "200 seeds": ([*SUEZ, "--seeds", "200"], cores),
+                "10 x ships, cold": ([*SUEZ, "--seeds", "2", "--world", "large.world"], cores),
+                "10 x days, cold": (["run", "long.toml", "--seeds", "2"], cores),
+            },
+        )
