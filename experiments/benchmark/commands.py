@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from experiments.benchmark.measure import command
+from experiments.benchmark.measure import Cost, command
 from experiments.benchmark.worlds import with_more_ships
 from jaxship import builtin_world
 
@@ -25,14 +25,15 @@ def time_commands(cores: set[int], repeats: int) -> None:
 
         def show(rounds: int, commands: dict[str, tuple[list[str], set[int]]]) -> None:
             """The commands take turns, so that a slow spell of the machine falls on all alike."""
-            found: dict[str, list[tuple[float, float]]] = {name: [] for name in commands}
+            found: dict[str, list[Cost]] = {name: [] for name in commands}
             for _, (name, (arguments, on)) in itertools.product(range(rounds), commands.items()):
                 out = ["--out", str(next(numbers))] if arguments[0] == "run" else []
                 found[name].append(command([*arguments, *out], on, folder, JAXSHIP_CACHE=f"{folder}/cache"))
             for name, runs in found.items():
-                seconds, peaks = np.transpose(runs)
+                seconds, peaks, stolen = np.transpose(runs)
                 each = f"  median of {' '.join(f'{run:.1f}' for run in seconds)}" * (rounds > 1)
-                print(f"  {name:24}{np.median(seconds):7.2f} s {peaks.max():5.2f} GB{each}", flush=True)
+                host = f"  host took {np.average(stolen, weights=seconds):3.0%}"
+                print(f"  {name:24}{np.median(seconds):7.2f} s {peaks.max():5.2f} GB{host}{each}", flush=True)
 
         fifty = [*SUEZ, "--seeds", "50"]
         show(1, {"first run, cold cache": (SUEZ, cores), "1 seed, one core": ([*SUEZ, "--seeds", "1"], one)})

@@ -5,13 +5,22 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from jaxship.engine import Prepared, Simulator
 
 TRIPLE = ["suez", "panama", "malacca"]
+
+# A child's peak memory starts at its parent's, so a small process stands between the command and this one.
+_WATCHER = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
@@ -33,17 +42,30 @@ def one_seed(simulator: Simulator, prepared: Prepared, seed: int = 0) -> np.ndar
     return np.concatenate([before.calls[0], after.calls[0]])
 
 
-def command(arguments: list[str], cores: set[int], folder: str, **environment: str) -> tuple[float, float]:
-    """Seconds and peak gigabytes of `python -m jaxship ...` on the given cores."""
-    began = time.perf_counter()
-    process = subprocess.Popen(
-        ["taskset", "-c", ",".join(map(str, cores)), sys.executable, "-m", "jaxship", *arguments],
+class Cost(NamedTuple):
+    seconds: float
+    gigabytes: float
+    stolen: float
+    """The share of the time that a virtual machine's host kept the cores for others."""
+
+
+def command(arguments: list[str], cores: set[int], folder: str, **environment: str) -> Cost:
+    """What `python -m jaxship ...` takes on the given cores."""
+    pinned = ["taskset", "-c", ",".join(map(str, cores)), sys.executable, "-m", "jaxship", *arguments]
+    before = _stolen_seconds(cores)
+    done = subprocess.run(
+        [sys.executable, "-c", _WATCHER, *pinned],
         cwd=folder,
         env=os.environ | environment,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
     )
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"jaxship {' '.join(arguments)} failed.")
-    return time.perf_counter() - began, usage.ru_maxrss / 1e6
+    if done.returncode:
+        raise SystemExit(f"jaxship {' '.join(arguments)} failed:\n{done.stderr}")
+    seconds, kilobytes = map(float, done.stdout.split())
+    return Cost(seconds, kilobytes / 1e6, (_stolen_seconds(cores) - before) / len(cores) / seconds)
+
+
+def _stolen_seconds(cores: set[int]) -> float:
+    rows = {name: ticks for name, *ticks in map(str.split, Path("/proc/stat").read_text().splitlines())}
+    return sum(int(rows[f"cpu{core}"][7]) for core in cores) / os.sysconf("SC_CLK_TCK")
