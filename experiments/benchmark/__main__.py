@@ -5,7 +5,7 @@ import sys
 
 import click
 
-PARTS = ("commands", "engines", "routes", "scaling")
+PARTS = ("commands", "cores", "engines", "routes", "scaling")
 
 
 @click.command(help=__doc__)
@@ -25,6 +25,9 @@ def main(parts: tuple[str, ...], path: str | None, repeats: int) -> None:
     if "commands" in parts:
         print(f"Commands, on the built-in world and {len(cores)} cores")
         commands.time_commands(cores, repeats)
+    if "cores" in parts:
+        print(f"{len(cores)} cores against one, on the built-in world")
+        commands.compare_cores(cores, repeats)
 
     jax.config.update("jax_cpu_enable_async_dispatch", False)
     world = World.load(path) if path else builtin_world()
