@@ -103,10 +103,16 @@ def _cast_whole(text: Column) -> Column:
 
 
 def _counted(numbers: np.ndarray) -> tuple[np.ndarray, bool] | None:
-    """A spreadsheet's day numbers, or Unix times in any unit, as seconds; and whether they are Unix times."""
+    """Spreadsheet days, `YYYYMMDDHH` or Unix times in any unit, as seconds; and whether they are Unix."""
     known = numbers[~np.isnan(numbers)]
     if ((known >= 20_000) & (known < 80_000)).all():
         return np.round((numbers - _EXCEL_EPOCH_DAYS) * _DAY_S), False
+    # As Unix times these would fall in 2030 to 2036.
+    if ((known >= 19e8) & (known < 21e8) & (known % 1 == 0) & (known % 100 <= 24)).all():
+        codes, days = pd.factorize(numbers // 100)
+        dates = pd.to_datetime([f"{day:.0f}" for day in days], format="%Y%m%d", errors="coerce")
+        if not dates.hasnans:
+            return dates.to_numpy("datetime64[s]").astype(float)[codes] + 3600 * (numbers % 100), False
     for per_second in (1, 1e3, 1e6, 1e9):
         if ((known >= 3e8 * per_second) & (known < 5e9 * per_second)).all():
             return np.floor(numbers / per_second + 1e-6), True
