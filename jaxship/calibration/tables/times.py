@@ -1,5 +1,6 @@
 """Dates and times in their usual spellings, as UTC."""
 
+import contextlib
 import datetime
 import re
 from collections.abc import Callable
@@ -110,9 +111,9 @@ def _counted(numbers: np.ndarray) -> tuple[np.ndarray, bool] | None:
     # As Unix times these would fall in 2030 to 2036.
     if ((known >= 19e8) & (known < 21e8) & (known % 1 == 0) & (known % 100 <= 24)).all():
         codes, days = pd.factorize(numbers // 100)
-        dates = pd.to_datetime([f"{day:.0f}" for day in days], format="%Y%m%d", errors="coerce")
-        if not dates.hasnans:
-            return dates.to_numpy("datetime64[s]").astype(float)[codes] + 3600 * (numbers % 100), False
+        with contextlib.suppress(CellError):
+            day_s = [_day_s(day // 10_000, day // 100 % 100, day % 100) for day in map(int, days)]
+            return np.array(day_s)[codes] + 3600 * (numbers % 100), False
     for per_second in (1, 1e3, 1e6, 1e9):
         if ((known >= 3e8 * per_second) & (known < 5e9 * per_second)).all():
             return np.floor(numbers / per_second + 1e-6), True
