@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
-from jaxship.calibration import download
 from jaxship.cli import main
+from jaxship.readers import download
 
 PORTS = [
     {
@@ -136,7 +136,7 @@ def test_only_an_earlier_download_is_replaced_and_only_by_a_whole_one(server, tm
 
 
 def test_recorded_replies_become_tables_that_calibration_reads(server, tmp_path, reference_data):
-    from jaxship.calibration.portwatch import read_ports, read_transits
+    from jaxship.readers.portwatch import read_ports, read_transits
 
     samples = reference_data / "portwatch" / "api_samples"
     replies = [json.loads((samples / name).read_bytes()) for name in ("ports.json", "daily_chokepoints.json")]

@@ -13,7 +13,7 @@ from jaxship import cli
 from jaxship.calibration import builtin
 from jaxship.experiments import command as experiments
 from tests.calls.made import wandering
-from tests.inference.tables import ports_table, transits_table
+from tests.inference.made import ports_table, transits_table
 from tests.worlds import small_world
 
 ROOT = Path(__file__).parents[1]

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from jaxship.analysis.places import VESSEL_CLASSES, Places
-from jaxship.routing.tables import gate_arcs
+from jaxship.routing.next_hop import gate_arcs
 from jaxship.world import CLASSES, World
 
 

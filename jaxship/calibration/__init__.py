@@ -1,1 +1,1 @@
-"""Building a `World` from users' tables or from the shipped figures."""
+"""Building a `World` from what the readers return, or from the shipped figures."""

@@ -19,7 +19,7 @@ def download() -> None:
 @click.option("--retries", default=4, show_default=True, type=click.IntRange(0, 20), help="For each page.")
 def portwatch(out: Path, url: str | None, timeout: float, retries: int) -> None:
     """Fetch IMF PortWatch's ports table and daily chokepoint transits."""
-    from jaxship.calibration.download import CREDIT, SERVICE, TERMS, WEBSITE, download_portwatch
+    from jaxship.readers.download import CREDIT, SERVICE, TERMS, WEBSITE, download_portwatch
 
     service = SERVICE if url is None else url
     click.echo(

@@ -24,8 +24,8 @@ def markov(source: Path, out: Path, **settings: Any) -> None:
 
     CALLS is read as by `jaxship calibrate calls`, but needs neither times nor positions.
     """
-    from jaxship.calibration.markov import validate_markov
-    from jaxship.calibration.markov.result import check_markov_folder
+    from jaxship.markov import validate_markov
+    from jaxship.markov.result import check_markov_folder
 
     check_markov_folder(out)
     click.echo(f"Validating on {source}", err=True)

@@ -9,7 +9,7 @@ from jaxship.cli.reading import reading_options
 from jaxship.errors import InputError
 
 if TYPE_CHECKING:
-    from jaxship.calibration.tables import ReadOptions
+    from jaxship.readers.tabular import ReadOptions
 
 
 def _per_class(context: click.Context, option: click.Parameter, given: str | None) -> list[float] | None:

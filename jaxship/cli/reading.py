@@ -24,7 +24,7 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def gathered(**arguments: Any) -> None:
-        from jaxship.calibration.tables import ReadOptions
+        from jaxship.readers.tabular import ReadOptions
 
         options = ReadOptions(**{name: arguments.pop(name) for name in _OPTIONS})
         command(**arguments, options=options)

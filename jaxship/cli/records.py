@@ -38,7 +38,7 @@ def records_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def echo_account(details: dict[str, Any]) -> None:
     """Print how the records were read, and all that was dropped, mended or assumed."""
-    from jaxship.calibration.calls.log import Log
+    from jaxship.readers.calls.log import Log
 
     click.echo(f"Read {details['rows']:,} rows, one per {details['layout']}: {details['calls']:,} calls.")
     click.echo("Columns: " + ", ".join(f"{role}={name}" for role, name in details["columns"].items()))

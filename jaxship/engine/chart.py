@@ -12,7 +12,7 @@ from jaxtyping import Array, Bool, Int
 from jaxship.engine.lanes import Lanes, pack_lanes
 from jaxship.engine.tables import ints
 from jaxship.routing import port_routes, shortest_routes
-from jaxship.routing.tables import arc_ends, arcs_of, gate_arcs
+from jaxship.routing.next_hop import arc_ends, arcs_of, gate_arcs
 from jaxship.units import NEVER
 from jaxship.world import World
 

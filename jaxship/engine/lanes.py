@@ -7,7 +7,7 @@ from jax import lax
 from jaxtyping import Array, Int
 
 from jaxship.engine.arrays import add, batch_max, take
-from jaxship.routing.tables import RouteTable, arc_ends, gate_arcs
+from jaxship.routing.next_hop import RouteTable, arc_ends, gate_arcs
 from jaxship.units import MINUTES_PER_DAY, NEVER
 from jaxship.world import CLASSES
 

@@ -26,7 +26,7 @@ from jaxship.engine.state import ARRIVES, DELAYS, Fleet
 from jaxship.engine.step import LOG_COLUMNS, Day, day_step
 from jaxship.engine.tables import WorldTables, world_tables
 from jaxship.errors import InputError
-from jaxship.routing.tables import gates_of_arcs
+from jaxship.routing.next_hop import gates_of_arcs
 from jaxship.scenario import Scenario
 from jaxship.scenario.resolve import resolve
 from jaxship.units import MINUTES_PER_DAY

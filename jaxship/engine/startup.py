@@ -10,7 +10,7 @@ from jaxship.engine.draws import Purpose
 from jaxship.engine.moves import PORT_BITS, MoveRows
 from jaxship.engine.state import ARRIVES, DELAYS, WAKES, Fleet
 from jaxship.engine.tables import mean_minutes
-from jaxship.routing.tables import arc_ends, gate_arcs
+from jaxship.routing.next_hop import arc_ends, gate_arcs
 from jaxship.units import MINUTES_PER_DAY, NEVER
 from jaxship.world import CLASSES, World
 

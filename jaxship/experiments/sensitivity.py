@@ -16,14 +16,14 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from jaxship import __version__
-from jaxship.calibration.folder import MANIFEST_VERSION, check_folder
 from jaxship.calibration.inference import Assumptions, infer_world
-from jaxship.calibration.inference.gates import MAIN_GATES, MALACCA_SOUTH
 from jaxship.errors import InputError
 from jaxship.experiments import paper
 from jaxship.experiments.curves import LOSS, PEAK, over_seeds, sweep
 from jaxship.experiments.design import HORMUZ, REGIMES, SINGLES, TRIPLE, Case, Design
 from jaxship.experiments.findings import Block, Findings, Printed
+from jaxship.network.counted_gates import MAIN_GATES, MALACCA_SOUTH
+from jaxship.overwriting import MANIFEST_VERSION, check_folder
 from jaxship.report import COLOURS, SectionFigure, SectionTable, figure_style, new_figure
 from jaxship.report.style import MUTED
 from jaxship.runner import run

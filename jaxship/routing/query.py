@@ -10,7 +10,7 @@ import numpy as np
 from jaxship.errors import InputError, did_you_mean, fold
 from jaxship.network import listed_ports, sea_network
 from jaxship.network.sphere import split_at_date_line
-from jaxship.routing.tables import gates_of_arcs, shortest_routes
+from jaxship.routing.next_hop import gates_of_arcs, shortest_routes
 from jaxship.units import MINUTES_PER_DAY, NEVER, SPEED_KNOTS
 
 Place = str | tuple[float, float]

@@ -6,9 +6,9 @@ from click.testing import CliRunner
 from jaxship import World
 from jaxship.calibration.calls import calibrate_calls
 from jaxship.calibration.inference import expected_calls
-from jaxship.calibration.markov import validate_markov
 from jaxship.cli import main
 from jaxship.engine.simulator import Simulator
+from jaxship.markov import validate_markov
 from tests.calls.made import wandering
 
 

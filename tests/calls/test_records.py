@@ -3,9 +3,10 @@ import pandas as pd
 import pytest
 
 from jaxship import InputError
-from jaxship.calibration.calls import calibrate_calls, records
-from jaxship.calibration.calls.ships import OTHER, UNTYPED, class_of_type, size_thirds
-from jaxship.calibration.tables import ReadOptions
+from jaxship.calibration.calls import calibrate_calls
+from jaxship.readers.calls import records
+from jaxship.readers.calls.ships import OTHER, UNTYPED, class_of_type, size_thirds
+from jaxship.readers.tabular import ReadOptions
 from tests.calls.made import CODES, at, calls_of, dropped, noted, spelt, wandering
 
 HOUR = pd.Timedelta(hours=1)

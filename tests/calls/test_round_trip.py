@@ -6,7 +6,7 @@ from scipy import stats
 
 from jaxship import Scenario, Timeline
 from jaxship.calibration.calls import calibrate_calls
-from jaxship.calibration.markov import validate_markov
+from jaxship.markov import validate_markov
 from jaxship.runner import ship_calls
 from tests.worlds import flow_world, small_world
 

@@ -10,7 +10,6 @@ import pytest
 from click.testing import CliRunner
 
 from jaxship.calibration.inference import counted_gates
-from jaxship.calibration.portwatch import read_transits
 from jaxship.cli.base import Commands
 from jaxship.experiments.backtest.command import backtest
 from jaxship.experiments.backtest.events import Event, load_event, shipped_events
@@ -19,10 +18,11 @@ from jaxship.experiments.backtest.observed import observed_transits, read_calls
 from jaxship.experiments.backtest.overlap import likely_years
 from jaxship.experiments.backtest.study import backtest_event, world_before
 from jaxship.network import sea_network
+from jaxship.readers.portwatch import read_transits
 from jaxship.routing import port_routes
 from jaxship.scenario import Closure, PortShock, Scenario, Slowdown, TransitLimit
 from jaxship.world import Source
-from tests.inference.tables import ports_table, transits_table
+from tests.inference.made import ports_table, transits_table
 from tests.worlds import PORTS, flow_world
 
 SHIPS = np.array([300, 300, 300])

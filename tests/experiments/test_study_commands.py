@@ -11,7 +11,7 @@ from jaxship.calibration.inference import Assumptions, expected_transits
 from jaxship.calibration.portwatch import calibrate_portwatch
 from jaxship.experiments import command, sensitivity, studies
 from jaxship.experiments.design import QUICK_DURATIONS
-from tests.inference.tables import GATES, ports_table, transits_table
+from tests.inference.made import GATES, ports_table, transits_table
 from tests.worlds import small_world
 
 

@@ -13,7 +13,7 @@ from jaxship.calibration.builtin.world import build_world
 from jaxship.calibration.inference import shipped_summary
 from jaxship.calibration.inference.summary import by_class
 from jaxship.world import CLASSES, REGIONS
-from tests.inference.tables import ports_table, transits_table
+from tests.inference.made import ports_table, transits_table
 
 RULE = pd.DataFrame([[1.0, 0.2, 0.5], [0.3, 0, -0.2]], ["terminal", "log_partners"], list(CLASSES))
 

@@ -9,7 +9,7 @@ from jaxship.calibration.portwatch import calibrate_portwatch
 from jaxship.cli import main
 from jaxship.errors import InputError
 from jaxship.world import World
-from tests.inference.tables import GATES, ports_table, transits_table, true_transits
+from tests.inference.made import GATES, ports_table, transits_table, true_transits
 
 
 def calibrate(ports=None, transits=None, **assumed):

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from jaxship.calibration.portwatch import mean_transits, read_ports, read_transits
 from jaxship.errors import InputError
+from jaxship.readers.portwatch import mean_transits, read_ports, read_transits
 
 PORTS = """X,Y,portid,portname,ISO3,lat,lon,vessel_count_total,vessel_count_container,vessel_count_dry_bulk,\
 vessel_count_general_cargo,vessel_count_RoRo,vessel_count_tanker,LOCODE

@@ -7,10 +7,10 @@ import pytest
 from click.testing import CliRunner
 
 from jaxship import InputError
-from jaxship.calibration.markov import validate_markov
-from jaxship.calibration.markov.likelihood import Design, log_likelihoods
-from jaxship.calibration.markov.statistics import ShipBootstrap, holm
 from jaxship.cli import main
+from jaxship.markov import validate_markov
+from jaxship.markov.likelihood import HoldOut, log_likelihoods
+from jaxship.markov.statistics import ShipBootstrap, holm
 from tests.calls.made import calls_of, wandering
 
 MAIN = "ports == 'all' and validation == 'cross-validation' and vessel_class == 'all'"
@@ -57,7 +57,7 @@ def test_cross_validation_matches_plain_counting():
     routes = [rng.integers(4, size=rng.integers(1, 20)).tolist() for _ in range(10)]
     ship = np.repeat(np.arange(10), [len(route) for route in routes])
     mover = ship[1:][np.diff(ship) == 0]
-    design = Design(np.ones(len(mover), bool), mover % 3)
+    design = HoldOut(np.ones(len(mover), bool), mover % 3)
     by_order = log_likelihoods(ship, np.concatenate(routes), ship % 2, 4, [design], 1.0)
     for order, (scores,) in enumerate(by_order):
         expected = [

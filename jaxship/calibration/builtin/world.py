@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from jaxship.calibration.inference import Assumptions, infer_world
-from jaxship.calibration.inference.summary import DAYS_PER_YEAR, by_class, shipped_summary
+from jaxship.calibration.inference.summary import by_class, shipped_summary
 from jaxship.storage import Arrays, cached, fingerprint
+from jaxship.units import DAYS_PER_YEAR
 from jaxship.world import Source, World
 from jaxship.world.store import FORMAT_VERSION, flatten, unflatten
 

@@ -11,15 +11,16 @@ import pandas as pd
 
 from jaxship.calibration.calls import measures
 from jaxship.calibration.calls.chain import fit_chain
-from jaxship.calibration.calls.layouts import follows
-from jaxship.calibration.calls.log import counted, examples
-from jaxship.calibration.calls.ports import complete
-from jaxship.calibration.calls.records import MIN_CALLS, Day, Records, Selection, read_records
-from jaxship.calibration.calls.ships import SIZES
 from jaxship.calibration.inference import expected_calls
-from jaxship.calibration.tables import ReadOptions, TableSource
 from jaxship.errors import InputError
 from jaxship.network import sea_network
+from jaxship.readers.calls.layouts import follows
+from jaxship.readers.calls.log import counted, examples
+from jaxship.readers.calls.period import covered_days
+from jaxship.readers.calls.ports import complete
+from jaxship.readers.calls.records import MIN_CALLS, Day, Records, Selection, read_records
+from jaxship.readers.calls.ships import SIZES
+from jaxship.readers.tabular import ReadOptions, TableSource
 from jaxship.routing import port_routes
 from jaxship.units import SPEED_KNOTS
 from jaxship.world import CLASSES, Source, World
@@ -68,7 +69,7 @@ def calibrate_calls(
     cell, repeat = vessel_class.astype(np.int32) * n_ports + port, follows(ship, port)
     log.note(repeat.sum(), "call", "at the port of the call before: idling, which counts as no call")
 
-    days = measures.covered_days(time)
+    days = covered_days(time)
     fleet, reference_year = measures.active_fleet(records, days, year, min_calls)
     tables, sailing, drift = _fit_chains(records, vessel_class, fleet, balance)
     stay_days, idle_days = measures.stays_and_idling(records, cell, repeat)

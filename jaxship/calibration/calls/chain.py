@@ -19,7 +19,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
-from jaxship.calibration.calls.layouts import follows
+from jaxship.readers.calls.layouts import follows
 
 WORTH_BALANCING = 0.05
 """The share of the moves that balancing must bring back to their ports, for it to be used unasked."""

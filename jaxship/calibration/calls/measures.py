@@ -1,23 +1,21 @@
-"""What the times of the calls show: the period, the active fleet, stays, idling, berths and speeds."""
+"""What the times of the calls show: the active fleet, stays, idling, berths and speeds."""
 
 import numpy as np
 import pandas as pd
 
-from jaxship.calibration.calls.layouts import follows
-from jaxship.calibration.calls.log import Log
-from jaxship.calibration.calls.records import Records
 from jaxship.errors import InputError
+from jaxship.readers.calls.layouts import follows
+from jaxship.readers.calls.log import Log
+from jaxship.readers.calls.period import DAY_S, full_years, year_start_s
+from jaxship.readers.calls.records import Records
 from jaxship.world import CLASSES
 from jaxship.world.model import MAX_MEAN_DAYS
 
-DAY_S = 86_400
 BERTH_PERCENTILE = 90
 # Call-weighted mean turnaround by class in Verschuur, Koks and Hall (2022). Used if no stay was recorded.
 ASSUMED_STAY_DAYS = np.array([30, 60, 35]) / 24
 FASTEST_KNOTS = 40
 
-_LONGEST_SILENCE_DAYS = 180
-_YEAR_SLACK_DAYS = 15
 _KM_PER_NM = 1.852
 _BANDS_KM = {
     "under 1,000 km": 0,
@@ -25,22 +23,6 @@ _BANDS_KM = {
     "5,000-9,999 km": 5_000,
     "10,000 km or more": 10_000,
 }
-
-
-def covered_days(time_s: np.ndarray) -> np.ndarray:
-    """The days, since 1970, from the first call to the last, less any half-year without a call."""
-    active = np.flatnonzero(np.bincount((time_s // DAY_S).astype(np.int64)))
-    spells = np.split(active, np.flatnonzero(np.diff(active) > _LONGEST_SILENCE_DAYS) + 1)
-    return np.concatenate([np.arange(spell[0], spell[-1] + 1) for spell in spells])
-
-
-def year_start_s(year: int) -> float:
-    return float(np.datetime64(year - 1970, "Y").astype("datetime64[s]").astype(np.int64))
-
-
-def full_years(days: np.ndarray) -> list[int]:
-    years, covered = np.unique(days.astype("datetime64[D]").astype("datetime64[Y]"), return_counts=True)
-    return (years[covered >= 365 - 2 * _YEAR_SLACK_DAYS].astype(int) + 1970).tolist()
 
 
 def active_fleet(

@@ -2,9 +2,9 @@
 
 from jaxship.calibration.inference.assumptions import Assumptions
 from jaxship.calibration.inference.build import infer_world
-from jaxship.calibration.inference.figures import describe_fit, expected_calls, expected_transits
-from jaxship.calibration.inference.gates import MAIN_GATES, counted_gates
+from jaxship.calibration.inference.fit import describe_fit, expected_calls, expected_transits
 from jaxship.calibration.inference.summary import shipped_summary
+from jaxship.network.counted_gates import MAIN_GATES, counted_gates
 
 __all__ = [
     "MAIN_GATES",

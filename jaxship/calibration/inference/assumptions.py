@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jaxship.calibration.inference.gates import world_gates
 from jaxship.errors import InputError
 from jaxship.network import find_gate
+from jaxship.network.counted_gates import world_gates
 from jaxship.world import CLASSES, MAX_SHIPS
 
 # Devetak, Verschuur and Klimek's active fleet of 2024.

@@ -8,14 +8,15 @@ import pandas as pd
 from scipy import special
 
 from jaxship.calibration.inference.assumptions import WORLD_FLEET, Assumptions
-from jaxship.calibration.inference.figures import measure_fit
-from jaxship.calibration.inference.fleet import ClassPlan, Fleet, fit_fleet
+from jaxship.calibration.inference.classes import ClassSettings, FittedClass, fit_class
+from jaxship.calibration.inference.fit import measure_fit
 from jaxship.calibration.inference.flows import Pairs
-from jaxship.calibration.inference.gates import MAIN_GATES, world_gates
-from jaxship.calibration.inference.summary import DAYS_PER_YEAR, by_class, shipped_summary
+from jaxship.calibration.inference.summary import by_class, shipped_summary
 from jaxship.errors import InputError
 from jaxship.network import find_gate, sea_network
+from jaxship.network.counted_gates import MAIN_GATES, world_gates
 from jaxship.routing import port_routes
+from jaxship.units import DAYS_PER_YEAR
 from jaxship.world import CLASSES, MAX_SHIPS, Source, World
 
 # A table with this share of the world's calls is taken for the world, whichever release it is.
@@ -50,30 +51,30 @@ def infer_world(
     notes: list[str] = []
     world_share = calls.sum() / by_class(shipped_summary()["calls_per_year"]).to_numpy().sum() * DAYS_PER_YEAR
     wanted = _transits_to_fit(transits, given, world_share, notes)
-    plans = _plans(given, world_share, notes)
+    settings = _settings(given, world_share, notes)
     names = [gate.name for gate in network.gates]
     crossings = routes.port_transits()[[names.index(name) for name in wanted.index]]
 
     targets = np.array([_attainable(calls[kind], ports, name, notes) for kind, name in enumerate(CLASSES)])
     if not targets.any():
         raise InputError("No vessel class has calls at two ports, so no ship can sail. Give more ports.")
-    fleets: dict[int, Fleet] = {}
+    fits: dict[int, FittedClass] = {}
     for kind in np.flatnonzero(targets.any(axis=1)).tolist():
         at = np.flatnonzero(targets[kind])
         pairs = Pairs.among(targets[kind, at], routes.minutes[np.ix_(at, at)], crossings[:, at][:, :, at])
-        fleets[kind] = fit_fleet(pairs, wanted[CLASSES[kind]].to_numpy(), plans[kind])
-    ships = np.array([fleets[kind].ships if kind in fleets else 0 for kind in range(len(CLASSES))])
+        fits[kind] = fit_class(pairs, wanted[CLASSES[kind]].to_numpy(), settings[kind])
+    ships = np.array([fits[kind].ships if kind in fits else 0 for kind in range(len(CLASSES))])
     if ships.sum() > MAX_SHIPS:
         raise InputError(
             f"These calls need {ships.sum():,} ships, and at most {MAX_SHIPS:,} are supported. "
             "Check that the counts are calls a year."
         )
 
-    stay_days = np.array([plan.stay_days for plan in plans])
+    stay_days = np.array([setting.stay_days for setting in settings])
     idle_days, tables = np.zeros(len(CLASSES)), []
-    for kind, fleet in fleets.items():
+    for kind, fit in fits.items():
         idle_days[kind], table = _moves(
-            fleet, np.flatnonzero(targets[kind]), np.take(given.idle_move_share, kind)
+            fit, np.flatnonzero(targets[kind]), np.take(given.idle_move_share, kind)
         )
         tables.append(table.assign(vessel_class=kind))
     moves = pd.concat(tables)
@@ -91,11 +92,11 @@ def infer_world(
         return_chance=np.array(given.return_chance),
         source=source,
     )
-    fit = measure_fit(world, fleets, transits, wanted, notes)
-    for kind, fleet in fleets.items():
-        _note_fleet(CLASSES[kind], fleet, plans[kind], notes)
-    details = {**source.details, "assumptions": dataclasses.asdict(given), "fit": fit, "warnings": notes}
-    limits = (*source.limits, *_INFERRED, *_gate_limits(fit), *notes)
+    figures = measure_fit(world, fits, transits, wanted, notes)
+    for kind, fit in fits.items():
+        _note_fleet(CLASSES[kind], fit, settings[kind], notes)
+    details = {**source.details, "assumptions": dataclasses.asdict(given), "fit": figures, "warnings": notes}
+    limits = (*source.limits, *_INFERRED, *_gate_limits(figures), *notes)
     source = Source(source.kind, source.description, limits, _as_json(details))
     return dataclasses.replace(world, source=source)
 
@@ -136,7 +137,7 @@ def _transits_to_fit(
     return wanted
 
 
-def _plans(given: Assumptions, world_share: float, notes: list[str]) -> list[ClassPlan]:
+def _settings(given: Assumptions, world_share: float, notes: list[str]) -> list[ClassSettings]:
     summary = shipped_summary()
     whole = _WHOLE_WORLD[0] <= world_share <= _WHOLE_WORLD[1]
     if not whole:
@@ -145,12 +146,12 @@ def _plans(given: Assumptions, world_share: float, notes: list[str]) -> list[Cla
             f"These ports have {world_share:.2%} of the world's calls. {fleet}Ships sail only among these "
             "ports, and how trade falls with distance is taken from the whole world."
         )
-    plans = []
+    settings = []
     for kind in range(len(CLASSES)):
         ships = given.of_class("ships", kind) or (WORLD_FLEET[kind] if whole else None)
         idle_share = given.of_class("idle_share", kind)
-        plans.append(
-            ClassPlan(
+        settings.append(
+            ClassSettings(
                 stay_days=given.of_class("stay_days", kind) or summary["stay_days"][kind],
                 ships=round(ships) if ships else None,
                 idle_share=summary["idle_share"][kind]
@@ -160,7 +161,7 @@ def _plans(given: Assumptions, world_share: float, notes: list[str]) -> list[Cla
                 decay_is_free=whole,
             )
         )
-    return plans
+    return settings
 
 
 def _attainable(calls: np.ndarray, ports: pd.DataFrame, vessel_class: str, notes: list[str]) -> np.ndarray:
@@ -176,18 +177,18 @@ def _attainable(calls: np.ndarray, ports: pd.DataFrame, vessel_class: str, notes
     return np.minimum(calls, others) if calls[top] > others else calls
 
 
-def _moves(fleet: Fleet, ports: np.ndarray, idle_move_share: float) -> tuple[float, pd.DataFrame]:
+def _moves(fit: FittedClass, ports: np.ndarray, idle_move_share: float) -> tuple[float, pd.DataFrame]:
     """The mean idle spell, and moves a day. Ships idle at each port in proportion to its calls."""
-    flows = fleet.flows
-    spells = max(flows.calls * idle_move_share / (1 - idle_move_share), fleet.idle / _LONGEST_IDLE_DAYS)
-    idling = flows.pairs.at_ports(flows.per_day) * (spells / flows.calls if fleet.idle else 0)
+    flows = fit.flows
+    spells = max(flows.calls * idle_move_share / (1 - idle_move_share), fit.idle / _LONGEST_IDLE_DAYS)
+    idling = flows.pairs.at_ports(flows.per_day) * (spells / flows.calls if fit.idle else 0)
     first, second = ports[flows.pairs.first], ports[flows.pairs.second]
     moves = {
         "port": np.r_[first, second, ports],
         "next_port": np.r_[second, first, ports],
         "weight": np.r_[flows.per_day, flows.per_day, idling],
     }
-    return fleet.idle / spells, pd.DataFrame(moves)
+    return fit.idle / spells, pd.DataFrame(moves)
 
 
 def _berths(calls: np.ndarray, stay_days: np.ndarray, factor: float) -> np.ndarray:
@@ -201,17 +202,19 @@ def _berths(calls: np.ndarray, stay_days: np.ndarray, factor: float) -> np.ndarr
     return np.clip(np.round(percentile * factor), 1, MAX_SHIPS)
 
 
-def _note_fleet(vessel_class: str, fleet: Fleet, plan: ClassPlan, notes: list[str]) -> None:
-    busy = fleet.flows.ships_at_sea + fleet.at_berth
-    if busy > 1.01 * fleet.ships:
+def _note_fleet(vessel_class: str, fit: FittedClass, setting: ClassSettings, notes: list[str]) -> None:
+    busy = fit.flows.ships_at_sea + fit.at_berth
+    if busy > 1.01 * fit.ships:
         notes.append(
-            f"{fleet.ships:,} {vessel_class} ships are too few for the calls and transits, which need "
+            f"{fit.ships:,} {vessel_class} ships are too few for the calls and transits, which need "
             f"{busy:,.0f}. Give more ships or shorter stays."
         )
     elif (
-        plan.ships and plan.idle_share is not None and abs(fleet.idle / fleet.ships - plan.idle_share) > 0.01
+        setting.ships
+        and setting.idle_share is not None
+        and abs(fit.idle / fit.ships - setting.idle_share) > 0.01
     ):
         notes.append(
-            f"The {vessel_class} fleet idles {fleet.idle / fleet.ships:.0%} of its time, not "
-            f"{plan.idle_share:.0%}: no nearer share agrees with the calls and transits."
+            f"The {vessel_class} fleet idles {fit.idle / fit.ships:.0%} of its time, not "
+            f"{setting.idle_share:.0%}: no nearer share agrees with the calls and transits."
         )

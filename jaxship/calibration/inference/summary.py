@@ -8,8 +8,6 @@ import pandas as pd
 
 from jaxship.world import CLASSES
 
-DAYS_PER_YEAR = 365.25
-
 
 def shipped_summary() -> dict[str, Any]:
     """Totals per country, means per gate and fitted coefficients. Lists run over the vessel classes."""

@@ -11,7 +11,7 @@ from jaxship.cli.simulating import load_world, progress_bar, simulating_options
 from jaxship.errors import InputError
 
 if TYPE_CHECKING:
-    from jaxship.calibration.tables import ReadOptions
+    from jaxship.readers.tabular import ReadOptions
 
 _PATH = click.Path(path_type=Path)
 _QUICK_SEEDS = 2
@@ -64,11 +64,11 @@ def backtest(
     An EVENT is ever-given, red-sea, panama-drought (by default all three), or a scenario file with dates.
     Give --ports, to fit a world to the year before each event, or a --world that has not seen them.
     """
-    from jaxship.calibration.portwatch import read_transits
     from jaxship.experiments.backtest import folder, study
     from jaxship.experiments.backtest.events import load_event, shipped_events
     from jaxship.experiments.backtest.observed import read_calls
     from jaxship.experiments.backtest.section import file_stem, terminal_text
+    from jaxship.readers.portwatch import read_transits
 
     if (ports is None) == (world is None):
         raise InputError("Give either --ports, to fit a world to the year before each event, or --world.")

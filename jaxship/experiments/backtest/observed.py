@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from jaxship.calibration.portwatch.counts import refuse, without_repeats
-from jaxship.calibration.tables import ReadOptions, Table, read_table
 from jaxship.errors import InputError, fold
 from jaxship.experiments.backtest.events import Span
+from jaxship.readers.portwatch.counts import refuse, without_repeats
+from jaxship.readers.tabular import ReadOptions, Table, read_table
 from jaxship.world import CLASSES
 
 _ROLES = {

@@ -10,12 +10,12 @@ from typing import Any
 import pandas as pd
 
 from jaxship.calibration.portwatch import calibrate_portwatch
-from jaxship.calibration.tables import ReadOptions
 from jaxship.errors import InputError
 from jaxship.experiments.backtest.events import DAY, Event, Span, reference, year_before
 from jaxship.experiments.backtest.forecasts import simulated_forecasts, static_forecasts
 from jaxship.experiments.backtest.observed import Observed, observed_transits
 from jaxship.experiments.backtest.scores import HEATMAP_DAYS, Comparison
+from jaxship.readers.tabular import ReadOptions
 from jaxship.runner import run
 from jaxship.scenario import Scenario, Timeline
 from jaxship.world import World

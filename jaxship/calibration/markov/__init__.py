@@ -1,6 +1,0 @@
-"""How well next-port models of order 0 to 3 predict held-out calls."""
-
-from jaxship.calibration.markov.result import MarkovValidation
-from jaxship.calibration.markov.validation import validate_markov
-
-__all__ = ["MarkovValidation", "validate_markov"]

@@ -1,0 +1,66 @@
+"""PortWatch's two tables as a `World`."""
+
+from jaxship.calibration.inference import Assumptions, infer_world
+from jaxship.calibration.inference.summary import by_class, shipped_summary
+from jaxship.errors import InputError
+from jaxship.readers.portwatch.ports import read_ports
+from jaxship.readers.portwatch.transits import (
+    USUAL_FROM,
+    USUAL_UNTIL,
+    Day,
+    mean_transits,
+    read_transits,
+    within,
+)
+from jaxship.readers.tabular import ReadOptions, TableSource
+from jaxship.world import Source, World
+
+__all__ = ["calibrate_portwatch", "mean_transits", "read_ports", "read_transits"]
+
+_ENOUGH_DAYS = 28
+
+
+def calibrate_portwatch(
+    ports: TableSource,
+    transits: TableSource | None = None,
+    *,
+    transits_from: Day | None = None,
+    transits_until: Day | None = None,
+    assumptions: Assumptions | None = None,
+    options: ReadOptions | None = None,
+) -> World:
+    """Infer a world from IMF PortWatch's table of ports and its daily chokepoint table.
+
+    Each is a path, or a DataFrame with PortWatch's columns. The fit uses mean transits from `transits_from`
+    to `transits_until`, both included, 2019 to 2023 by default. Without `transits` it uses the shipped means
+    for those years. `world.source.details` holds the fit and any warnings.
+    """
+    if transits is None and (transits_from or transits_until):
+        raise InputError(
+            "The shipped gate means are for 2019 to 2023 only. To choose the days, give --transits as well."
+        )
+    notes: list[str] = []
+    table = read_ports(ports, options, notes)
+    if transits is None:
+        means = by_class(shipped_summary()["transits_per_day"])
+        first, last, origin = USUAL_FROM, USUAL_UNTIL, "the shipped gate means"
+    else:
+        daily = read_transits(transits, options, notes)
+        means = mean_transits(daily, transits_from, transits_until)
+        dates = within(daily, transits_from, transits_until)["date"]
+        first, last, origin = f"{dates.min():%F}", f"{dates.max():%F}", "transits"
+        if (days := dates.nunique()) < _ENOUGH_DAYS:
+            notes.append(
+                f"The transits cover only {days} days, so their means are noisy. Give a year or more."
+            )
+    source = Source(
+        "portwatch",
+        f"Inferred from IMF PortWatch's port calls and {origin} of {first} to {last}",
+        details={
+            "transits_from": first,
+            "transits_until": last,
+            "shipped_transits": transits is None,
+            "notes": notes,
+        },
+    )
+    return infer_world(table, means, source, assumptions)

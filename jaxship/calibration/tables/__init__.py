@@ -1,6 +1,0 @@
-"""One reader for all users' tables, however they were saved."""
-
-from jaxship.calibration.tables.options import MAX_BYTES, MAX_ROWS, ReadOptions
-from jaxship.calibration.tables.table import Table, TableSource, read_table
-
-__all__ = ["MAX_BYTES", "MAX_ROWS", "ReadOptions", "Table", "TableSource", "read_table"]

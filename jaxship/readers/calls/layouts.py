@@ -1,0 +1,188 @@
+"""Rows of calls, of legs or of events, all turned into calls.
+
+Calls are a DataFrame of `ship`, `port`, `arrival`, `berthed` and `departure`. Times are seconds since 1970,
+and NaN where unknown.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from jaxship.errors import InputError, fold
+from jaxship.readers.calls.log import Log, examples
+from jaxship.readers.calls.ports import coordinate_roles
+from jaxship.readers.tabular import Table
+
+# Records mark unknown times with dates such as 1900-01-01, 1970-01-01 and 9999-12-31.
+_REAL_TIMES = np.array(["1970-01-02", "2200-01-01"], "datetime64[s]").astype(float)
+_ARRIVES = ("arr", "ent", "ata", "portarr", "portent")
+_DEPARTS = ("dep", "out", "exit", "leav", "left", "sail", "atd", "portdep", "portexit")
+
+
+@dataclass(frozen=True)
+class Layout:
+    kind: str
+    """`call`, `leg` or `event`."""
+    places: list[str]
+    """The roles that name ports; empty if the table has none."""
+    clocks: dict[str, tuple[str, ...]]
+    """For each time that the table has, the role that holds it, and the role of its date if that is apart."""
+
+
+def find_layout(table: Table, chosen: Mapping[str, str]) -> Layout:
+    def names(role: str) -> bool:
+        return role in table or all(axis in table for axis in coordinate_roles(role))
+
+    def clock(*choices: tuple[str, ...]) -> tuple[str, ...]:
+        """The first choice that the user named, or else the first that the table has."""
+        had = [found for roles in choices if (found := tuple(role for role in roles if role in table))]
+        return min(had, key=chosen.keys().isdisjoint, default=())
+
+    arrival, departure = ("arrival", "arrival_date"), ("departure", "departure_date")
+    moment = ("time", "date")
+    legs = names("origin") and names("destination")
+    if legs and ("port" not in table or ("origin" in chosen and "port" not in chosen)):
+        kind, places = "leg", ["origin", "destination"]
+        clocks = {"arrival": clock(arrival, ("end",)), "departure": clock(departure, ("start",), moment)}
+    elif "event" in table and clock(moment) and ("event" in chosen or not clock(arrival, ("start",))):
+        kind, places, clocks = "event", ["port"], {"time": clock(moment)}
+    else:
+        kind, places = "call", ["port"]
+        clocks = {
+            "arrival": clock(arrival, ("start",), moment),
+            "berthed": clock(("berthed",)),
+            "departure": clock(departure, ("end",)),
+        }
+    return Layout(kind, places if names(places[0]) else [], {name: c for name, c in clocks.items() if c})
+
+
+def to_calls(
+    table: Table, layout: Layout, ship: np.ndarray, ports: list[np.ndarray], log: Log
+) -> pd.DataFrame:
+    """The calls of identified ships, in the order of the records. `port` is -1 where they name none."""
+    times = {name: _seconds(table, roles, log) for name, roles in layout.clocks.items()}
+    rows = pd.DataFrame({"ship": ship, **dict(zip(layout.places, ports, strict=True)), **times}, copy=False)
+    if layout.kind == "event":
+        rows["departs"] = _event_kinds(table, log)
+    if "sequence" in table:
+        rows = rows.iloc[np.argsort(table.numbers("sequence"), kind="stable")]
+    table.release()
+    rows = keep(rows, rows["ship"] >= 0, log, "row", "with no IMO number, MMSI or other ship id")
+    if times:
+        rows = keep(rows, rows[list(times)].notna().any(axis=1), log, "row", "with no time")
+    if layout.kind == "event":
+        return _from_events(rows[rows["departs"] >= 0], log)
+    rows = rows.assign(**dict.fromkeys({"arrival", "berthed", "departure"} - set(times), np.nan))
+    early, late = ("departure", "arrival") if layout.kind == "leg" else ("arrival", "departure")
+    if (backwards := rows[late] < rows[early]).sum() > (rows[late] >= rows[early]).sum():
+        first, second = (table.found[layout.clocks[name][0]] for name in (early, late))
+        raise InputError(
+            f"{table.name} has a row per {layout.kind}, but in most rows {second} is before {first}. "
+            "Name the right columns with --column arrival=NAME --column departure=NAME."
+        )
+    if backwards.any():
+        log.note(backwards.sum(), layout.kind, f"ended before starting; the {late} was set aside")
+        rows[late] = rows[late].mask(backwards)
+    return _from_legs(rows, bool(times), log) if layout.kind == "leg" else rows
+
+
+def keep(rows: pd.DataFrame, kept: pd.Series | np.ndarray, log: Log, unit: str, reason: str) -> pd.DataFrame:
+    """The rows in the mask `kept`. The rest are logged as dropped."""
+    log.drop(len(rows) - kept.sum(), unit, reason)
+    return rows if kept.all() else rows[np.asarray(kept)]
+
+
+def moments(calls: pd.DataFrame) -> np.ndarray:
+    """When each call took place: its arrival, or else the first of its times that is known."""
+    return calls["arrival"].fillna(calls["berthed"]).fillna(calls["departure"]).to_numpy()
+
+
+def follows(*columns: np.ndarray) -> np.ndarray:
+    """Which rows equal the row before them in all these columns."""
+    same = np.arange(len(columns[0])) > 0
+    for column in columns:
+        same[1:] &= column[1:] == column[:-1]
+    return same
+
+
+def _seconds(table: Table, roles: tuple[str, ...], log: Log) -> np.ndarray:
+    times = table.times(*roles)
+    seconds = np.where(np.isnat(times), np.nan, times.astype(np.int64))
+    placeholder = (seconds < _REAL_TIMES[0]) | (seconds > _REAL_TIMES[1])
+    log.note(placeholder.sum(), "time", f"in {table.found[roles[0]]} outside 1970-2199: taken as unknown")
+    return np.where(placeholder, np.nan, seconds)
+
+
+def _event_kinds(table: Table, log: Log) -> np.ndarray:
+    """0 for an arrival, 1 for a departure, -1 for anything else."""
+
+    def kind(word: str) -> int:
+        arrives = word in ("a", "0", "in", "inbound") or word.startswith(_ARRIVES)
+        return 0 if arrives else 1 if word in ("d", "1") or word.startswith(_DEPARTS) else -1
+
+    labels = table.identifiers("event")
+    kinds = np.array([kind(fold(label)) for label in labels.categories], np.int8)
+    others = examples(labels.categories[kinds < 0])
+    if (kinds < 0).all():
+        raise InputError(
+            f"{table.name}: column {table.found['event']} holds {others}. Write arrival or departure in it, "
+            "or give --column event= if each row is a whole call."
+        )
+    log.drop(
+        (kinds[labels.codes] < 0).sum(), "row", f"with an event that is no arrival or departure: {others}"
+    )
+    return kinds[labels.codes]
+
+
+def _from_legs(legs: pd.DataFrame, timed: bool, log: Log) -> pd.DataFrame:
+    """A leg's end and the next leg's start are one call, if they name the same port."""
+    if timed:
+        legs = keep(legs, ~legs.duplicated(), log, "row", "that repeat another")
+    start = legs["departure"].fillna(legs["arrival"])
+    legs = legs.iloc[np.lexsort((legs["arrival"], start, legs["ship"]))]
+    ship, origin, destination, left, came = (
+        legs[name].to_numpy() for name in ("ship", "origin", "destination", "departure", "arrival")
+    )
+    joined = follows(ship) & (origin == np.roll(destination, 1))
+    gaps = (follows(ship) & ~joined).sum()
+    log.note(gaps, "leg", "began at another port than the last one reached; a leg between them was assumed")
+    nothing = np.full(len(legs), np.nan)
+    left_again = np.where(np.roll(joined, -1), np.roll(left, -1), np.nan)
+    log.note((left_again < came).sum(), "leg", "began before the last one ended; that stay is unknown")
+    left_again[left_again < came] = np.nan
+    wanted = np.stack([~joined, np.ones(len(legs), bool)], axis=1)
+    pairs = {
+        "ship": (ship, ship),
+        "port": (origin, destination),
+        "arrival": (nothing, came),
+        "berthed": (nothing, nothing),
+        "departure": (left, left_again),
+    }
+    return pd.DataFrame({name: np.stack(pair, axis=1)[wanted] for name, pair in pairs.items()})
+
+
+def _from_events(events: pd.DataFrame, log: Log) -> pd.DataFrame:
+    """An arrival and the ship's next event at that port are one call, if that is a departure."""
+    keys = [events[name].to_numpy() for name in ("ship", "port", "time", "departs")]
+    order = np.lexsort(keys[::-1])
+    repeated = follows(*(key[order] for key in keys))
+    log.drop(repeated.sum(), "row", "that repeat another")
+    order = order[~repeated]
+    ship, port, time, departs = (key[order] for key in keys)
+    # A ship that is in port, and both arrives and departs at one instant, departs first.
+    tied = np.flatnonzero(follows(ship, port, time))
+    for second in tied[follows(ship, port)[tied - 1]]:
+        if not departs[second - 2]:
+            departs[second - 1 : second + 1] = 1, 0
+    closes = follows(ship, port) & (departs == 1) & (np.roll(departs, 1) == 0)
+    departure = np.where(departs == 1, time, np.where(np.roll(closes, -1), np.roll(time, -1), np.nan))
+    firsts = np.flatnonzero(~closes)[np.argsort(order[~closes])]
+    calls = {
+        "ship": ship,
+        "port": port,
+        "arrival": np.where(departs == 0, time, np.nan),
+        "departure": departure,
+    }
+    return pd.DataFrame({name: column[firsts] for name, column in calls.items()}).assign(berthed=np.nan)

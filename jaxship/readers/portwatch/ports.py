@@ -1,0 +1,62 @@
+"""PortWatch's table of ports."""
+
+import numpy as np
+import pandas as pd
+
+from jaxship.errors import InputError, fold
+from jaxship.readers.portwatch.counts import count_roles, refuse, sum_types, type_counts, without_repeats
+from jaxship.readers.tabular import ReadOptions, TableSource, read_table
+from jaxship.units import DAYS_PER_YEAR
+from jaxship.world import MAX_PORTS, REGIONS
+
+_PREFIX = "vessel_count_"
+# X and Y are no stand-ins for lon and lat: in PortWatch's export they are Web Mercator metres.
+_ROLES = {
+    "portid": ["portid", "id"],
+    "portname": ["portname", "name", "port"],
+    "iso3": [],
+    "locode": ["unlocode"],
+    "lat": ["latitude"],
+    "lon": ["longitude", "lng", "long"],
+    **count_roles(_PREFIX),
+}
+_MOST_CALLS_A_YEAR = 1_000_000
+
+
+def read_ports(
+    source: TableSource, options: ReadOptions | None = None, notes: list[str] | None = None
+) -> pd.DataFrame:
+    """`id`, `name`, `iso3`, `locode`, `lon`, `lat`, and calls a day under each class's name.
+
+    Rows are in a fixed order, whatever the file's. What was skipped or assumed is appended to `notes`.
+    """
+    table = read_table(source, _ROLES, options=options, what="ports table")
+    table.require("portid", "lat", "lon", *count_roles(_PREFIX), remedy="Give PortWatch's table of ports.")
+    ports = pd.DataFrame({"id": np.asarray(table.identifiers("portid"), object)})
+    for column, role in (("name", "portname"), ("iso3", "iso3"), ("locode", "locode")):
+        ports[column] = table.text(role) if role in table else ""
+    refuse(table, ports["id"] == "", "portid is empty", "Give each port an id of its own.")
+    is_gate = ports["id"].str.fullmatch(r"(?i)chokepoint\d+")
+    refuse(table, is_gate, "this is a chokepoint, not a port", "Give PortWatch's table of ports.")
+    ports["name"] = ports["name"].where(ports["name"] != "", ports["id"])
+    for code in ("iso3", "locode"):
+        ports[code] = ports[code].map(fold).str.upper()
+    for role, limit in (("lon", 180), ("lat", 90)):
+        ports[role] = table.numbers(role)
+        fault = f"{table.found[role]} is empty or not from -{limit} to {limit}"
+        refuse(table, ~(ports[role].abs() <= limit), fault, "Give lat and lon in degrees.")
+
+    counts = type_counts(table, _PREFIX, _MOST_CALLS_A_YEAR)
+    if empty := int(counts.isna().to_numpy().sum()):
+        table.notes.append(f"{table.name}: {empty:,} empty counts were taken as no calls.")
+    ports = ports.join(sum_types(counts) / DAYS_PER_YEAR)
+    ports = without_repeats(table, ports, ["id"], "portid")
+    if len(ports) > MAX_PORTS:
+        raise InputError(
+            f"{table.name} has {len(ports):,} ports; the limit is {MAX_PORTS:,}. Keep the busiest."
+        )
+    if lost := int((~ports["iso3"].isin(frozenset().union(*REGIONS.values()))).sum()):
+        table.notes.append(f"{table.name}: {lost:,} ports have no known ISO3 code, and so are in no region.")
+    if notes is not None:
+        notes += table.notes
+    return ports.sort_values(["iso3", "id"], ignore_index=True)
