@@ -11,7 +11,7 @@ _PUBLIC = {
     "route": "routing.query",
     "run": "runner",
     "ship_calls": "runner",
-    "Results": "analysis",
+    "Results": "results",
     "World": "world",
     "builtin_world": "calibration.builtin",
     "calibrate_portwatch": "calibration.portwatch",

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from jaxship import InputError, Results, Scenario, World, run
-from jaxship.analysis import folder
-from jaxship.runner import checkpoints, plan
+from jaxship.runner import plan
+from jaxship.saving import checkpoints, results_folder
 from jaxship.world import store
 
 RELEASES = sorted((Path(__file__).parent / "stored").glob("[0-9]*"))
@@ -25,7 +25,7 @@ def manifest(stored):
 
 
 def test_there_is_a_sample_of_the_current_formats():
-    assert manifest(RELEASES[-1])["format"] == folder.FORMAT_VERSION
+    assert manifest(RELEASES[-1])["format"] == results_folder.FORMAT_VERSION
 
 
 def test_world(stored):
@@ -52,7 +52,7 @@ def test_results(stored, tmp_path):
 
 def test_checkpoint(stored, tmp_path, monkeypatch):
     monkeypatch.setattr(plan, "MODEL_VERSION", manifest(stored)["versions"]["model"])
-    monkeypatch.setattr("jaxship.runner.local.Bench", None)  # nothing may be simulated
+    monkeypatch.setattr("jaxship.runner.local.DeviceSetup", None)  # nothing may be simulated
     shutil.copytree(stored / "checkpoint", tmp_path / "saved/run/step-00000001")
     shutil.copy(stored / "results/run.json", tmp_path / "saved/run")
     scenario, world = Scenario.load(stored / "scenario.toml"), World.load(stored / "toy.world")
@@ -64,7 +64,7 @@ def test_checkpoint(stored, tmp_path, monkeypatch):
     ("module", "load", "name"),
     [
         (store, World.load, "toy.world"),
-        (folder, Results.load, "results"),
+        (results_folder, Results.load, "results"),
         (checkpoints, checkpoints.load_checkpoint, "checkpoint"),
     ],
 )

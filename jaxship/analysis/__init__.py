@@ -1,7 +1,17 @@
-"""From daily calls to metrics with intervals, and the `Results` that hold them."""
+"""From daily calls to metrics with intervals. Nothing here knows of folders or figures."""
 
+from typing import Any
+
+import jaxship
+from jaxship.analysis.columns import METRICS, VESSEL_CLASSES
 from jaxship.analysis.intervals import describe
-from jaxship.analysis.places import METRICS, VESSEL_CLASSES
-from jaxship.analysis.results import MapData, Results
+from jaxship.analysis.measurements import MapData, Measurements
 
-__all__ = ["METRICS", "VESSEL_CLASSES", "MapData", "Results", "describe"]
+__all__ = ["METRICS", "VESSEL_CLASSES", "MapData", "Measurements", "describe"]
+
+
+def __getattr__(name: str) -> Any:
+    """Release 0.1.0 exported `Results` from here. Only users' programs take this way."""
+    if name != "Results":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return jaxship.Results

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from jaxship.analysis.places import VESSEL_CLASSES, Places
+from jaxship.analysis.columns import VESSEL_CLASSES, PlaceColumns
 from jaxship.routing.next_hop import gate_arcs
 from jaxship.world import CLASSES, World
 
@@ -28,7 +28,7 @@ def static_exposure(world: World, gates: str | Iterable[str], level: str = "regi
     `gates` are names of the world's gates, as a list or as `"suez,panama"`. A leg that crosses several counts
     once. `level` is `region` (with `Global`), `country` or `port`. The share is NaN where no ship calls.
     """
-    places, legs = Places(world.ports), exposed_legs(world, gates)
+    places, legs = PlaceColumns(world.ports), exposed_legs(world, gates)
     shape = places.columns(level).shape
 
     def by_place(per_day: pd.Series) -> xr.DataArray:

@@ -25,7 +25,7 @@ def to_columns(
     membership: Int[ArrayLike, "countries regions"],
     by_class: bool,
 ) -> Int[Array, "days columns"]:
-    """Daily calls in the columns of `Places`; those of ports by class only if asked for."""
+    """Daily calls in the columns of `PlaceColumns`; those of ports by class only if asked for."""
     calls, membership = jnp.asarray(calls), jnp.asarray(membership)
     days, classes, _ = calls.shape
     by_port = calls.reshape(days * classes, -1).T

@@ -5,13 +5,13 @@ import textwrap
 import numpy as np
 
 from jaxship.analysis.intervals import describe
-from jaxship.analysis.results import Results
+from jaxship.analysis.measurements import Measurements
 
 _ROW = "{:<29} {:>9} {:>16} {:>6} {:>9} {:>6}"
 _WIDTH = 80
 
 
-def headline(results: Results, scenario: str | None = None) -> str:
+def headline(results: Measurements, scenario: str | None = None) -> str:
     label, source, seeds = scenario or next(iter(results.scenarios)), results.source, len(results.seeds)
     metrics = results.metrics("region", label).sel(vessel_class="all")
     figures = describe(metrics)

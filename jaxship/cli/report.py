@@ -12,6 +12,6 @@ def report(folder: Path) -> None:
 
     DIR is its --out folder. Writes report.html there, with figures/ and ports.geojson if it holds scenarios.
     """
-    from jaxship.report.folder import rebuild_report
+    from jaxship.report.writing import rebuild_report
 
     click.echo(f"Wrote {rebuild_report(folder)}")

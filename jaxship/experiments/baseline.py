@@ -5,13 +5,13 @@ import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
-from jaxship.analysis import Results
 from jaxship.experiments import panels, paper, plots
 from jaxship.experiments.curves import LOSS, PEAK, growth_exponent, in_percent, over_seeds, slope, sweep
 from jaxship.experiments.design import CLOSURES, PANAMA, SINGLES, TRIPLE, Design
 from jaxship.experiments.findings import METRICS_NOTE, Block, Claim, Findings, Printed, beside_paper, claim
 from jaxship.report import COLOURS, SectionFigure, new_figure
 from jaxship.report.style import MUTED, RULE, plain
+from jaxship.results import Results
 from jaxship.scenario import Scenario
 from jaxship.world import World
 

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from jaxship.analysis import Results, describe
+from jaxship.analysis import describe
 from jaxship.experiments.design import Case, Design
+from jaxship.results import Results
 
 
 class Measure(NamedTuple):

@@ -3,11 +3,11 @@
 import pandas as pd
 import xarray as xr
 
-from jaxship.analysis import Results
 from jaxship.experiments import panels, paper
 from jaxship.experiments.curves import LOSS, PEAK, over_seeds, sweep
 from jaxship.experiments.design import REGIMES, Design
 from jaxship.experiments.findings import METRICS_NOTE, Block, Claim, Findings, Printed, beside_paper, claim
+from jaxship.results import Results
 from jaxship.scenario import Scenario
 from jaxship.world import World
 

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from jaxship.analysis import Results
 from jaxship.errors import fold
 from jaxship.experiments import paper, plots
 from jaxship.experiments.curves import LOSS, PEAK, sweep
 from jaxship.experiments.design import Case, Design
 from jaxship.experiments.findings import Block, Printed, beside_paper
 from jaxship.report import SectionFigure
+from jaxship.results import Results
 
 _EXAMPLES = {"SGSIN": "Singapore", "NLRTM": "Rotterdam", "USHOU": "Houston"}
 

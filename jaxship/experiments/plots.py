@@ -9,12 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 
-from jaxship.analysis import Results
 from jaxship.experiments.curves import LOSS, PEAK, over_seeds
 from jaxship.network import Gate
 from jaxship.report import COLOURS, LOSS_COLOURS, draw_port_map, new_figure
 from jaxship.report.scales import colour_limit
 from jaxship.report.style import INK, MUTED, RULE, plain
+from jaxship.results import Results
 from jaxship.scenario import Scenario
 
 # Too few calls a day for a port's loss, in days of its own arrivals, to mean much.

@@ -7,7 +7,6 @@ import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
-from jaxship.analysis import Results
 from jaxship.analysis.exposure import exposed_legs, static_exposure
 from jaxship.experiments import paper, plots
 from jaxship.experiments.curves import LOSS, PEAK, over_seeds, slope, sweep
@@ -15,6 +14,7 @@ from jaxship.experiments.design import CLOSURES, MALACCA, PANAMA, SUEZ, Design
 from jaxship.experiments.findings import Block, Claim, Findings, Printed, claim
 from jaxship.report import COLOURS, SectionFigure, SectionTable, new_figure
 from jaxship.report.style import MUTED, plain
+from jaxship.results import Results
 from jaxship.routing import port_routes
 from jaxship.scenario import Scenario
 from jaxship.units import MINUTES_PER_DAY, NEVER

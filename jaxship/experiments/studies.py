@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from jaxship import report
-from jaxship.analysis import Results
 from jaxship.experiments import baseline, hormuz, information, static, steady_state
 from jaxship.experiments.design import Design
 from jaxship.experiments.findings import Findings
+from jaxship.results import Results
 from jaxship.runner import run
 from jaxship.scenario import Scenario
 from jaxship.world import World

@@ -1,13 +1,13 @@
 """The interactive report, figures and maps."""
 
 from jaxship.report.figures import plot_arrivals, plot_durations, plot_map, plot_regions
-from jaxship.report.folder import write_report
 from jaxship.report.geojson import write_geojson
 from jaxship.report.html import summary_html
 from jaxship.report.maps import draw_land, draw_port_map
 from jaxship.report.projection import robinson
 from jaxship.report.sections import Section, SectionFigure, SectionTable, add_section
 from jaxship.report.style import COLOURS, LOSS_COLOURS, figure_style, new_figure, save_figure
+from jaxship.report.writing import write_report
 
 __all__ = [
     "COLOURS",

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from jaxship.analysis import VESSEL_CLASSES, Results, describe
+from jaxship.analysis import VESSEL_CLASSES, Measurements, describe
 from jaxship.errors import InputError, did_you_mean, fold
 from jaxship.network.gates import Gate
 from jaxship.scenario import Scenario
@@ -34,7 +34,7 @@ class Estimates(NamedTuple):
     high: dict[str, np.ndarray]
 
 
-def estimate(results: Results, label: str, level: str) -> Estimates:
+def estimate(results: Measurements, label: str, level: str) -> Estimates:
     """Ports have the first class alone, `all`, unless the scenario is detailed."""
     metrics = results.metrics(level, label).transpose("seed", "metric", "vessel_class", "scope")
     figures, names = describe(metrics), metrics["metric"].to_numpy().tolist()
@@ -47,15 +47,15 @@ def estimate(results: Results, label: str, level: str) -> Estimates:
     )
 
 
-def daily_arrivals(results: Results, label: str, level: str) -> xr.Dataset:
+def daily_arrivals(results: Measurements, label: str, level: str) -> xr.Dataset:
     return results.daily(label, level).sel(day=slice(FIRST_DAY, None))
 
 
-def firm_calls_a_day(results: Results) -> float:
+def firm_calls_a_day(results: Measurements) -> float:
     return max(FIRM_CALLS / len(results.seeds), LEAST_CALLS_A_DAY)
 
 
-def chosen_label(results: Results, scenario: str | None) -> str:
+def chosen_label(results: Measurements, scenario: str | None) -> str:
     """The scenario named, or else the first that has its details, or else the first."""
     if scenario is None:
         return [*results.detailed, *results.scenarios][0]
@@ -74,7 +74,7 @@ def class_number(vessel_class: str, estimates: Estimates | None = None) -> int:
     return number
 
 
-def shocked_gates(results: Results, scenario: Scenario) -> list[Gate]:
+def shocked_gates(results: Measurements, scenario: Scenario) -> list[Gate]:
     lines = {fold(name): line for name, line in results.gates.items()}
     gates: dict[str, Gate] = {}
     for shock in scenario.shocks:

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
-from jaxship.analysis import Results, describe
+from jaxship.analysis import Measurements, describe
 from jaxship.errors import InputError, did_you_mean, fold
 from jaxship.report import style, wording
 from jaxship.report.estimates import (
@@ -27,7 +27,7 @@ _DASHES = {"none": "-", "warning": "-.", "reopening": "--", "full": ":", "mixed"
 
 
 @figure_style()
-def plot_map(results: Results, scenario: str | None = None, vessel_class: str = "all") -> Figure:
+def plot_map(results: Measurements, scenario: str | None = None, vessel_class: str = "all") -> Figure:
     """Ports sized by arrivals missed and coloured by days lost, over the lanes that lost and gained ships."""
     label = chosen_label(results, scenario)
     ports = estimate(results, label, "port")
@@ -56,7 +56,7 @@ def plot_map(results: Results, scenario: str | None = None, vessel_class: str = 
 
 @figure_style()
 def plot_arrivals(
-    results: Results, place: str = "Global", scenario: str | None = None, vessel_class: str = "all"
+    results: Measurements, place: str = "Global", scenario: str | None = None, vessel_class: str = "all"
 ) -> Figure:
     """Daily arrivals against the twin. `place` is `Global`, a region, an ISO3 code or a port."""
     label = chosen_label(results, scenario)
@@ -82,7 +82,7 @@ def plot_arrivals(
 
 
 @figure_style()
-def plot_regions(results: Results, scenario: str | None = None, vessel_class: str = "all") -> Figure:
+def plot_regions(results: Measurements, scenario: str | None = None, vessel_class: str = "all") -> Figure:
     """Each region's loss and worst shortfall, paired and unpaired, with 95% intervals."""
     label = chosen_label(results, scenario)
     regions, kind = estimate(results, label, "region"), class_number(vessel_class)
@@ -113,7 +113,7 @@ def plot_regions(results: Results, scenario: str | None = None, vessel_class: st
     return _titled(figure, results, _heading(results, label, vessel_class), note)
 
 
-def duration_lines(results: Results) -> dict[str, list[str]]:
+def duration_lines(results: Measurements) -> dict[str, list[str]]:
     """The labels of scenarios that differ only in length, shortest first, under a name for each such set."""
     families = wording.families(results.scenarios.values())
     several_regimes = len({scenario.info for scenario in results.scenarios.values()}) > 1
@@ -125,7 +125,7 @@ def duration_lines(results: Results) -> dict[str, list[str]]:
 
 
 @figure_style()
-def plot_durations(results: Results, place: str = "Global", vessel_class: str = "all") -> Figure:
+def plot_durations(results: Measurements, place: str = "Global", vessel_class: str = "all") -> Figure:
     """A study's losses against the length of the closure."""
     lines = duration_lines(results)
     if not lines:
@@ -156,7 +156,7 @@ def plot_durations(results: Results, place: str = "Global", vessel_class: str = 
     return _titled(figure, results, heading, "Bands are 95% intervals of the mean.")
 
 
-def _find_place(results: Results, place: str) -> tuple[str, str, str]:
+def _find_place(results: Measurements, place: str) -> tuple[str, str, str]:
     """Its level, its scope and its title."""
     for scope in ("Global", *REGIONS):
         if fold(place) in (fold(scope), fold(_scope_title(scope))):
@@ -183,13 +183,13 @@ def _class_suffix(vessel_class: str) -> str:
     return "" if vessel_class == "all" else f": {wording.CLASS_TITLES[vessel_class].lower()}"
 
 
-def _heading(results: Results, label: str, vessel_class: str) -> str:
+def _heading(results: Measurements, label: str, vessel_class: str) -> str:
     scenario = results.scenarios[label]
     regime = "" if scenario.info == "none" else f" ({wording.REGIME_TITLES[scenario.info].lower()})"
     return wording.subject(scenario) + regime + _class_suffix(vessel_class)
 
 
-def _titled(figure: Figure, results: Results, heading: str, note: str = "") -> Figure:
+def _titled(figure: Figure, results: Measurements, heading: str, note: str = "") -> Figure:
     """A figure travels without its report, so it names its world itself."""
     inches = figure.get_figwidth()
     footer = f"{note} Simulated by jaxship ({wording.provenance(results)}).".strip()

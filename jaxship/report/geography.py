@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jaxship.analysis import MapData, Results
+from jaxship.analysis import MapData, Measurements
 from jaxship.network.sphere import great_circle_nm
 from jaxship.report.land import land_rings
 from jaxship.report.maps import FAINTEST_LANE
@@ -21,7 +21,7 @@ def bounds() -> list[float]:
     return [*outline().min(axis=0), *outline().max(axis=0)]
 
 
-def base_map(results: Results) -> dict[str, Block]:
+def base_map(results: Measurements) -> dict[str, Block]:
     return {
         "outline": pack(outline().T, 2),
         "land": pack(project(np.concatenate(land_rings())).T, 2, smooth=True),

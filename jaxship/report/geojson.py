@@ -4,14 +4,15 @@ import json
 import os
 from pathlib import Path
 
-from jaxship.analysis import Results
+from jaxship.analysis import Measurements
+from jaxship.analysis.frames import port_table
 from jaxship.report.estimates import chosen_label, firm_calls_a_day
 from jaxship.storage import atomic_path
 
 
-def write_geojson(results: Results, path: str | os.PathLike[str], scenario: str | None = None) -> Path:
+def write_geojson(results: Measurements, path: str | os.PathLike[str], scenario: str | None = None) -> Path:
     """A point for each port, with its row of `ports.csv` for all ships and `too_small` as properties."""
-    table = results.port_summary(chosen_label(results, scenario)).query("vessel_class == 'all'")
+    table = port_table(results, [chosen_label(results, scenario)]).query("vessel_class == 'all'")
     table = table.assign(too_small=table["baseline_calls"] < firm_calls_a_day(results))
     # pandas writes a missing figure as null, which is JSON; Python's json would write NaN, which is not.
     rows = json.loads(table.to_json(orient="records", double_precision=5))

@@ -12,7 +12,8 @@ import jinja2
 from PIL import Image
 
 from jaxship import __version__
-from jaxship.analysis import Results
+from jaxship.analysis import Measurements
+from jaxship.analysis.frames import scope_table
 from jaxship.report import style, wording
 from jaxship.report.estimates import chosen_label, firm_calls_a_day
 from jaxship.report.packing import Blocks
@@ -32,7 +33,7 @@ _SCRIPTS = [
 ]
 
 
-def render_page(results: Results | None, folder: Path) -> str:
+def render_page(results: Measurements | None, folder: Path) -> str:
     index = read_index(folder)
     blocks, picture_bytes = Blocks(), 0
     tables: list[dict[str, Any]] = []
@@ -72,17 +73,19 @@ def render_page(results: Results | None, folder: Path) -> str:
     )
 
 
-def summary_html(results: Results) -> str:
+def summary_html(results: Measurements) -> str:
     """A plain table of the main figures: by region for one scenario, and by scenario for several."""
     one = len(results.scenarios) == 1
-    table = results.summary().query("vessel_class == 'all'" + ("" if one else " and scope == 'Global'"))
+    table = scope_table(results, "region").query(
+        "vessel_class == 'all'" + ("" if one else " and scope == 'Global'")
+    )
     rows: dict[str, dict[str, Any]] = {}
     for row in table.dropna(subset="mean").itertuples():
         rows.setdefault(row.scope if one else row.scenario, {})[row.metric] = row
     return _template("summary.html").render(title=_title(results), about=_about(results), rows=rows)
 
 
-def _title(results: Results | None) -> str:
+def _title(results: Measurements | None) -> str:
     if results is None:
         return "Study"
     if len(results.scenarios) > 1:
@@ -90,7 +93,7 @@ def _title(results: Results | None) -> str:
     return wording.subject(results.scenarios[chosen_label(results, None)])
 
 
-def _about(results: Results) -> dict[str, Any]:
+def _about(results: Measurements) -> dict[str, Any]:
     return {
         "line": wording.provenance(results),
         "description": results.source.description.rstrip("."),

@@ -8,7 +8,7 @@ import numpy as np
 import pycountry
 import xarray as xr
 
-from jaxship.analysis import VESSEL_CLASSES, Results
+from jaxship.analysis import VESSEL_CLASSES, Measurements
 from jaxship.errors import fold
 from jaxship.report import geography, style, wording
 from jaxship.report.estimates import (
@@ -41,7 +41,7 @@ _COLOURS = {
 }
 
 
-def page_data(results: Results, blocks: Blocks, room_bytes: int) -> dict[str, Any]:
+def page_data(results: Measurements, blocks: Blocks, room_bytes: int) -> dict[str, Any]:
     """The JSON-able index. Arrays go into `blocks`, and the heavy ones only while they fit `room_bytes`."""
     families = wording.families(results.scenarios.values())
     scenarios = {label: _scenario(results, label, blocks) | {"family": families[label]} for label in families}
@@ -79,7 +79,7 @@ def page_data(results: Results, blocks: Blocks, room_bytes: int) -> dict[str, An
     }
 
 
-def _port_labels(results: Results) -> list[list[str]]:
+def _port_labels(results: Measurements) -> list[list[str]]:
     return list(results.ports[["id", "name", "iso3", "locode"]].to_numpy().tolist())
 
 
@@ -88,7 +88,7 @@ def _country_name(code: str) -> str:
     return getattr(country, "common_name", country.name) if country else code
 
 
-def _scenario(results: Results, label: str, blocks: Blocks) -> dict[str, Any]:
+def _scenario(results: Measurements, label: str, blocks: Blocks) -> dict[str, Any]:
     scenario, ports = results.scenarios[label], estimate(results, label, "port")
     starts, ends = zip(*scenario.windows() or [(0, 1)], strict=True)
     shock_days = math.floor(min(starts)), max(math.ceil(max(ends)) - 1, math.floor(min(starts)))
@@ -160,7 +160,7 @@ def _series_blocks(daily: xr.Dataset) -> dict[str, Block]:
     }
 
 
-def _add_map(entry: dict[str, Any], results: Results, blocks: Blocks, room_bytes: int) -> None:
+def _add_map(entry: dict[str, Any], results: Measurements, blocks: Blocks, room_bytes: int) -> None:
     if (data := results.map(entry["label"])) is None:
         return
     packed = {"lanes": geography.lane_blocks(data), "ships": geography.ship_blocks(data)}
@@ -169,7 +169,7 @@ def _add_map(entry: dict[str, Any], results: Results, blocks: Blocks, room_bytes
         entry["blocks"] |= blocks.add(packed)
 
 
-def _add_port_arrivals(entry: dict[str, Any], results: Results, blocks: Blocks, room_bytes: int) -> None:
+def _add_port_arrivals(entry: dict[str, Any], results: Measurements, blocks: Blocks, room_bytes: int) -> None:
     """For all ports if they fit, and otherwise for the busiest."""
     daily = daily_arrivals(results, entry["label"], "port").sel(vessel_class="all")
     kept = np.argsort(-daily["twin_calls"].to_numpy().sum(axis=0), kind="stable")

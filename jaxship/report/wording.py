@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from jaxship.analysis import Results
+from jaxship.analysis import Measurements
 from jaxship.errors import fold
 from jaxship.scenario import Closure, DemandShift, PortShock, Scenario, Slowdown, TransitLimit
 from jaxship.scenario.shocks import RouteShock, Shock
@@ -72,7 +72,7 @@ def families(scenarios: Iterable[Scenario]) -> dict[str, str]:
     return {label: key[0] if counts[key] == 1 else label for label, key in keys.items()}
 
 
-def provenance(results: Results) -> str:
+def provenance(results: Measurements) -> str:
     world, seeds = results.meta["world"], len(results.seeds)
     kind = _WORLDS.get(results.source.kind, "custom world")
     return f"{kind}: {world['ships']:,} ships, {world['ports']:,} ports, {seeds} seed{'s' * (seeds != 1)}"

@@ -11,8 +11,8 @@ from jaxship.analysis.metrics import Baseline, measure, to_columns, window_squar
 from jaxship.analysis.smoothing import REACH, breaks, window_weights
 from jaxship.engine import State
 from jaxship.engine.simulator import BLOCK_DAYS
-from jaxship.runner.bench import Bench
-from jaxship.runner.plan import Plan
+from jaxship.runner.device_setup import DeviceSetup
+from jaxship.runner.plan import RunPlan
 from jaxship.storage import Arrays
 
 STRIDE_DAYS = 6 * BLOCK_DAYS
@@ -47,7 +47,7 @@ class Batch:
     found: Arrays = field(default_factory=dict)
     """The finished stages' part of `Results.arrays`."""
 
-    def share_done(self, plan: Plan) -> float:
+    def share_done(self, plan: RunPlan) -> float:
         timeline, day = plan.timeline, self.state.day if self.state else 0
         window = timeline.end_day - timeline.shock_day
         if self.stage != TWIN:
@@ -55,34 +55,34 @@ class Batch:
         return day / (timeline.end_day + len(plan.scenarios) * window)
 
 
-def steps(bench: Bench, batch: Batch, stop: int) -> Iterator[Batch]:
+def steps(setup: DeviceSetup, batch: Batch, stop: int) -> Iterator[Batch]:
     """The batch after each stride, until the scenarios before number `stop` are finished."""
     while batch.stage < stop:
-        if batch.state is None or batch.state.day < bench.plan.timeline.end_day:
-            batch = _twin_stride(bench, batch) if batch.stage == TWIN else _scenario_stride(bench, batch)
+        if batch.state is None or batch.state.day < setup.plan.timeline.end_day:
+            batch = _twin_stride(setup, batch) if batch.stage == TWIN else _scenario_stride(setup, batch)
         else:
-            batch = _reduce_twin(bench, batch) if batch.stage == TWIN else _reduce_scenario(bench, batch)
+            batch = _reduce_twin(setup, batch) if batch.stage == TWIN else _reduce_scenario(setup, batch)
             batch = replace(batch, stage=batch.stage + 1, state=None, calls=())
         yield batch
 
 
-def _twin_stride(bench: Bench, batch: Batch) -> Batch:
-    plan, state, forks = bench.plan, batch.state or bench.simulator.start(batch.seeds), batch.forks
+def _twin_stride(setup: DeviceSetup, batch: Batch) -> Batch:
+    plan, state, forks = setup.plan, batch.state or setup.simulator.start(batch.seeds), batch.forks
     stops = {plan.quiet_until, plan.timeline.end_day}
     if state.day >= plan.quiet_until:
         forks = {**forks, state.day: state} if state.day in plan.fork_days else forks
         stops |= set(plan.fork_days)
     stop = min(state.day + STRIDE_DAYS, *(day for day in stops if day > state.day))
-    after, recording = bench.simulator.advance(state, stop)
+    after, recording = setup.simulator.advance(state, stop)
     calls = batch.calls + _from_day(recording.calls, state.day, plan.first_kept)
     return replace(batch, state=after, calls=calls, forks=forks)
 
 
-def _scenario_stride(bench: Bench, batch: Batch) -> Batch:
-    timeline, prepared = bench.plan.timeline, bench.prepared(batch.stage)
-    state = batch.state or bench.simulator.fork(batch.forks[bench.plan.fork_days[batch.stage]], prepared)
+def _scenario_stride(setup: DeviceSetup, batch: Batch) -> Batch:
+    timeline, prepared = setup.plan.timeline, setup.prepared(batch.stage)
+    state = batch.state or setup.simulator.fork(batch.forks[setup.plan.fork_days[batch.stage]], prepared)
     stop = min(max(state.day, timeline.shock_day) + STRIDE_DAYS, timeline.end_day)
-    after, recording = bench.simulator.advance(state, stop, prepared)
+    after, recording = setup.simulator.advance(state, stop, prepared)
     calls = batch.calls + _from_day(recording.calls, state.day, timeline.shock_day)
     return replace(batch, state=after, calls=calls)
 
@@ -100,17 +100,17 @@ def _one_seed(batch: Batch, row: int) -> Any:
     return pieces[0] if len(pieces) == 1 else pieces[0].__array_namespace__().concatenate(pieces)
 
 
-def _reduce_twin(bench: Bench, batch: Batch) -> Batch:
+def _reduce_twin(setup: DeviceSetup, batch: Batch) -> Batch:
     assert batch.state is not None
-    plan, places, timeline = bench.plan, bench.places, bench.plan.timeline
+    plan, places, timeline = setup.plan, setup.places, setup.plan.timeline
     first, last, shock, shown = (
         day - plan.first_kept for day in (*timeline.baseline, timeline.shock_day, plan.first_shown)
     )
     around = np.arange(max(first - REACH, 0), min(last + REACH, shock))
     lead_weights = window_weights(np.arange(plan.lead_days), [])
-    found: Arrays = {"twin.transits": bench.simulator.transits(batch.state).sum(axis=0, dtype=np.int64)}
+    found: Arrays = {"twin.transits": setup.simulator.transits(batch.state).sum(axis=0, dtype=np.int64)}
     twins = []
-    for row, delays in enumerate(bench.simulator.delays(batch.state)):
+    for row, delays in enumerate(setup.simulator.delays(batch.state)):
         calls = _one_seed(batch, row)
         series = to_columns(calls, places.country, places.membership, by_class=True)
         on_host = np.asarray(series)
@@ -125,9 +125,9 @@ def _reduce_twin(bench: Bench, batch: Batch) -> Batch:
     return replace(batch, twins=tuple(twins), found=found)
 
 
-def _reduce_scenario(bench: Bench, batch: Batch) -> Batch:
+def _reduce_scenario(setup: DeviceSetup, batch: Batch) -> Batch:
     assert batch.state is not None
-    plan, places, number = bench.plan, bench.places, batch.stage
+    plan, places, number = setup.plan, setup.places, batch.stage
     detailed, days = number in plan.detailed, plan.timeline.end_day - plan.timeline.shock_day
     weights = window_weights(np.arange(days), breaks(plan.scenarios[number]))
     found, metrics = dict(batch.found), []
@@ -138,8 +138,8 @@ def _reduce_scenario(bench: Bench, batch: Batch) -> Batch:
         _add(found, f"{number}.calls", kept)
         _add(found, f"{number}.squares", window_squares(kept[:, : places.brief], weights))
     found[f"{number}.metrics"] = np.stack(metrics)
-    found[f"{number}.delays"] = bench.simulator.delays(batch.state) - [twin.delays for twin in batch.twins]
-    found[f"{number}.transits"] = bench.simulator.transits(batch.state).sum(axis=0, dtype=np.int64)
+    found[f"{number}.delays"] = setup.simulator.delays(batch.state) - [twin.delays for twin in batch.twins]
+    found[f"{number}.transits"] = setup.simulator.transits(batch.state).sum(axis=0, dtype=np.int64)
     return replace(batch, found=found)
 
 

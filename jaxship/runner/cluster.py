@@ -16,11 +16,11 @@ from jaxship import __version__
 from jaxship.engine import MODEL_VERSION
 from jaxship.errors import InputError
 from jaxship.runner.batch import Batch, steps
-from jaxship.runner.bench import Bench
+from jaxship.runner.device_setup import DeviceSetup
 from jaxship.runner.devices import find_devices
 from jaxship.runner.local import POLL_SECONDS, Finished
 from jaxship.runner.maps import map_steps
-from jaxship.runner.plan import Plan
+from jaxship.runner.plan import RunPlan
 
 CONNECT_SECONDS = 10.0
 
@@ -28,7 +28,7 @@ CONNECT_SECONDS = 10.0
 class Cluster:
     """Dask gives a lost worker's batch to another, which starts it again."""
 
-    def __init__(self, plan: Plan, device: str, address: str) -> None:
+    def __init__(self, plan: RunPlan, device: str, address: str) -> None:
         try:
             import distributed
         except ImportError:
@@ -96,16 +96,16 @@ class Cluster:
         self._client.close()
 
 
-_benches: dict[str, Bench] = {}
+_setups: dict[str, DeviceSetup] = {}
 _lock = threading.Lock()
 
 
-def _receive(plan: Plan, versions: tuple[str, int]) -> tuple[Plan, tuple[str, int]]:
+def _receive(plan: RunPlan, versions: tuple[str, int]) -> tuple[RunPlan, tuple[str, int]]:
     return plan, versions
 
 
 def _serve(
-    key: str, shared: tuple[Plan, tuple[str, int]], device: str, seeds: tuple[int, ...]
+    key: str, shared: tuple[RunPlan, tuple[str, int]], device: str, seeds: tuple[int, ...]
 ) -> tuple[Finished, list[str]]:
     """On a worker: a batch, or with no seeds the maps. It keeps the latest run's tables."""
     plan, (release, model) = shared
@@ -115,13 +115,13 @@ def _serve(
             "Install the same release everywhere."
         )
     with _lock:
-        if key not in _benches:
-            _benches.clear()
-            _benches[key] = Bench(plan, find_devices(device)[0])
+        if key not in _setups:
+            _setups.clear()
+            _setups[key] = DeviceSetup(plan, find_devices(device)[0])
             # Its threads are at different scenarios, so it cannot take them a group at a time.
-            _benches[key].hold(range(len(plan.scenarios)))
-        bench = _benches[key]
-    with jax.default_device(bench.device):
-        batches = steps(bench, Batch(seeds), len(plan.scenarios))
-        stages = (batch.found for batch in batches) if seeds else map_steps(bench)
-        return Finished(seeds, collections.deque(stages, maxlen=1).pop()), list(bench.notes)
+            _setups[key].hold(range(len(plan.scenarios)))
+        setup = _setups[key]
+    with jax.default_device(setup.device):
+        batches = steps(setup, Batch(seeds), len(plan.scenarios))
+        stages = (batch.found for batch in batches) if seeds else map_steps(setup)
+        return Finished(seeds, collections.deque(stages, maxlen=1).pop()), list(setup.notes)

@@ -9,7 +9,7 @@ import jax
 
 from jaxship.errors import InputError
 from jaxship.runner.compiled import keep_compiled_programs
-from jaxship.runner.plan import Plan
+from jaxship.runner.plan import RunPlan
 from jaxship.world import CLASSES
 
 DEVICES = ("auto", "cpu", "gpu")
@@ -51,7 +51,7 @@ def device_name(devices: list[Any]) -> str:
     return f"CPU, {threads} thread{'s' * (threads > 1)}" + f" on {len(devices)} devices" * (len(devices) > 1)
 
 
-def default_batch(plan: Plan, devices: list[Any], seeds: int) -> int:
+def default_batch(plan: RunPlan, devices: list[Any], seeds: int) -> int:
     """One seed on a CPU, where more only spill its cache. On GPUs, equal batches as large as fit."""
     if devices[0].platform == "cpu":
         return 1
@@ -63,7 +63,7 @@ def default_batch(plan: Plan, devices: list[Any], seeds: int) -> int:
     return max(math.ceil(seeds / max(rounds * len(devices), 1)), 1)
 
 
-def seed_bytes(plan: Plan) -> int:
+def seed_bytes(plan: RunPlan) -> int:
     """An upper estimate of the device memory that one more seed in a batch takes."""
     world, timeline = plan.world, plan.timeline
     gate_edges = int(world.network.gate_edges.any(axis=0).sum())

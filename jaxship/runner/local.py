@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import jax
 
 from jaxship.runner.batch import Batch, steps
-from jaxship.runner.bench import Bench
+from jaxship.runner.device_setup import DeviceSetup
 from jaxship.runner.devices import default_batch, device_name, find_devices, thread_count
 from jaxship.runner.maps import map_steps
-from jaxship.runner.plan import Plan
+from jaxship.runner.plan import RunPlan
 from jaxship.storage import Arrays
 
 POLL_SECONDS = 0.1
@@ -29,12 +29,12 @@ class Finished(NamedTuple):
 class Threads:
     """JAX releases the interpreter while it computes, so threads use every core and share the tables."""
 
-    def __init__(self, plan: Plan, device: str) -> None:
+    def __init__(self, plan: RunPlan, device: str) -> None:
         self._plan, self._devices = plan, find_devices(device)
         self.name = device_name(self._devices)
         self.under_way: dict[tuple[int, ...], Batch] = {}
         """The latest state of each unfinished batch."""
-        self._benches: dict[Any, Bench] = {}
+        self._setups: dict[Any, DeviceSetup] = {}
         self._threads: list[threading.Thread] = []
         self._lock, self._stopping = threading.Lock(), threading.Event()
 
@@ -42,7 +42,7 @@ class Threads:
         return default_batch(self._plan, self._devices, seeds)
 
     def notes(self) -> list[str]:
-        return [note for bench in list(self._benches.values()) for note in list(bench.notes)]
+        return [note for setup in list(self._setups.values()) for note in list(setup.notes)]
 
     def work(self, batches: Sequence[Batch], maps: bool) -> Iterator[Finished | None]:
         """Yields what finishes, and None every `POLL_SECONDS` in between."""
@@ -98,7 +98,7 @@ class Threads:
                 return
             try:
                 with jax.default_device(device):
-                    outcome = self._do(self._bench(device, group), job, group)
+                    outcome = self._do(self._setup(device, group), job, group)
             except BaseException as error:  # the caller's thread raises it
                 outcome = error
             while not self._stopping.is_set():
@@ -108,21 +108,21 @@ class Threads:
                 except queue.Full:
                     continue
 
-    def _bench(self, device: Any, group: range) -> Bench:
+    def _setup(self, device: Any, group: range) -> DeviceSetup:
         with self._lock:
-            if device not in self._benches:
-                self._benches[device] = Bench(self._plan, device)
-            self._benches[device].hold(group)
-            return self._benches[device]
+            if device not in self._setups:
+                self._setups[device] = DeviceSetup(self._plan, device)
+            self._setups[device].hold(group)
+            return self._setups[device]
 
-    def _do(self, bench: Bench, job: Batch | None, group: range) -> Finished | None:
+    def _do(self, setup: DeviceSetup, job: Batch | None, group: range) -> Finished | None:
         """None if the batch has further groups to go, or was stopped."""
         if job is None:
-            for found in map_steps(bench):  # noqa: B007
+            for found in map_steps(setup):  # noqa: B007
                 if self._stopping.is_set():
                     return None
             return Finished((), found)
-        for batch in steps(bench, job, group.stop):
+        for batch in steps(setup, job, group.stop):
             self.under_way[job.seeds] = batch
             if self._stopping.is_set():
                 return None
@@ -133,5 +133,5 @@ class Threads:
         self._stopping.set()
         for thread in self._threads:
             thread.join()
-        for bench in self._benches.values():
-            bench.close()
+        for setup in self._setups.values():
+            setup.close()

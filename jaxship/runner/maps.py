@@ -11,7 +11,7 @@ from jaxship.analysis import MapData
 from jaxship.analysis.smoothing import breaks
 from jaxship.engine import Prepared, State
 from jaxship.engine.tracks import Tracks
-from jaxship.runner.bench import Bench
+from jaxship.runner.device_setup import DeviceSetup
 from jaxship.storage import Arrays
 
 SEED = 0
@@ -24,9 +24,9 @@ DAYS_BEFORE, DAYS_AFTER = 10, 50
 _LOG_LEAD_DAYS = 100
 
 
-def map_steps(bench: Bench) -> Iterator[Arrays]:
+def map_steps(setup: DeviceSetup) -> Iterator[Arrays]:
     """The maps made so far, after each detailed scenario."""
-    simulator, plan, world = bench.simulator, bench.plan, bench.plan.world
+    simulator, plan, world = setup.simulator, setup.plan, setup.plan.world
     shock_day, horizon = plan.timeline.shock_day, plan.timeline.end_day - plan.timeline.shock_day
     start, _ = simulator.advance(
         simulator.start([SEED]), max(min(plan.quiet_until, shock_day - _LOG_LEAD_DAYS), 0)
@@ -46,7 +46,7 @@ def map_steps(bench: Bench) -> Iterator[Arrays]:
     found: Arrays = {}
     for number in plan.detailed:
         yield found
-        scenario, prepared = plan.scenarios[number], bench.prepared(number)
+        scenario, prepared = plan.scenarios[number], setup.prepared(number)
         begins = min((math.floor(start) for start, _ in scenario.windows()), default=0)
         ends = max(breaks(scenario)[-1], begins + 1)
         window = np.array([begins, min(ends, begins + LONGEST_WINDOW_DAYS)])

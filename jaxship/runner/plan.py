@@ -9,10 +9,10 @@ from typing import Any
 import jax
 
 from jaxship import __version__
-from jaxship.analysis.folder import FORMAT_VERSION
 from jaxship.analysis.smoothing import REACH
 from jaxship.engine import MODEL_VERSION
 from jaxship.errors import InputError, did_you_mean
+from jaxship.saving.manifest import FORMAT_VERSION
 from jaxship.scenario import Scenario, Timeline
 from jaxship.scenario.resolve import Disruption, resolve
 from jaxship.world import World
@@ -25,7 +25,7 @@ TABLES_AT_ONCE = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class RunPlan:
     world: World
     scenarios: tuple[Scenario, ...]
     detailed: tuple[int, ...]
@@ -85,7 +85,7 @@ def make_plan(
     world: World | None,
     detail: Iterable[str] | None = None,
     lead_days: int = 0,
-) -> Plan:
+) -> RunPlan:
     by_label = _by_label(_listed(scenarios))
     labels, timeline = list(by_label), next(iter(by_label.values())).timeline
     if detail is None:
@@ -103,7 +103,7 @@ def make_plan(
         raise InputError(f"world must be a World, not {world!r}. World.load(path) reads a saved one.")
     disruptions = [resolve(scenario, world) for scenario in by_label.values()]
     first_days = [disruption.first_day() for disruption in disruptions]
-    return Plan(
+    return RunPlan(
         world,
         tuple(by_label.values()),
         detailed=tuple(number for number, label in enumerate(labels) if label in chosen),

@@ -1,4 +1,4 @@
-"""A batch under way as plain arrays, and back."""
+"""Batches under way as plain arrays, and back."""
 
 import dataclasses
 import functools
@@ -12,6 +12,7 @@ from jaxship.analysis.metrics import Baseline
 from jaxship.engine import State
 from jaxship.engine.state import Fleet
 from jaxship.runner.batch import Batch, Twin
+from jaxship.saving.run_store import Unfinished
 from jaxship.storage import Arrays, fingerprint
 
 
@@ -24,7 +25,18 @@ def layout() -> str:
     return fingerprint(*(np.frombuffer(file.read_bytes(), np.uint8) for file in sources))
 
 
-def pack(batch: Batch, arrays: Arrays) -> dict[str, Any]:
+def pack(batches: list[Batch]) -> Unfinished:
+    arrays: Arrays = {}
+    return Unfinished(layout(), [_pack_one(batch, arrays) for batch in batches], arrays)
+
+
+def unpack(unfinished: Unfinished, seeds: set[int]) -> list[Batch]:
+    """The batches that this code can take up, and that hold none but these seeds."""
+    outlines = unfinished.outlines if unfinished.layout == layout() else []
+    return [_unpack_one(outline, unfinished.arrays) for outline in outlines if seeds >= set(outline["seeds"])]
+
+
+def _pack_one(batch: Batch, arrays: Arrays) -> dict[str, Any]:
     """Adds the batch's arrays to `arrays`, and returns a JSON-able outline that names them."""
 
     def put(array: Any) -> str:
@@ -46,7 +58,7 @@ def pack(batch: Batch, arrays: Arrays) -> dict[str, Any]:
     }
 
 
-def unpack(outline: dict[str, Any], arrays: Arrays) -> Batch:
+def _unpack_one(outline: dict[str, Any], arrays: Arrays) -> Batch:
     def state(outline: dict[str, Any]) -> State:
         names = [tuple(part) if isinstance(part, list) else part for part in outline["fleet"]]
         parts = jax.device_put(jax.tree.map(arrays.__getitem__, names))

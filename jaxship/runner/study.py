@@ -6,16 +6,20 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from jaxship.analysis import Results
 from jaxship.errors import InputError
+from jaxship.results import Results
+from jaxship.runner import snapshots
+from jaxship.runner.autosave import Autosave
 from jaxship.runner.batch import Batch
 from jaxship.runner.cluster import Cluster
 from jaxship.runner.devices import configure_jax
-from jaxship.runner.keeper import Keeper, Pace
+from jaxship.runner.finished_seeds import FinishedSeeds
 from jaxship.runner.local import Threads
 from jaxship.runner.memory import RELEASE_SECONDS, release_memory
-from jaxship.runner.plan import Plan, make_plan
+from jaxship.runner.pace import Pace
+from jaxship.runner.plan import RunPlan, make_plan
 from jaxship.runner.progress import Progress
+from jaxship.saving.run_store import RunStore
 from jaxship.scenario import Scenario
 from jaxship.scenario.shocks import MAX_DAYS
 from jaxship.world import World
@@ -62,47 +66,73 @@ def run(
     progress = progress or Progress()
     workers = Threads(plan, device) if scheduler is None else Cluster(plan, device, scheduler)
     meta = plan.meta(workers.name)
-    keeper = Keeper(plan, meta, *(None if folder is None else Path(folder) for folder in (out, checkpoints)))
-    with contextlib.closing(workers), keeper.holding():
-        batches = keeper.resume(seeds, progress.note)
-        taken = set(keeper.tally.seeds).union(*(begun.seeds for begun in batches))
+    store = RunStore(meta, *(None if folder is None else Path(folder) for folder in (out, checkpoints)))
+    finished = FinishedSeeds(plan.world, meta)
+    autosave = Autosave(store, finished)
+    with contextlib.closing(workers), store.holding():
+        batches = _resume(store, finished, seeds, progress)
+        taken = set(finished.seeds).union(*(begun.seeds for begun in batches))
         new = tuple(seed for seed in range(seeds) if seed not in taken)
         size = batch or workers.default_batch(len(new))
         batches += [Batch(new[first : first + size]) for first in range(0, len(new), size)]
         if batches:
             progress.note(f"Simulating {plan.world.n_ships:,} ships on {workers.name}.")
         try:
-            _work(plan, workers, keeper, batches, maps, seeds, progress)
-            keeper.write_results()
+            _work(plan, workers, batches, maps, finished, autosave, progress)
+            autosave.write_results()
         except BaseException:
-            keeper.rescue(list(workers.under_way.values()), progress.note)
+            if (safe := autosave.rescue(list(workers.under_way.values()))) is not None:
+                progress.note(f"Stopped. Finished seeds saved: {safe}. The same command resumes.")
             raise
-    return keeper.tally.results(plan, meta)
+    return finished.results()
+
+
+def _resume(store: RunStore, finished: FinishedSeeds, seeds: int, progress: Progress) -> list[Batch]:
+    """Add the seeds that an earlier attempt finished, and return the batches that it left under way."""
+    saved = store.load()
+    for note in saved.notes:
+        progress.note(note)
+    if (last := max(saved.seeds, default=0)) >= seeds:
+        raise InputError(
+            f"{saved.folder} already holds seeds up to number {last}. Ask for --seeds {last + 1} or more, or "
+            "choose another --out."
+        )
+    finished.add(saved.seeds, saved.found)
+    batches = snapshots.unpack(saved.unfinished, set(range(seeds)) - set(saved.seeds))
+    if saved.seeds or batches:
+        done, begun = len(saved.seeds), sum(len(batch.seeds) for batch in batches)
+        progress.note(
+            f"Resuming from {saved.folder}: {done} of {seeds} seeds are finished, and {begun} under way."
+        )
+    return batches
 
 
 def _work(
-    plan: Plan,
+    plan: RunPlan,
     workers: Threads | Cluster,
-    keeper: Keeper,
     batches: list[Batch],
     maps: bool,
-    seeds: int,
+    finished: FinishedSeeds,
+    autosave: Autosave,
     progress: Progress,
 ) -> None:
-    tally, said, releasing = keeper.tally, set(), Pace(RELEASE_SECONDS)
+    seeds = len(finished.seeds) + sum(len(batch.seeds) for batch in batches)
+    said, releasing = set(), Pace(RELEASE_SECONDS)
 
     def report(begun: list[Batch]) -> None:
-        done = len(tally.seeds) + sum(len(batch.seeds) * batch.share_done(plan) for batch in begun)
+        done = len(finished.seeds) + sum(len(batch.seeds) * batch.share_done(plan) for batch in begun)
         progress.update(done, seeds)
 
     report(batches)
-    for finished in workers.work(batches, maps and bool(plan.detailed) and not tally.maps):
-        if finished is not None:
-            tally.add(*finished)
+    for outcome in workers.work(batches, maps and bool(plan.detailed) and not finished.maps):
+        if outcome is not None:
+            finished.add(*outcome)
         under_way = list(workers.under_way.values())
-        releasing.when_due(release_memory)
-        if len(tally.seeds) < seeds:
-            keeper.keep_up(under_way)
+        if releasing.due:
+            with releasing.timing():
+                release_memory()
+        if len(finished.seeds) < seeds:
+            autosave.keep_up(under_way)
         for note in workers.notes():
             if note not in said:
                 said.add(note)

@@ -1,7 +1,8 @@
 """What goes wrong, when, and what ships know of it."""
 
-from jaxship.scenario.model import Scenario, Timeline
+from jaxship.scenario.model import Scenario
 from jaxship.scenario.shocks import REGIMES, Closure, DemandShift, PortShock, Slowdown, TransitLimit
+from jaxship.scenario.timeline import Timeline
 
 __all__ = [
     "REGIMES",

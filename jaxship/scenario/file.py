@@ -1,16 +1,14 @@
 """The TOML form of a scenario."""
 
 import codecs
-import contextlib
 import os
 import tomllib
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Iterable
 from typing import Any
 
-from jaxship.errors import InputError, did_you_mean
-from jaxship.scenario.model import Scenario, Timeline
-from jaxship.scenario.shocks import KINDS
+from jaxship.errors import InputError, did_you_mean, located
+from jaxship.scenario.shocks import KINDS, Shock
+from jaxship.scenario.timeline import Timeline
 
 FORMAT_VERSION = 1
 MAX_BYTES = 1_000_000
@@ -18,31 +16,17 @@ MAX_BYTES = 1_000_000
 _TOP_KEYS = ("version", "name", "timeline", *KINDS)
 
 
-@contextlib.contextmanager
-def located(place: str) -> Iterator[None]:
-    """Put `place` in front of any `InputError`."""
+def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
     try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}" if place else str(error)) from None
-
-
-def load_scenario(path: str | os.PathLike[str]) -> Scenario:
-    with located(str(path)):
-        try:
-            with open(path, "rb") as file:
-                content = tomllib.loads(_decode(file.read(MAX_BYTES + 1)))
-        except OSError as error:
-            raise InputError(f"cannot read it ({error.strerror}). Check the path.") from None
-        except tomllib.TOMLDecodeError as error:
-            raise InputError(
-                f"{error}. Mend that line: text goes in straight quotes, decimals take a point, "
-                "and a date is a real one written as 2021-03-23."
-            ) from None
-        scenario = parse_scenario({"name": Path(path).stem, **content})
-        if not scenario.shocks:
-            raise InputError('it holds no shock. Add one, such as [[closure]] with gate = "suez", days = 30.')
-        return scenario
+        with open(path, "rb") as file:
+            return tomllib.loads(_decode(file.read(MAX_BYTES + 1)))
+    except OSError as error:
+        raise InputError(f"cannot read it ({error.strerror}). Check the path.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{error}. Mend that line: text goes in straight quotes, decimals take a point, "
+            "and a date is a real one written as 2021-03-23."
+        ) from None
 
 
 def _decode(raw: bytes) -> str:
@@ -57,7 +41,8 @@ def _decode(raw: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
 
 
-def parse_scenario(content: dict[str, Any]) -> Scenario:
+def parse_parts(content: dict[str, Any]) -> tuple[str, Timeline, tuple[Shock, ...]]:
+    """A scenario's name, timeline and shocks."""
     version = content.get("version", FORMAT_VERSION)
     if version != FORMAT_VERSION:
         raise InputError(f"version = {version!r}, but this release reads {FORMAT_VERSION}. Upgrade jaxship.")
@@ -73,7 +58,7 @@ def parse_scenario(content: dict[str, Any]) -> Scenario:
                 shocks.append(kind(**_table(entry)))
     with located("[timeline]"):
         timeline = Timeline(**_table(content.get("timeline", {})))
-    return Scenario(shocks=tuple(shocks), name=content.get("name", ""), timeline=timeline)
+    return content.get("name", ""), timeline, tuple(shocks)
 
 
 def _table(entry: Any) -> dict[str, Any]:
@@ -82,12 +67,12 @@ def _table(entry: Any) -> dict[str, Any]:
     return entry
 
 
-def dump_scenario(scenario: Scenario) -> dict[str, Any]:
+def dump_parts(name: str, timeline: Timeline, shocks: Iterable[Shock]) -> dict[str, Any]:
     content: dict[str, Any] = {
         "version": FORMAT_VERSION,
-        "name": scenario.name,
-        "timeline": scenario.timeline.model_dump(mode="json"),
+        "name": name,
+        "timeline": timeline.model_dump(mode="json"),
     }
-    for shock in scenario.shocks:
+    for shock in shocks:
         content.setdefault(shock.table, []).append(shock.model_dump(mode="json", exclude_none=True))
     return content

@@ -4,13 +4,15 @@ import datetime as dt
 import math
 import os
 from collections.abc import Sequence
-from typing import Annotated, Any, Self
+from pathlib import Path
+from typing import Any, Self
 
 from pydantic import Field, InstanceOf, model_validator
 
-from jaxship.errors import InputError, fold
+from jaxship.errors import InputError, fold, located
 from jaxship.network import standard_gates
 from jaxship.scenario.checked import Checked
+from jaxship.scenario.file import dump_parts, parse_parts, read_toml
 from jaxship.scenario.shocks import (
     DEFAULT_WARNING_DAYS,
     MAX_DAYS,
@@ -19,27 +21,9 @@ from jaxship.scenario.shocks import (
     RouteShock,
     Shock,
 )
+from jaxship.scenario.timeline import Timeline
 
 MAX_SHOCKS = 64
-
-Day = Annotated[int, Field(ge=0, le=MAX_DAYS, strict=True)]
-
-
-class Timeline(Checked):
-    """In days since the start of the run. Ranges leave out their last day. The defaults are the paper's."""
-
-    baseline: tuple[Day, Day] = (800, 1000)
-    shock_day: Day = 1200
-    """The scenario's day 0."""
-    end_day: Day = 1500
-
-    @model_validator(mode="after")
-    def _check_order(self) -> Self:
-        if not self.baseline[0] + 1 < self.baseline[1] <= self.shock_day < self.end_day:
-            raise ValueError(
-                "the baseline (two days or more), shock_day and end_day must come in that order."
-            )
-        return self
 
 
 class Scenario(Checked):
@@ -88,21 +72,22 @@ class Scenario(Checked):
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "Scenario":
         """Read a TOML scenario file."""
-        from jaxship.scenario.file import load_scenario
-
-        return load_scenario(path)
+        with located(str(path)):
+            scenario = Scenario.from_dict({"name": Path(path).stem, **read_toml(path)})
+            if not scenario.shocks:
+                raise InputError(
+                    'it holds no shock. Add one, such as [[closure]] with gate = "suez", days = 30.'
+                )
+            return scenario
 
     @staticmethod
     def from_dict(content: dict[str, Any]) -> "Scenario":
-        from jaxship.scenario.file import parse_scenario
-
-        return parse_scenario(content)
+        name, timeline, shocks = parse_parts(content)
+        return Scenario(shocks=shocks, name=name, timeline=timeline)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of its scenario file, JSON-able."""
-        from jaxship.scenario.file import dump_scenario
-
-        return dump_scenario(self)
+        return dump_parts(self.name, self.timeline, self.shocks)
 
     @property
     def day_zero(self) -> dt.datetime | None:

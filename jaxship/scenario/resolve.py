@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from jaxship.errors import InputError, did_you_mean, fold
+from jaxship.errors import InputError, did_you_mean, fold, located
 from jaxship.network import Gate
 from jaxship.routing.astar import Window
-from jaxship.scenario.file import located
 from jaxship.scenario.model import Scenario
 from jaxship.scenario.shocks import (
     DemandShift,

@@ -4,8 +4,8 @@ import pytest
 from scipy import stats
 
 from jaxship.analysis import describe
+from jaxship.analysis.columns import PlaceColumns
 from jaxship.analysis.metrics import Baseline, measure, to_columns
-from jaxship.analysis.places import Places
 from jaxship.analysis.smoothing import SCALE, breaks, smooth, window_weights
 from jaxship.scenario import Closure, Scenario
 from tests.analysis.plain import plain_metrics, rolling
@@ -59,7 +59,7 @@ def test_random_series_match_the_formulas(calls_a_day):
 
 
 def test_regions_overlap_and_a_port_of_no_country_counts_globally():
-    places = Places(pd.DataFrame({"id": list("abcde"), "iso3": ["USA", "BRA", "", "USA", "HKG"]}))
+    places = PlaceColumns(pd.DataFrame({"id": list("abcde"), "iso3": ["USA", "BRA", "", "USA", "HKG"]}))
     calls = (10 ** np.arange(5) * np.array([[1], [2], [4]]))[None].astype(np.int32)
     (series,) = np.asarray(to_columns(calls, places.country, places.membership, by_class=True))
 

@@ -9,8 +9,8 @@ import pytest
 
 from jaxship.report import Section, SectionFigure, SectionTable, add_section, html, new_figure
 from jaxship.report.estimates import firm_calls_a_day
-from jaxship.report.folder import rebuild_report, write_report
 from jaxship.report.packing import pack
+from jaxship.report.writing import rebuild_report, write_report
 from jaxship.runner import run
 from jaxship.scenario import Closure, PortShock, Scenario
 from tests.report.reading import choose, downloaded, find_port, settled

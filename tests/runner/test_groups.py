@@ -71,8 +71,8 @@ def test_a_run_stopped_between_groups_resumes(two_at_once, monkeypatch, tmp_path
     study(4, SWEEP, out="unbroken")
     two_at_once()
 
-    def steps(bench, job, stop):
-        for step in batch.steps(bench, job, stop):
+    def steps(setup, job, stop):
+        for step in batch.steps(setup, job, stop):
             yield step
             if (job.seeds, step.stage) == ((2,), 3):
                 raise KeyboardInterrupt

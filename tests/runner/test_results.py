@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from jaxship.analysis import METRICS, Results
+from jaxship.analysis import METRICS
 from jaxship.engine.reference import Reference
 from jaxship.errors import InputError
+from jaxship.results import Results
 from jaxship.runner import batch, ship_calls
 from jaxship.scenario import Scenario, Timeline
 from jaxship.world import CLASSES

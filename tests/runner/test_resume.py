@@ -13,11 +13,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from jaxship.analysis import Results
 from jaxship.engine import Simulator
 from jaxship.errors import InputError
-from jaxship.runner import batch, keeper, local, plan, snapshots
-from jaxship.runner.checkpoints import DamagedCheckpoint, checkpoints_in, load_checkpoint, save_checkpoint
+from jaxship.results import Results
+from jaxship.runner import autosave, batch, local, plan, snapshots
+from jaxship.saving.checkpoints import DamagedCheckpoint, checkpoints_in, load_checkpoint, save_checkpoint
 from jaxship.scenario import Scenario
 from tests.engine.seas import random_world
 from tests.runner.toy import SCENARIOS, TIMELINE, Heard, csv_files, expected_files, study
@@ -36,8 +36,8 @@ def started(monkeypatch):
 def interrupt(seed, strides, **settings):
     """Run on one thread, and press Ctrl-C when `seed` has taken that many strides."""
 
-    def steps(bench, job, stop):
-        for count, step in enumerate(batch.steps(bench, job, stop), 1):
+    def steps(setup, job, stop):
+        for count, step in enumerate(batch.steps(setup, job, stop), 1):
             yield step
             if (job.seeds[0], count) == (seed, strides):
                 raise KeyboardInterrupt
@@ -190,9 +190,9 @@ def test_a_full_disk_is_a_clear_error_and_loses_nothing(seconds, message, tmp_pa
         monkeypatch.context() as patch,
         pytest.raises(InputError, match=f"Cannot write {message}.*Free some"),
     ):
-        patch.setattr(keeper, "CHECKPOINT_SECONDS", seconds)
+        patch.setattr(autosave, "CHECKPOINT_SECONDS", seconds)
         if not seconds:
-            patch.setattr(keeper.Keeper, "write_results", lambda self: None)
+            patch.setattr(autosave.Autosave, "write_results", lambda self: None)
         with no_room():
             study(out="out")
     assert (csv_files(tmp_path / "out"), sorted(os.listdir(folder))) == before

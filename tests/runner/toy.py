@@ -7,7 +7,7 @@ import functools
 import sys
 
 from jaxship.engine import simulator
-from jaxship.runner import Progress, keeper, local, run
+from jaxship.runner import Progress, autosave, local, pace, run
 from jaxship.scenario import Closure, Scenario
 from tests.engine.seas import ROOMY, TIMELINE, random_world
 
@@ -74,7 +74,7 @@ class Printed(Progress):
 
 
 if __name__ == "__main__":
-    simulator.usual_sizes, keeper.CHECKPOINT_SECONDS, keeper.REST = roomy, 0, 0
+    simulator.usual_sizes, autosave.CHECKPOINT_SECONDS, pace.REST = roomy, 0, 0
     local.thread_count = lambda devices: 2
     _, folder, seeds, *labels = sys.argv
     chosen = [scenario for scenario in SCENARIOS if scenario.label in (labels or LABELS)]

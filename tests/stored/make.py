@@ -8,12 +8,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-from jaxship.runner import batch, run
-from jaxship.runner.bench import Bench
-from jaxship.runner.checkpoints import checkpoints_in
+from jaxship.runner import batch, run, snapshots
+from jaxship.runner.device_setup import DeviceSetup
 from jaxship.runner.devices import find_devices
-from jaxship.runner.keeper import Keeper, checkpoint_folder
 from jaxship.runner.plan import make_plan
+from jaxship.saving.checkpoints import checkpoints_in
+from jaxship.saving.run_store import RunStore, checkpoint_folder
 from jaxship.scenario import Scenario
 from tests.engine.seas import random_world
 
@@ -79,11 +79,10 @@ def make(folder):
 
         # Those two seeds, and a third under way.
         plan = make_plan(scenario, world, lead_days=5)
-        keeper = Keeper(plan, results.meta, None, root)
-        keeper.tally.add(results.seeds, results.arrays)
         checkpoint_folder(root, None).mkdir(parents=True)
-        bench = Bench(plan, find_devices("cpu")[0])
-        keeper.write_checkpoint([next(batch.steps(bench, batch.Batch((2,)), 1))])
+        setup = DeviceSetup(plan, find_devices("cpu")[0])
+        unfinished = snapshots.pack([next(batch.steps(setup, batch.Batch((2,)), 1))])
+        RunStore(results.meta, None, root).write_checkpoint(results.seeds, results.arrays, unfinished)
         shutil.copytree(checkpoints_in(checkpoint_folder(root, None))[0], folder / "checkpoint")
 
 

@@ -64,7 +64,7 @@ def backtest(
     An EVENT is ever-given, red-sea, panama-drought (by default all three), or a scenario file with dates.
     Give --ports, to fit a world to the year before each event, or a --world that has not seen them.
     """
-    from jaxship.experiments.backtest import folder, study
+    from jaxship.experiments.backtest import output, study
     from jaxship.experiments.backtest.events import load_event, shipped_events
     from jaxship.experiments.backtest.observed import read_calls
     from jaxship.experiments.backtest.section import file_stem, terminal_text
@@ -76,7 +76,7 @@ def backtest(
         raise InputError("--from-drop and --until belong to one event. Name just that one.")
     events = [load_event(name, from_drop, until) for name in names or shipped_events()]
     out, labels = out or Path("results", "backtest"), [event.name for event in events]
-    folder.read_manifest(out, labels)
+    output.read_manifest(out, labels)
 
     notes: list[str] = []
     daily, observed = read_transits(transits, options, notes), read_calls(calls, options, notes)
@@ -99,5 +99,5 @@ def backtest(
                 event, fitted, daily, observed, seeds, checkpoints=saved, progress=progress, **running
             )
         click.echo(terminal_text(test) + "\n")
-        page = folder.save_backtest(test, out)
+        page = output.save_backtest(test, out)
     click.echo(f"Report: {page}")

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from jaxship.analysis import Results
 from jaxship.analysis.exposure import exposed_legs
 from jaxship.experiments.backtest.events import affected_classes
 from jaxship.network import Gate
+from jaxship.results import Results
 from jaxship.scenario import Closure, Scenario, TransitLimit
 from jaxship.scenario.resolve import factors, resolve
 from jaxship.scenario.shocks import GateShock

@@ -1,19 +1,16 @@
 """Results as flat tables: the CSV files of a results folder."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import pandas as pd
 import xarray as xr
 
+from jaxship.analysis.columns import MEASURES, METRICS
 from jaxship.analysis.intervals import describe
-from jaxship.analysis.places import MEASURES, METRICS
-
-if TYPE_CHECKING:
-    from jaxship.analysis.results import Results
+from jaxship.analysis.measurements import Measurements
 
 
-def scope_table(results: "Results", level: str) -> pd.DataFrame:
+def scope_table(results: Measurements, level: str) -> pd.DataFrame:
     # A scenario at a time: the statistics take several copies of their input, which in a study is large.
     parts = (results.metrics(level, label).sel(metric=list(METRICS)) for label in results.scenarios)
     table = pd.concat([_described(part.expand_dims("scenario")) for part in parts], ignore_index=True)
@@ -25,7 +22,7 @@ def scope_table(results: "Results", level: str) -> pd.DataFrame:
     return table
 
 
-def port_table(results: "Results", labels: list[str]) -> pd.DataFrame:
+def port_table(results: Measurements, labels: list[str]) -> pd.DataFrame:
     baseline, parts = results.baseline_calls("port").to_numpy(), []
     for label in labels:
         metrics = results.metrics("port", label)
@@ -45,11 +42,11 @@ def port_table(results: "Results", labels: list[str]) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)
 
 
-def csv_tables(results: "Results") -> Iterator[tuple[str, pd.DataFrame]]:
+def csv_tables(results: Measurements) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each file's name and content, rounded."""
-    yield "summary.csv", _rounded(results.summary(), 6)
-    yield "countries.csv", _rounded(results.countries(), 6)
-    yield "ports.csv", _rounded(results.port_summary(), 5)
+    yield "summary.csv", _rounded(scope_table(results, "region"), 6)
+    yield "countries.csv", _rounded(scope_table(results, "country"), 6)
+    yield "ports.csv", _rounded(port_table(results, list(results.scenarios)), 5)
     yield "delays.csv", _rounded(_described(results.delays()), 2)
     # A study's every day would be millions of rows.
     if results.detailed:

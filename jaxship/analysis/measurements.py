@@ -1,27 +1,20 @@
-"""The `Results` type."""
+"""A run's stored arrays, and the labelled figures that are read from them."""
 
 import functools
-import os
 from dataclasses import dataclass
-from importlib import import_module
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from jaxship.analysis import tables
-from jaxship.analysis.places import MEASURES, VESSEL_CLASSES, Places
+from jaxship.analysis.columns import MEASURES, VESSEL_CLASSES, PlaceColumns
 from jaxship.analysis.smoothing import SCALE, breaks, smooth, window_weights
 from jaxship.errors import InputError, did_you_mean
 from jaxship.scenario import Scenario, Timeline
 from jaxship.storage import Arrays
 from jaxship.units import MINUTES_PER_DAY
 from jaxship.world import Source
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 # Nine tenths of a normal distribution lie within this many standard deviations of its mean.
 _BAND = 1.645
@@ -48,12 +41,8 @@ class MapData(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Results:
-    """What scenarios did to a world, seed by seed, against each seed's twin: the run with no shock.
-
-    A `level` is `region` (with `Global`), `country` or `port`. A `scenario` is a label, and may be left out
-    if there is only one. Day 0 is the timeline's `shock_day`.
-    """
+class Measurements:
+    """The figures of a run. `jaxship.Results` adds tables, saving and plots, and explains the arguments."""
 
     meta: dict[str, Any]
     """The content of `run.json`."""
@@ -89,18 +78,6 @@ class Results:
     @property
     def days(self) -> np.ndarray:
         return np.arange(-self.meta["lead_days"], self.timeline.end_day - self.timeline.shock_day)
-
-    def summary(self) -> pd.DataFrame:
-        """The metrics of the world and its regions, with intervals: `summary.csv`."""
-        return tables.scope_table(self, "region")
-
-    def countries(self) -> pd.DataFrame:
-        """The same for each country: `countries.csv`."""
-        return tables.scope_table(self, "country")
-
-    def port_summary(self, scenario: str | None = None) -> pd.DataFrame:
-        """A row per scenario, port and class: `ports.csv`."""
-        return tables.port_table(self, list(self.scenarios) if scenario is None else [scenario])
 
     def metrics(self, level: str = "region", scenario: str | None = None) -> xr.DataArray:
         """(scenario, seed, scope, vessel_class, metric), without the first if `scenario` is given."""
@@ -182,46 +159,9 @@ class Results:
         except KeyError:
             return None
 
-    def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write a results folder. One that holds anything but this same run is refused."""
-        from jaxship.analysis.folder import save_results
-
-        save_results(self, Path(folder))
-
-    @staticmethod
-    def load(folder: str | os.PathLike[str]) -> "Results":
-        from jaxship.analysis.folder import load_results
-
-        return load_results(Path(folder))
-
-    def plot_map(self, scenario: str | None = None, vessel_class: str = "all") -> "Figure":
-        """Ports by their loss, and the lanes that lost and gained traffic."""
-        return _report().plot_map(self, scenario, vessel_class)
-
-    def plot_arrivals(
-        self, place: str = "Global", scenario: str | None = None, vessel_class: str = "all"
-    ) -> "Figure":
-        """Daily arrivals against the twin's."""
-        return _report().plot_arrivals(self, place, scenario, vessel_class)
-
-    def plot_regions(self, scenario: str | None = None, vessel_class: str = "all") -> "Figure":
-        """Each region's loss, with its interval."""
-        return _report().plot_regions(self, scenario, vessel_class)
-
-    def plot_durations(self, place: str = "Global", vessel_class: str = "all") -> "Figure":
-        """Loss against the closure's length."""
-        return _report().plot_durations(self, place, vessel_class)
-
-    def _repr_html_(self) -> str:
-        return _report().summary_html(self)
-
-    def __repr__(self) -> str:
-        what = ", ".join(self.scenarios) if len(self.scenarios) <= 3 else f"{len(self.scenarios)} scenarios"
-        return f"Results({what}; {len(self.seeds)} seeds; {self.source.kind} world)"
-
     @functools.cached_property
-    def _places(self) -> Places:
-        return Places(self.ports)
+    def _places(self) -> PlaceColumns:
+        return PlaceColumns(self.ports)
 
     def _label(self, scenario: str | None) -> str:
         labels = list(self.scenarios)
@@ -238,11 +178,6 @@ class Results:
     def _by_day(self, variables: Arrays, **places: list[str]) -> xr.Dataset:
         coords = {"day": self.days, **places, "vessel_class": list(VESSEL_CLASSES)}
         return xr.Dataset({name: (list(coords), values) for name, values in variables.items()}, coords)
-
-
-def _report() -> Any:
-    """The one import that points forwards, so that a notebook finds the plots on the results."""
-    return import_module("jaxship.report")
 
 
 def _with_all(by_class: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ MEASURES = (*METRICS, "missed_calls")
 VESSEL_CLASSES = ("all", *CLASSES)
 
 
-class Places:
+class PlaceColumns:
     """The columns run from coarse to fine, so that keeping less detail is keeping the first columns.
 
     Regions by class come first, then countries by class, ports for all ships, and ports by class.

@@ -1,4 +1,4 @@
-"""The results folder: `run.json` says whose it is, `results.npz` holds everything, the CSVs repeat it."""
+"""`run.json`: which run a folder belongs to, and holding the folder while that run writes to it."""
 
 import contextlib
 import json
@@ -7,18 +7,15 @@ from pathlib import Path
 from typing import Any
 
 import filelock
-import numpy as np
-import pandas as pd
 
-from jaxship.analysis.results import Results
-from jaxship.analysis.tables import csv_tables
-from jaxship.csvfile import write_csv
 from jaxship.errors import InputError
 from jaxship.scenario import Scenario
-from jaxship.storage import atomic_path, load_archive, save_archive
+from jaxship.storage import atomic_path
 
 FORMAT_VERSION = 1
-MANIFEST, ARCHIVE = "run.json", "results.npz"
+"""Of `run.json` and of the results that it describes."""
+
+MANIFEST = "run.json"
 
 Meta = dict[str, Any]
 
@@ -62,7 +59,7 @@ def claimed(folder: Path, meta: Meta, what: str = "results", option: str = "--ou
             ) from None
         except OSError as error:
             raise InputError(f"Cannot write in {folder}: {error.strerror or error}. {remedy}.") from error
-        _write_manifest(folder, known or {**meta, "seeds": []})
+        write_manifest(folder, known or {**meta, "seeds": []})
         yield
 
 
@@ -85,42 +82,6 @@ def _check_owner(folder: Path, meta: Meta, what: str, remedy: str) -> Meta | Non
     return theirs
 
 
-def _write_manifest(folder: Path, meta: Meta) -> None:
+def write_manifest(folder: Path, meta: Meta) -> None:
     with atomic_path(folder / MANIFEST) as scratch:
         scratch.write_text(json.dumps(meta, indent=2) + "\n", encoding="utf-8")
-
-
-def write_results(results: Results, folder: Path) -> None:
-    """Into a folder that the caller has claimed."""
-    header = {"run": results.meta, "ports": results.ports.to_dict("list"), "gates": results.gates}
-    arrays = {name: _narrowed(values) for name, values in results.arrays.items()}
-    save_archive(folder / ARCHIVE, "results", FORMAT_VERSION, header, arrays, compress=False)
-    for name, table in csv_tables(results):
-        write_csv(table, folder / name)
-    _write_manifest(folder, results.meta)
-
-
-def _narrowed(values: np.ndarray) -> np.ndarray:
-    """Most counts fit a byte or two, and this is far quicker than compressing them."""
-    if values.dtype.kind != "i" or values.min(initial=0) < 0:
-        return values
-    return values.astype(np.min_scalar_type(values.max(initial=0)))
-
-
-def save_results(results: Results, folder: Path) -> None:
-    with claimed(folder, results.meta):
-        if set(json.loads((folder / MANIFEST).read_bytes())["seeds"]) - set(results.seeds):
-            raise InputError(f"{folder} holds seeds that these results lack. Choose another folder.")
-        write_results(results, folder)
-
-
-def load_results(folder: Path) -> Results:
-    if not (folder / ARCHIVE).is_file():
-        raise InputError(
-            f"{folder} holds no {ARCHIVE}. Name the --out folder of a run that has finished a seed."
-        )
-    header, stored = load_archive(folder / ARCHIVE, "results", FORMAT_VERSION)
-    arrays = {
-        name: part.astype(np.int64) if part.dtype.kind == "u" else part for name, part in stored.items()
-    }
-    return Results(header["run"], pd.DataFrame(header["ports"]), header["gates"], arrays)

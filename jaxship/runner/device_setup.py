@@ -1,20 +1,20 @@
-"""A plan set up on one device."""
+"""A run's simulator and its scenarios' tables, on one device."""
 
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 import jax
 
-from jaxship.analysis.places import Places
+from jaxship.analysis.columns import PlaceColumns
 from jaxship.engine import Prepared, Simulator
-from jaxship.runner.plan import Plan
+from jaxship.runner.plan import RunPlan
 
 
-class Bench:
-    """Threads may share it. Each works within `jax.default_device(bench.device)`."""
+class DeviceSetup:
+    """Threads may share it. Each works within `jax.default_device(setup.device)`."""
 
-    def __init__(self, plan: Plan, device: Any) -> None:
-        self.plan, self.device, self.places = plan, device, Places(plan.world.ports)
+    def __init__(self, plan: RunPlan, device: Any) -> None:
+        self.plan, self.device, self.places = plan, device, PlaceColumns(plan.world.ports)
         with jax.default_device(device):
             self.simulator = Simulator(plan.world, plan.timeline.end_day, transits_from=plan.first_shown)
         self.notes: list[str] = []

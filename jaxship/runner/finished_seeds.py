@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from jaxship.analysis import Results
-from jaxship.runner.plan import Plan
+from jaxship.results import Results
 from jaxship.storage import Arrays
+from jaxship.world import World
 
 _PER_SEED = (".metrics", ".delays")
 
 
-class Tally:
-    def __init__(self) -> None:
+class FinishedSeeds:
+    def __init__(self, world: World, meta: dict[str, Any]) -> None:
+        self._world, self._meta = world, meta
         self.seeds: list[int] = []
         """In the order in which they were added."""
         self._rows: dict[str, list[np.ndarray]] = {}
@@ -36,7 +37,7 @@ class Tally:
         self.seeds += seeds
         self.whole = True
 
-    def arrays(self) -> Arrays:
+    def _arrays(self) -> Arrays:
         """With the seeds in order. The totals are not copies: the next `add` changes them."""
         order, self.whole = np.argsort(self.seeds), False
         self.seeds.sort()
@@ -45,6 +46,7 @@ class Tally:
         self.whole = True
         return {**{name: rows for name, (rows,) in self._rows.items()}, **self._totals, **self.maps}
 
-    def results(self, plan: Plan, meta: dict[str, Any]) -> Results:
-        gates = {gate.name: [list(corner) for corner in gate.line] for gate in plan.world.network.gates}
-        return Results({**meta, "seeds": sorted(self.seeds)}, plan.world.ports, gates, self.arrays())
+    def results(self) -> Results:
+        world, arrays = self._world, self._arrays()
+        gates = {gate.name: [list(corner) for corner in gate.line] for gate in world.network.gates}
+        return Results({**self._meta, "seeds": list(self.seeds)}, world.ports, gates, arrays)

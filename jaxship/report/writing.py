@@ -6,17 +6,17 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from jaxship.analysis import Results
-from jaxship.analysis.folder import ARCHIVE
+from jaxship.analysis import Measurements
 from jaxship.report import figures
 from jaxship.report.geojson import write_geojson
 from jaxship.report.html import render_page
 from jaxship.report.sections import FIGURES, INDEX, read_index, set_title
 from jaxship.report.style import save_figure
+from jaxship.saving.results_folder import ARCHIVE, read_results
 from jaxship.storage import atomic_path
 
 
-def write_report(results: Results | None, folder: str | os.PathLike[str], title: str = "") -> Path:
+def write_report(results: Measurements | None, folder: str | os.PathLike[str], title: str = "") -> Path:
     """Write `report.html` with the folder's sections, and for results also `figures/` and `ports.geojson`.
 
     A `title` is kept for later rebuilds. Returns the page's path.
@@ -37,11 +37,11 @@ def rebuild_report(folder: str | os.PathLike[str]) -> Path:
     """Write the report again from what the folder holds, without simulating."""
     folder = Path(folder)
     sections_only = (folder / INDEX).is_file() and not (folder / ARCHIVE).exists()
-    return write_report(None if sections_only else Results.load(folder), folder)
+    return write_report(None if sections_only else read_results(folder), folder)
 
 
-def _write_figures(results: Results, folder: Path) -> None:
-    plots: dict[str, Callable[[Results], Figure]] = {
+def _write_figures(results: Measurements, folder: Path) -> None:
+    plots: dict[str, Callable[[Measurements], Figure]] = {
         "port-map": figures.plot_map,
         "daily-arrivals": figures.plot_arrivals,
         "region-losses": figures.plot_regions,

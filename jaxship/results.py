@@ -1,0 +1,80 @@
+"""`Results`: a run's measurements, with the tables, files and figures that users ask of them."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from jaxship.analysis import frames
+from jaxship.analysis.measurements import Measurements
+from jaxship.saving.results_folder import read_results, save_results
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Results(Measurements):
+    """What scenarios did to a world, seed by seed, against each seed's twin: the run with no shock.
+
+    A `level` is `region` (with `Global`), `country` or `port`. A `scenario` is a label, and may be left out
+    if there is only one. Day 0 is the timeline's `shock_day`.
+    """
+
+    def summary(self) -> pd.DataFrame:
+        """The metrics of the world and its regions, with intervals: `summary.csv`."""
+        return frames.scope_table(self, "region")
+
+    def countries(self) -> pd.DataFrame:
+        """The same for each country: `countries.csv`."""
+        return frames.scope_table(self, "country")
+
+    def port_summary(self, scenario: str | None = None) -> pd.DataFrame:
+        """A row per scenario, port and class: `ports.csv`."""
+        return frames.port_table(self, list(self.scenarios) if scenario is None else [scenario])
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write a results folder. One that holds anything but this same run is refused."""
+        save_results(self, Path(folder))
+
+    @staticmethod
+    def load(folder: str | os.PathLike[str]) -> "Results":
+        stored = read_results(Path(folder))
+        return Results(stored.meta, stored.ports, stored.gates, stored.arrays)
+
+    # Each of these imports the report when it is called, so that a run does not wait for matplotlib.
+
+    def plot_map(self, scenario: str | None = None, vessel_class: str = "all") -> "Figure":
+        """Ports by their loss, and the lanes that lost and gained traffic."""
+        from jaxship.report import plot_map
+
+        return plot_map(self, scenario, vessel_class)
+
+    def plot_arrivals(
+        self, place: str = "Global", scenario: str | None = None, vessel_class: str = "all"
+    ) -> "Figure":
+        """Daily arrivals against the twin's."""
+        from jaxship.report import plot_arrivals
+
+        return plot_arrivals(self, place, scenario, vessel_class)
+
+    def plot_regions(self, scenario: str | None = None, vessel_class: str = "all") -> "Figure":
+        """Each region's loss, with its interval."""
+        from jaxship.report import plot_regions
+
+        return plot_regions(self, scenario, vessel_class)
+
+    def plot_durations(self, place: str = "Global", vessel_class: str = "all") -> "Figure":
+        """Loss against the closure's length."""
+        from jaxship.report import plot_durations
+
+        return plot_durations(self, place, vessel_class)
+
+    def _repr_html_(self) -> str:
+        from jaxship.report import summary_html
+
+        return summary_html(self)
+
+    def __repr__(self) -> str:
+        what = ", ".join(self.scenarios) if len(self.scenarios) <= 3 else f"{len(self.scenarios)} scenarios"
+        return f"Results({what}; {len(self.seeds)} seeds; {self.source.kind} world)"

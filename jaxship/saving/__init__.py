@@ -1,0 +1,1 @@
+"""Results folders and checkpoints. The runner calls this package, which never calls back."""
