@@ -20,13 +20,13 @@ def main(seeds: int) -> None:
     scenario = Scenario.closing("suez,panama,malacca", 50, "full")
     plan = make_plan(scenario, None, lead_days=60)
     simulator = Simulator(plan.world, plan.timeline.end_day)
-    shocks, fleet = simulator.prepare(scenario).shocks, simulator.start(range(seeds)).fleet
+    effects, ships = simulator.prepare(scenario).effects, simulator.start(range(seeds)).ships
     days = np.int32(0), np.int32(BLOCK_DAYS)
-    program = run_block.lower(simulator.tables, shocks, fleet, *days, simulator.sizes[0], False).compile()
+    program = run_block.lower(simulator.arrays, effects, ships, *days, simulator.sizes[0], False).compile()
     memory = program.memory_analysis()
     print(f"{scenario.label}, {seeds} seeds, compiled for {jax.devices()[0].device_kind}")
     for name, size in [
-        ("tables and fleets", memory.argument_size_in_bytes),
+        ("tables and ships", memory.argument_size_in_bytes),
         ("outputs", memory.output_size_in_bytes),
         ("scratch", memory.temp_size_in_bytes),
         ("the runner's allowance", seeds * seed_bytes(plan)),

@@ -13,6 +13,7 @@ _PUBLIC = {
     "ship_calls": "runner",
     "Results": "results",
     "World": "world",
+    "Fleet": "world",
     "builtin_world": "calibration.builtin",
     "calibrate_portwatch": "calibration.portwatch",
     "calibrate_calls": "calibration.calls",

@@ -13,7 +13,10 @@ os.environ.setdefault("MPLBACKEND", "Agg")
 os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(Path(os.environ["JAXSHIP_CACHE"]) / "compiled"))
 
 # The types and named axes of the traced code are checked only here.
-TRACED = "arrays berths chart choice departure gate_queues lanes planning shocks step tables voyage"
+TRACED = """
+    arrays arrivals berths choice day departure effects event_log gate_queues gate_slots packed_routes
+    planning quays sailing shocked_sea step turns voyage world_arrays
+"""
 install_import_hook([f"jaxship.engine.{module}" for module in TRACED.split()], "beartype.beartype")
 
 

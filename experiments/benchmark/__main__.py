@@ -5,7 +5,7 @@ import sys
 
 import click
 
-PARTS = ("commands", "cores", "engines", "routes", "scaling")
+PARTS = ("commands", "cores", "engines", "fleets", "routes", "scaling")
 
 
 @click.command(help=__doc__)
@@ -19,7 +19,7 @@ def main(parts: tuple[str, ...], path: str | None, repeats: int) -> None:
 
     import jax
 
-    from experiments.benchmark import commands, engines, routes, scaling, worlds
+    from experiments.benchmark import commands, engines, fleets, routes, scaling, worlds
     from jaxship import World, builtin_world
 
     if "commands" in parts:
@@ -36,6 +36,9 @@ def main(parts: tuple[str, ...], path: str | None, repeats: int) -> None:
             entries = len(each.history_moves) or len(each.port_moves)
             print(f"Engines: {each}, {len(each.histories):,} histories, {entries:,} entries")
             engines.compare_engines(each, repeats)
+    if "fleets" in parts:
+        print("Fleets")
+        fleets.compare_fleets(world, repeats)
     if "routes" in parts:
         print("Routes")
         routes.compare_routers(world)

@@ -63,14 +63,14 @@ def _read_floor(simulator: Simulator, days: int = 200) -> float:
     """Seconds a day for a bare loop over the run's reads of the two tables too large for a core's cache."""
     state, _ = simulator.advance(simulator.start([0]), 200)
     events = simulator.advance(state, 200 + days, log=True)[1].events[0]
-    kind = np.repeat(np.arange(3), simulator.world.ships)[events["ship"]]
+    fleet = simulator.world.ship_fleet[events["ship"]]
     port, onward = events["port"].to_numpy(), events["next_port"].to_numpy()
     previous = events.groupby("ship")["port"].shift().fillna(events["port"]).to_numpy(int)
-    row = simulator.rows.find(kind, previous, port)
+    row = simulator.rows.find(fleet, previous, port)
     entry = simulator.rows.starts[row] + np.random.default_rng(0).integers(simulator.rows.lengths[row])
     reads = (
         (simulator.rows.table().ravel(), entry * 5),
-        (np.array(simulator.tables.lanes.ways), onward * simulator.world.n_ports + port),
+        (np.array(simulator.arrays.routes.ways), onward * simulator.world.n_ports + port),
     )
     print(f"  {len(events) / days:,.0f} turns a day (calls and idle spells)")
     return median_seconds({"reads": lambda: [_sum_at(*read) for read in reads]}, 7)["reads"] / days

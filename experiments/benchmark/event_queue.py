@@ -2,7 +2,7 @@
 
 It gets every advantage that jaxship has: the same packed tables, one event per call, integer draws. It
 comes with two schedulers: the usual binary heap, and a calendar with a bucket per minute, which has no
-logarithm to pay. Closures are unannounced and hold for all ships.
+logarithm to pay. Closures are unannounced and hold for all ships, and no fleet is barred from a gate.
 """
 
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from numba import njit
 from jaxship.engine import Simulator, draws
 from jaxship.engine.draws import Purpose
 from jaxship.engine.startup import StartUp
-from jaxship.engine.tables import chances, mean_minutes
+from jaxship.engine.world_arrays import chances, mean_minutes
 from jaxship.routing import port_routes
 from jaxship.units import MINUTES_PER_DAY as DAY
 from jaxship.units import NEVER
@@ -22,13 +22,14 @@ STAY, IDLE, RETURN, COLUMN, ALIAS = (
     int(Purpose[name]) for name in ("STAY", "IDLE", "RETURN", "COLUMN", "ALIAS")
 )
 # The columns of a ship's row.
-BOUND, ROW_START, PREVIOUS, CALL, CLASS, STREAM, DUE, NEXT = range(8)
+BOUND, ROW_START, PREVIOUS, CALL, FLEET, STREAM, DUE, NEXT = range(8)
 WAITS = -1
 _SHIP_BITS, _TIME_BITS, _TURN_BITS = 21, 23, 7
 U = np.uint32
 
 
 class Tables(NamedTuple):
+    fleet_class: np.ndarray
     moves: np.ndarray
     port_rows: np.ndarray
     return_chance: np.ndarray
@@ -49,15 +50,18 @@ class Tables(NamedTuple):
 class EventQueue:
     def __init__(self, simulator: Simulator, gates: list[str], start_day: int, days: int) -> None:
         world = self.world = simulator.world
+        if world.fleet_routes.barred_edges.any():
+            raise ValueError("The event queue knows no barred gates.")
         self.simulator, self.start_up = simulator, StartUp(world)
         free, shut = world.routes, port_routes(world.network, world.network.closed_edges(gates))
         leg = free.port_minutes()
         self.tables = Tables(
+            world.fleet_class,
             simulator.rows.table(),
             simulator.rows.port_outcomes(),
-            chances(world.return_chance),
-            mean_minutes(world.stay_days),
-            mean_minutes(world.idle_days),
+            chances(world.by_fleet("return_chance")),
+            mean_minutes(world.by_fleet("stay_days")),
+            mean_minutes(world.by_fleet("idle_days")),
             draws.exponential_table(),
             np.append(0, np.cumsum(world.berths)),
             np.where(leg == shut.port_minutes(), leg, -leg),
@@ -72,21 +76,21 @@ class EventQueue:
     def run(self, seed: int, scheduler: str, strict: bool = False) -> np.ndarray:
         """(days, classes, ports) completed calls. Only the heap can keep `strict` order within a day."""
         simulator, n = self.simulator, self.world.n_ships
-        fleet = self.start_up.fleet(seed, simulator.rows, simulator.end_day, simulator.end_day)
-        bound, row_start, since, call = (word[:n] for word in fleet.legs)
+        start = self.start_up.ships(seed, simulator.rows, simulator.end_day, simulator.end_day)
+        bound, row_start, since, call = (word[:n] for word in start.legs)
         columns = [
             bound,
             row_start,
             since & 0xFFFF,
             call,
-            self.start_up.vessel_class,
+            self.world.ship_fleet,
             bound,
-            fleet.due[:n],
+            start.due[:n],
             bound,
         ]
         ships = np.stack(columns, axis=1).astype(np.int32)
         _set_streams(ships, seed)
-        calls = np.zeros((simulator.end_day, *self.tables.stay.shape), np.int32)
+        calls = np.zeros((simulator.end_day, *self.world.observed_calls.shape), np.int32)
         free_at = np.zeros(self.tables.berth_starts[-1], np.int32)
         if scheduler == "heap":
             _run_heap(self.tables, ships, free_at, calls, strict)
@@ -143,20 +147,20 @@ def _through_closure(t, node, port, time):
 @njit(_nrt=False, forceinline=True)
 def _turn(t, ships, free_at, calls, ship, day, time):
     """When the ship is next due, or `WAITS` if it gets no berth today."""
-    port, previous, kind = ships[ship, BOUND] & 0xFFFF, ships[ship, PREVIOUS], ships[ship, CLASS]
+    port, previous, fleet = ships[ship, BOUND] & 0xFFFF, ships[ship, PREVIOUS], ships[ship, FLEET]
     key = _mix(U(_mix(U(U(ships[ship, STREAM]) + U(ships[ship, CALL] * 0x9E3779B9))) + U(ship)))
     if port != previous:
         first = t.berth_starts[port]
         time = max(time, free_at[first])
         if time >= (day + 1) * DAY:
             return WAITS
-        time += max((t.stay[kind, port] * np.int64(t.exponential[_bits(key, STAY) >> 20]) + 2048) >> 12, 1)
+        time += max((t.stay[fleet, port] * np.int64(t.exponential[_bits(key, STAY) >> 20]) + 2048) >> 12, 1)
         _sink(free_at, first, t.berth_starts[port + 1] - first, time)
         if time // DAY < len(calls):
-            calls[time // DAY, kind, port] += 1
+            calls[time // DAY, t.fleet_class[fleet], port] += 1
 
-    if _bits(key, RETURN) >> 8 < t.return_chance[kind]:
-        back = kind * t.stay.shape[1] + previous
+    if _bits(key, RETURN) >> 8 < t.return_chance[fleet]:
+        back = fleet * t.stay.shape[1] + previous
         bound, row_start = t.port_rows[back, 0], t.port_rows[back, 1]
     else:
         entry = ships[ship, ROW_START] + ((_bits(key, COLUMN) * (ships[ship, BOUND] >> 16)) >> 32)
@@ -167,7 +171,7 @@ def _turn(t, ships, free_at, calls, ship, day, time):
 
     if bound & 0xFFFF == port:
         return time + max(
-            (t.idle[kind, port] * np.int64(t.exponential[_bits(key, IDLE) >> 20]) + 2048) >> 12, 1
+            (t.idle[fleet, port] * np.int64(t.exponential[_bits(key, IDLE) >> 20]) + 2048) >> 12, 1
         )
     minutes = t.leg[bound & 0xFFFF, port]
     if minutes < 0 and time < t.end and time - minutes > t.start:

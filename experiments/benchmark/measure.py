@@ -35,6 +35,11 @@ def median_seconds(works: dict[str, Callable[[], Any]], repeats: int) -> dict[st
     return dict(zip(works, np.median(rounds, axis=0).tolist(), strict=True))
 
 
+def print_ratios(seconds: dict[str, float]) -> None:
+    for name, value in seconds.items():
+        print(f"  {name:20}{value:7.3f} s {value / next(iter(seconds.values())):6.2f} x")
+
+
 def one_seed(simulator: Simulator, prepared: Prepared, seed: int = 0) -> np.ndarray:
     """(days, classes, ports) calls, from the start-up to the last day."""
     state, before = simulator.advance(simulator.start([seed]), prepared.first_day)

@@ -9,7 +9,7 @@ import jax
 import numpy as np
 
 from jaxship.engine import Simulator, programs
-from jaxship.engine.shocks import Shocks
+from jaxship.engine.effects import Effects
 from jaxship.engine.simulator import BLOCK_DAYS, scan_block
 
 # The step's named scopes. An operation belongs to the first that it lies in.
@@ -19,7 +19,7 @@ REST = "stays and state"
 
 def time_phases(simulator: Simulator) -> None:
     state, _ = simulator.advance(simulator.start([0]), 200)
-    arguments = (simulator.tables, Shocks(), state.fleet, np.int32(200), np.int32(200 + BLOCK_DAYS))
+    arguments = (simulator.arrays, Effects(), state.ships, np.int32(200), np.int32(200 + BLOCK_DAYS))
     step = jax.jit(scan_block, static_argnums=(5, 6), compiler_options=programs.compiler_options())
     program = step.lower(*arguments, simulator.sizes[0], False).compile()
     jax.block_until_ready(program(*arguments))

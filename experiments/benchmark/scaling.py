@@ -2,7 +2,7 @@
 
 import functools
 
-from experiments.benchmark.measure import TRIPLE, median_seconds, one_seed
+from experiments.benchmark.measure import TRIPLE, median_seconds, one_seed, print_ratios
 from experiments.benchmark.worlds import with_more_ships
 from jaxship import Scenario, Timeline, World
 from jaxship.engine import Simulator
@@ -24,7 +24,7 @@ def scale_up(world: World, repeats: int) -> None:
         "10 x days": job(world, 10),
         "10 x seeds": lambda: [usual(seed).sum() for seed in range(10)],
     }
-    _print_ratios(median_seconds(works, repeats))
+    print_ratios(median_seconds(works, repeats))
 
 
 def after_the_fork(world: World, repeats: int) -> None:
@@ -42,9 +42,4 @@ def after_the_fork(world: World, repeats: int) -> None:
         "no shock": lambda: simulator.advance(state, 1500),
     }
     median_seconds(works, 1)
-    _print_ratios(median_seconds(works, repeats))
-
-
-def _print_ratios(seconds: dict[str, float]) -> None:
-    for name, value in seconds.items():
-        print(f"  {name:20}{value:7.3f} s {value / next(iter(seconds.values())):6.2f} x")
+    print_ratios(median_seconds(works, repeats))

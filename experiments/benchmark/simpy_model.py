@@ -19,18 +19,19 @@ def run_simpy(model: EventQueue, seed: int, end_day: int) -> np.ndarray:
     env = simpy.Environment()
     ports = [simpy.Resource(env, berths) for berths in world.berths.tolist()]
     stay, idle, back = (
-        (world.stay_days * DAY).tolist(),
-        (world.idle_days * DAY).tolist(),
-        world.return_chance.tolist(),
+        (world.by_fleet("stay_days") * DAY).tolist(),
+        (world.by_fleet("idle_days") * DAY).tolist(),
+        world.by_fleet("return_chance").tolist(),
     )
-    port_rows, calls = t.port_rows.tolist(), np.zeros((end_day, *world.stay_days.shape), np.int32)
+    fleet_class = world.fleet_class.tolist()
+    port_rows, calls = t.port_rows.tolist(), np.zeros((end_day, *world.observed_calls.shape), np.int32)
 
-    def ship(kind: int, previous: int, bound: int, row_start: int, sets_off: int) -> Iterator[simpy.Event]:
+    def ship(fleet: int, previous: int, bound: int, row_start: int, sets_off: int) -> Iterator[simpy.Event]:
         yield env.timeout(sets_off)
         while True:
             port = bound & 0xFFFF
             if port == previous:
-                yield env.timeout(rng.expovariate(1) * idle[kind][port])
+                yield env.timeout(rng.expovariate(1) * idle[fleet][port])
             else:
                 minutes = t.leg.item(port, previous)
                 if minutes < 0 and env.now < t.end and env.now - minutes > t.start:
@@ -38,18 +39,18 @@ def run_simpy(model: EventQueue, seed: int, end_day: int) -> np.ndarray:
                 yield env.timeout(abs(minutes))
                 with ports[port].request() as berth:
                     yield berth
-                    yield env.timeout(rng.expovariate(1) * stay[kind][port])
-                calls[int(env.now // DAY), kind, port] += 1
-            if rng.random() < back[kind]:
-                bound, row_start = port_rows[kind * world.n_ports + previous]
+                    yield env.timeout(rng.expovariate(1) * stay[fleet][port])
+                calls[int(env.now // DAY), fleet_class[fleet], port] += 1
+            if rng.random() < back[fleet]:
+                bound, row_start = port_rows[fleet * world.n_ports + previous]
             else:
                 line = t.moves[row_start + rng.randrange(bound >> 16)].tolist()
                 bound, row_start = line[1:3] if rng.getrandbits(24) < line[0] else line[3:]
             previous = port
 
-    kind, (previous, port, sets_off) = model.start_up.vessel_class, model.start_up.draw(seed)
-    rows = model.simulator.rows.outcomes(kind, previous, port)
-    for values in np.column_stack([kind, previous, rows, sets_off]).tolist():
+    fleet, (previous, port, sets_off) = world.ship_fleet, model.start_up.draw(seed)
+    rows = model.simulator.rows.outcomes(fleet, previous, port)
+    for values in np.column_stack([fleet, previous, rows, sets_off]).tolist():
         env.process(ship(*values))
     env.run(until=end_day * DAY)
     return calls

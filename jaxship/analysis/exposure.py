@@ -9,15 +9,16 @@ import xarray as xr
 from jaxship.analysis.columns import VESSEL_CLASSES, PlaceColumns
 from jaxship.routing.next_hop import gate_arcs
 from jaxship.world import CLASSES, World
+from jaxship.world.fleet_routes import voyages
 
 
 def exposed_legs(world: World, gates: str | Iterable[str]) -> pd.DataFrame:
-    """`World.expected_legs` without idling, and whether each shortest route is `exposed` to any gate."""
+    """`World.fleet_legs` without idling, and whether each shortest route is `exposed` to any gate."""
     edges = world.network.closed_edges(gates.split(",") if isinstance(gates, str) else gates)
     closed = edges[gate_arcs(world.network) // 2]
-    legs = world.expected_legs().query("origin != destination").reset_index(drop=True)
+    legs = world.fleet_legs().query("origin != destination").reset_index(drop=True)
     exposed = np.zeros(len(legs), bool)
-    for routes, arcs in world.routes.crossings(legs["origin"].to_numpy(), legs["destination"].to_numpy()):
+    for routes, arcs in world.fleet_routes.crossings(*voyages(legs)):
         exposed[routes[closed[arcs]]] = True
     return legs.assign(exposed=exposed)
 

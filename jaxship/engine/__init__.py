@@ -1,4 +1,4 @@
-"""The fleet as fixed-shape arrays, and the day step that moves it."""
+"""All ships as fixed-shape arrays, and the day step that moves them."""
 
 from jaxship.engine.simulator import DELAYS, MODEL_VERSION, Prepared, Recording, Simulator, State
 

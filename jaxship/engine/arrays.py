@@ -14,7 +14,7 @@ WORD = 32
 Value = TypeVar("Value")
 
 
-def settled(value: Value) -> Value:
+def materialised(value: Value) -> Value:
     """The same value, computed once and kept in memory.
 
     XLA's CPU backend fuses cheap arithmetic into every look-up that uses it, where it runs unvectorised
@@ -24,7 +24,7 @@ def settled(value: Value) -> Value:
 
 
 def take(table: Array, index: Array) -> Array:
-    return settled(table.at[settled(index)].get(mode="clip", wrap_negative_indices=False))
+    return materialised(table.at[materialised(index)].get(mode="clip", wrap_negative_indices=False))
 
 
 def put(table: Array, index: Array, values: ArrayLike, where: Array) -> Array:
@@ -37,7 +37,7 @@ def add(table: Array, index: Array, values: ArrayLike, where: Array) -> Array:
 
 
 def _cells(table: Array, index: Array, where: Array) -> Any:
-    return table.at[settled(jnp.where(where, index, len(table)))]
+    return table.at[materialised(jnp.where(where, index, len(table)))]
 
 
 @custom_vmap
@@ -66,7 +66,7 @@ def prefix_sum(counts: Int[Array, " n"]) -> Int[Array, " n"]:
     within = jnp.matmul(rows.astype(jnp.float32), triangle, precision="highest").astype(jnp.int32)
     if n > WORD:
         within += (prefix_sum(within[:, -1]) - within[:, -1])[:, None]
-    return settled(within.reshape(-1)[:n])
+    return materialised(within.reshape(-1)[:n])
 
 
 class Marked(NamedTuple):
@@ -96,12 +96,12 @@ class Marked(NamedTuple):
             place += jnp.where(higher, width, 0)
             bits = jnp.where(higher, bits >> width, bits)
         filled = rank < self.total
-        return settled((jnp.where(filled, place, 0), filled))
+        return materialised((jnp.where(filled, place, 0), filled))
 
 
 @jax.named_scope("finding ships")
 def mark(mask: Bool[Array, " n"]) -> Marked:
-    flags = settled(jnp.pad(mask, (0, -len(mask) % WORD))).reshape(-1, WORD).astype(jnp.uint32)
+    flags = materialised(jnp.pad(mask, (0, -len(mask) % WORD))).reshape(-1, WORD).astype(jnp.uint32)
     words = (flags << jnp.arange(WORD, dtype=jnp.uint32)[None, :]).sum(axis=1, dtype=jnp.uint32)
     return Marked(words, prefix_sum(_count(words)))
 

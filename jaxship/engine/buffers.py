@@ -1,28 +1,71 @@
-"""The sizes of the day step's buffers. They affect speed, never results: an overflow is redone larger."""
+"""The day step's buffers. Their sizes affect speed, never results: an overflow is redone larger."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from jaxtyping import Array, Bool, Int
 from scipy import special
 
 from jaxship.units import MINUTES_PER_DAY
 from jaxship.world import World
+from jaxship.world.fleet_routes import voyages
+
+Count = Any
+"""A Python integer where it is a size, and a traced one where it is what a day needed."""
+
+
+class QueueSizes(NamedTuple):
+    """Of the ships that come to the ports that may fill, and of those that leave them."""
+
+    arriving: Count
+    leaving: Count
+
+
+class Buffer(NamedTuple):
+    """Ships that act together. A slot that is not `filled` holds some ship, which must be left as it is."""
+
+    ship: Int[Array, " slots"]
+    filled: Bool[Array, " slots"]
+    first_row: Count
+    """Where its slots go in the day's lists."""
+    queue_sizes: QueueSizes
+
+    def chunk_size(self, n_ships: int) -> int:
+        return min(chunk_size(n_ships), max(len(self.ship) // 8, 32))
 
 
 class Sizes(NamedTuple):
-    leaving: int
+    leaving: Count
     """Ships at a berth at midnight that leave that day."""
-    due: int
-    contested: int
+    due: Count
+    contested: Count
     """Of the due ships, those at ports that may fill."""
-    contested_leaving: int
-    later_due: int
+    contested_leaving: Count
+    later_due: Count
     """The same three for ships that are due again on the same day."""
-    later_contested: int
-    later_contested_leaving: int
-    later_total: int
+    later_contested: Count
+    later_contested_leaving: Count
+    later_total: Count
     """All such turns in a day."""
+
+    @property
+    def queue(self) -> QueueSizes:
+        return QueueSizes(self.contested, self.contested_leaving)
+
+    @property
+    def later_queue(self) -> QueueSizes:
+        return QueueSizes(self.later_contested, self.later_contested_leaving)
+
+    @property
+    def turn_rows(self) -> int:
+        """The day's lists begin with its turns. Each later buffer follows the filled slots before it."""
+        return self.due + self.later_total + self.later_due
+
+    @property
+    def rows(self) -> int:
+        """After the turns come the ships that lay at a berth overnight."""
+        return self.turn_rows + self.leaving
 
     def holds(self, needs: np.ndarray) -> bool:
         return bool((needs <= np.array(self)).all())
@@ -38,11 +81,12 @@ class Sizes(NamedTuple):
 
 def usual_sizes(world: World) -> Sizes:
     """Enough for normal days, from the world's steady state."""
-    legs = world.expected_legs()
-    kind, origin, port, rate = (legs[name].to_numpy() for name in legs.columns[:4])
+    legs = world.fleet_legs()
+    (fleet, origin, port), rate = voyages(legs), legs["per_day"].to_numpy()
     calls = origin != port
-    mean = np.maximum(np.where(calls, world.stay_days[kind, port], world.idle_days[kind, port]), 1e-3)
-    spare = np.maximum(1 - world.routes.minutes[port, origin] / MINUTES_PER_DAY, 0)
+    stay, idle = (world.by_fleet(name)[fleet, port] for name in ("stay_days", "idle_days"))
+    mean = np.maximum(np.where(calls, stay, idle), 1e-3)
+    spare = np.maximum(1 - world.fleet_routes.minutes(fleet, origin, port) / MINUTES_PER_DAY, 0)
     later = (rate * (spare - mean * -np.expm1(-spare / mean))).sum()
     overnight = (rate * mean * -np.expm1(-1 / mean))[calls].sum()
 

@@ -5,18 +5,26 @@ import jax.numpy as jnp
 from jaxtyping import Array
 
 from jaxship.engine import draws
-from jaxship.engine.arrays import take
+from jaxship.engine.arrays import materialised, take
+from jaxship.engine.arrivals import Arrivals
+from jaxship.engine.berths import Visits
+from jaxship.engine.day import Day
 from jaxship.engine.draws import Purpose
+from jaxship.engine.effects import DemandEffects
 from jaxship.engine.moves import ALIASED, KEPT, PORT_BITS, PORT_MASK, THRESHOLD
-from jaxship.engine.shocks import Demand
+from jaxship.engine.sailing import Departures
 from jaxship.engine.state import ARRIVES, WAKES, Leg
-from jaxship.engine.tables import WorldTables
+from jaxship.engine.world_arrays import WorldArrays
+
+
+def choose_next_ports(day: Day, arrivals: Arrivals, visits: Visits) -> Departures:
+    leg = _next_leg(day.world, day.effects.demand, day.number, arrivals)
+    return Departures(arrivals.buffer.ship, materialised(leg), visits.leaving, visits.goes_on)
 
 
 @jax.named_scope("next port")
-def next_leg(
-    world: WorldTables, demand: Demand | None, day: Array, key: Array, vessel_class: Array, leg: Leg
-) -> Leg:
+def _next_leg(world: WorldArrays, demand: DemandEffects | None, day: Array, arrivals: Arrivals) -> Leg:
+    leg, key, fleet = arrivals.leg, arrivals.key, arrivals.fleet
     entry = leg.row_start + draws.below(key, Purpose.COLUMN, leg.row_length)
     line = take(world.moves, entry)
     first = draws.fraction(key, Purpose.ALIAS) < line[:, THRESHOLD]
@@ -35,8 +43,8 @@ def next_leg(
         outcome = jnp.where((kept | (phase < 0))[:, None], outcome, instead)
 
     if world.return_chance is not None:
-        back = vessel_class * world.n_ports + leg.previous
-        chance = take(world.return_chance, vessel_class)
+        back = fleet * world.n_ports + leg.previous
+        chance = take(world.return_chance, fleet)
         if demand is not None:
             shifted = take(demand.return_chance, phase * len(world.port_rows) + back)
             chance = jnp.where((phase >= 0) & (leg.previous != leg.port), shifted, chance)

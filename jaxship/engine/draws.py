@@ -28,7 +28,7 @@ class Purpose(enum.IntEnum):
     SHIFTED_ALIAS = 8
     HISTORY = 9
     START = 10
-    LOT = 11
+    SHARE = 11
 
 
 def _mix(x: Any) -> Any:

@@ -1,61 +1,27 @@
-"""Queues at gates with a limit on transits a day."""
+"""Waiting at a gate that lets only so many ships through in a day."""
 
-import equinox as eqx
+import dataclasses
+
 import jax.numpy as jnp
-import numpy as np
-from jax import lax
-from jaxtyping import Array, Int
 
-from jaxship.engine.arrays import order_by, put, take
-from jaxship.engine.tables import ints
-from jaxship.scenario.resolve import Limit
-from jaxship.units import MINUTES_PER_DAY, NEVER
+from jaxship.engine.arrivals import Arrivals
+from jaxship.engine.day import Day, Today
+from jaxship.engine.sailing import Departures
+from jaxship.engine.state import AT_GATE, HELD_AT_SEA, Leg
 
 
-class Limits(eqx.Module):
-    """A limited day has evenly spaced slots. A ship takes the first that is free."""
-
-    of_arc: Int[Array, " arcs"]
-    """Which limit an arc is under, or -1."""
-    slots: Int[Array, "limits slots"]
-    """Minutes, padded with `NEVER`."""
-    lifted: Int[Array, "limits days"]
-    """The first midnight, from each day on, that begins a day with no limit."""
-
-    def applies(self, arc: Array, minute: Array) -> Array:
-        limit, days = take(self.of_arc, arc), self.lifted.shape[1]
-        day = jnp.minimum(minute // MINUTES_PER_DAY, days - 1)
-        return (limit >= 0) & (take(self.lifted.ravel(), limit * days + day) > minute)
-
-    def book(
-        self, next_slot: Array, day: Array, arc: Array, due: Array, queues: Array
-    ) -> tuple[Int[Array, " limits"], Array]:
-        """Give the ships in `queues` their slots, by time and then by place in the buffer."""
-        order = order_by((due - day * MINUTES_PER_DAY, MINUTES_PER_DAY.bit_length()))
-        limit = take(jnp.where(queues, take(self.of_arc, arc), -1), order)
-        ready = take(due, order)
-        for index, (slots, lifted) in enumerate(zip(self.slots, self.lifted, strict=True)):
-            here = limit == index
-            # A ship's slot is the first after it comes, or the one after that of the ship before it.
-            rank = jnp.cumsum(here.astype(jnp.int32)) - 1
-            earliest = jnp.where(here, jnp.searchsorted(slots, ready) - rank, 0)
-            slot = jnp.maximum(lax.cummax(earliest), next_slot[index]) + rank
-            free_from = take(lifted, day)
-            due = put(due, order, jnp.minimum(take(slots, slot), free_from), here)
-            after = jnp.minimum(jnp.where(here, slot + 1, 0).max(), jnp.searchsorted(slots, free_from))
-            next_slot = next_slot.at[index].max(after)
-        return next_slot, due
-
-
-def limit_tables(limits: list[Limit], arc_edges: np.ndarray, end_day: int) -> Limits:
-    of_arc = np.full(len(arc_edges), -1)
-    slots = np.full((len(limits), 1 + max(sum(limit.per_day.values()) for limit in limits)), NEVER)
-    lifted = np.tile(np.arange(end_day + 1) * MINUTES_PER_DAY, (len(limits), 1))
-    for index, limit in enumerate(limits):
-        of_arc[np.isin(arc_edges, limit.edges)] = index
-        days = sorted(limit.per_day.items())
-        minutes = np.concatenate([(day * n + np.arange(n)) * MINUTES_PER_DAY // n for day, n in days])
-        slots[index, : len(minutes)] = minutes
-        for day, _ in reversed(days):
-            lifted[index, day] = lifted[index, day + 1]
-    return Limits(ints(of_arc), ints(slots), ints(lifted))
+def queue_at_gates(
+    day: Day, today: Today, arrivals: Arrivals, departures: Departures
+) -> tuple[Today, Departures]:
+    """A ship that has reached such a gate keeps its leg, and goes on with it at the first free slot."""
+    gates, ships, leg = day.effects.gates, today.ships, arrivals.leg
+    if gates is None or gates.limits is None:
+        return today, departures
+    queues = arrivals.buffer.filled & (leg.event >= AT_GATE)
+    next_slot, time = gates.limits.book(
+        ships.next_slot, day.number, leg.event - AT_GATE, departures.time, queues
+    )
+    ships = dataclasses.replace(ships, next_slot=next_slot)
+    ships = ships.delayed(HELD_AT_SEA, departures.ship, time - arrivals.time, queues)
+    onward = Leg(*(jnp.where(queues, old, new) for old, new in zip(leg, departures.leg, strict=True)))
+    return today._replace(ships=ships), departures._replace(leg=onward, time=time)

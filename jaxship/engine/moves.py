@@ -1,13 +1,15 @@
 """The next-port model as alias tables, laid out so that one draw reads one line of memory."""
 
-import functools
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from jaxship.engine.alias import alias_tables
 from jaxship.engine.draws import ONE
-from jaxship.world import CLASSES, World
+from jaxship.storage import fingerprint
+from jaxship.world import Fleet, World
+from jaxship.world.fleet import stacked_table
 
 # A table line is a threshold and two outcomes. An outcome is two words: the next port with the length of
 # the row that the ship will draw from there, and where that row starts.
@@ -18,52 +20,66 @@ PORT_MASK = (1 << PORT_BITS) - 1
 
 @dataclass(frozen=True, eq=False)
 class MoveRows:
-    """All rows end to end: first the ports', then the histories'."""
+    """All rows end to end: first the ports', then the histories'.
+
+    Fleets with the same moves form a group, and share their rows.
+    """
 
     n_ports: int
+    group: np.ndarray
+    """By fleet."""
     keys: np.ndarray
-    """Sorted; see `_key`."""
+    """(rows, 3): each row's group, previous port (-1 in a port's own row) and port."""
     starts: np.ndarray
     lengths: np.ndarray
     next_port: np.ndarray
     weight: np.ndarray
+    port_row: np.ndarray
+    """(groups, ports); -1 where there is none."""
+    history_row: pd.Index
+    """Finds a history's row by its `_code`."""
 
     @staticmethod
     def of(world: World) -> "MoveRows":
-        n, by_port, by_history = world.n_ports, world.port_moves, world.history_moves
-        keys = np.concatenate(
-            [
-                _key(n, by_port["vessel_class"].to_numpy(), None, by_port["port"].to_numpy()),
-                _key(n, *(by_history[name].to_numpy() for name in ("vessel_class", "previous", "port"))),
-            ]
+        n, marks = world.n_ports, [_fingerprint(fleet) for fleet in world.fleets]
+        distinct = dict(zip(marks, world.fleets, strict=True))
+        by_port, by_history = (
+            stacked_table(list(distinct.values()), name, "group") for name in ("port_moves", "history_moves")
         )
-        starts = np.flatnonzero(np.diff(keys, prepend=-1))
-        next_port, weight = (
-            np.concatenate([by_port[name], by_history[name]]) for name in ("next_port", "weight")
+        entries = pd.concat([by_port.assign(previous=np.int16(-1)), by_history], ignore_index=True)
+        columns = [entries[name].to_numpy() for name in ("group", "previous", "port")]
+        codes = _code(n, *columns)
+        starts = np.flatnonzero(np.diff(codes, prepend=-1))
+        keys = np.column_stack([column[starts] for column in columns])
+
+        port_row, own = np.full((len(distinct), n), -1), np.flatnonzero(keys[:, 1] < 0)
+        port_row[keys[own, 0], keys[own, 2]] = own
+        history_row = pd.Index(codes[starts])
+        history_row.get_indexer(codes[:1])  # builds its hash table now, before threads share it
+        return MoveRows(
+            n_ports=n,
+            group=np.array([list(distinct).index(mark) for mark in marks]),
+            keys=keys,
+            starts=starts,
+            lengths=np.diff(starts, append=len(codes)),
+            next_port=entries["next_port"].to_numpy(),
+            weight=entries["weight"].to_numpy(),
+            port_row=port_row,
+            history_row=history_row,
         )
-        return MoveRows(n, keys[starts], starts, np.diff(starts, append=len(keys)), next_port, weight)
 
-    @functools.cached_property
-    def _row_of(self) -> np.ndarray:
-        """By key; -1 where there is no row. Dense, as a search per entry would take seconds."""
-        rows = np.full(max(self.keys[-1] + 2, len(CLASSES) * self.n_ports + 1), -1, np.int32)
-        rows[self.keys] = np.arange(len(self.keys))
-        return rows
-
-    def find(self, vessel_class: np.ndarray, previous: np.ndarray | None, port: np.ndarray) -> np.ndarray:
+    def find(self, fleet: np.ndarray, previous: np.ndarray | None, port: np.ndarray) -> np.ndarray:
         """The row of each history, or failing that of its port."""
-        own = self._row_of.take(_key(self.n_ports, vessel_class, previous, port), mode="clip")
-        return np.where(own >= 0, own, self._row_of[_key(self.n_ports, vessel_class, None, port)])
+        return self._find(self.group[fleet], previous, port)
 
-    def outcomes(self, vessel_class: np.ndarray, previous: np.ndarray | None, port: np.ndarray) -> np.ndarray:
+    def outcomes(self, fleet: np.ndarray, previous: np.ndarray | None, port: np.ndarray) -> np.ndarray:
         """(n, 2) words for ships that come to `port`."""
-        row = self.find(vessel_class, previous, port)
-        return np.stack([port | self.lengths[row] << PORT_BITS, self.starts[row]], axis=1).astype(np.int32)
+        return self._words(self.find(fleet, previous, port), port)
 
     def port_outcomes(self) -> np.ndarray:
-        """(classes * ports, 2)."""
-        vessel_class, port = np.divmod(np.arange(len(CLASSES) * self.n_ports), self.n_ports)
-        return self.outcomes(vessel_class, None, port)
+        """(fleets * ports, 2)."""
+        fleet, port = np.divmod(np.arange(len(self.group) * self.n_ports), self.n_ports)
+        return self.outcomes(fleet, None, port)
 
     def table(self) -> np.ndarray:
         """(entries, 5)."""
@@ -89,23 +105,31 @@ class MoveRows:
 
     def _lines(self, weight: np.ndarray, next_port: np.ndarray) -> np.ndarray:
         threshold, alias = alias_tables(weight, self.starts)
-        outcome = self.outcomes(*self._entries(), next_port)
+        outcome = self._words(self._find(*self._entries(), next_port), next_port)
         return np.column_stack([threshold, outcome, outcome[alias]])
 
+    def _find(self, group: np.ndarray, previous: np.ndarray | None, port: np.ndarray) -> np.ndarray:
+        row = self.port_row[group, port]
+        if previous is None or self.keys[-1, 1] < 0:  # or no fleet has history moves
+            return row
+        own = self.history_row.get_indexer(_code(self.n_ports, group, previous, port))
+        return np.where(own >= 0, own, row)
+
+    def _words(self, row: np.ndarray, port: np.ndarray) -> np.ndarray:
+        return np.stack([port | self.lengths[row] << PORT_BITS, self.starts[row]], axis=1).astype(np.int32)
+
     def _entries(self) -> tuple[np.ndarray, np.ndarray]:
-        """Each entry's class, and the port at which it is drawn."""
-        vessel_class, port = np.divmod(self.keys % (len(CLASSES) * self.n_ports), self.n_ports)
-        history = self.keys >= len(CLASSES) * self.n_ports
-        vessel_class[history] = (self.keys[history] - len(CLASSES) * self.n_ports) // self.n_ports**2
-        return np.repeat(vessel_class, self.lengths), np.repeat(port, self.lengths)
+        """Each entry's group, and the port at which it is drawn."""
+        return np.repeat(self.keys[:, 0], self.lengths), np.repeat(self.keys[:, 2], self.lengths)
 
     def _row_sums(self, values: np.ndarray) -> np.ndarray:
         return np.repeat(np.add.reduceat(values, self.starts), self.lengths)
 
 
-def _key(n_ports: int, vessel_class: np.ndarray, previous: np.ndarray | None, port: np.ndarray) -> np.ndarray:
-    """Numbers the ports' rows first, and the histories' after them."""
-    group = vessel_class.astype(np.int64)
-    if previous is not None:
-        group = len(CLASSES) + group * n_ports + previous
-    return group * n_ports + port
+def _code(n_ports: int, group: np.ndarray, previous: np.ndarray, port: np.ndarray) -> np.ndarray:
+    return (group.astype(np.int64) * (n_ports + 1) + previous + 1) * n_ports + port
+
+
+def _fingerprint(fleet: Fleet) -> str:
+    tables = fleet.port_moves, fleet.history_moves
+    return fingerprint(*(column.to_numpy() for table in tables for _, column in table.items()))

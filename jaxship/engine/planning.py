@@ -11,9 +11,9 @@ from jax import lax
 from jaxtyping import Array, Bool, Int
 
 from jaxship.engine.arrays import batch_max, take
-from jaxship.engine.chart import Chart
 from jaxship.engine.draws import ONE
-from jaxship.engine.tables import chances, ints
+from jaxship.engine.shocked_sea import ShockedSea
+from jaxship.engine.world_arrays import chances, ints
 from jaxship.routing.astar import Navigator
 from jaxship.scenario.resolve import Disruption, Obstacle
 from jaxship.units import NEVER
@@ -42,11 +42,12 @@ class Query(NamedTuple):
     time: Int[Array, " slots"]
     port: Int[Array, " slots"]
     vessel_class: Int[Array, " slots"]
-    lot: Int[Array, " slots"]
+    share_draw: Int[Array, " slots"]
     """A fraction; a shock on a share of ships holds for those below it."""
+    route_set: Int[Array, " slots"]
 
 
-class Plan(NamedTuple):
+class RoutePlan(NamedTuple):
     arrival: Int[Array, " slots"]
     """`NEVER` if the ship knows of no way."""
     arc: Int[Array, " slots"]
@@ -56,8 +57,23 @@ class Plan(NamedTuple):
     """When the ship means to enter that arc, and to leave it."""
 
 
+class _Passage(NamedTuple):
+    """(arcs, slots): when a ship would enter each arc, and leave it."""
+
+    entry: Array
+    exit: Array
+
+
+class _Search(NamedTuple):
+    at_head: Array
+    """(arcs, slots): the earliest time found for the end of each arc."""
+    first: Array
+    """The arc by which that way began."""
+    changed: Array
+
+
 class Planner(eqx.Module):
-    chart: Chart
+    sea: ShockedSea
     closures: Obstacles
     slowdowns: Obstacles
     news: Int[Array, " news"]
@@ -67,60 +83,63 @@ class Planner(eqx.Module):
     def next_news(self, time: Array) -> Array:
         return jnp.where(self.news[:, None] > time[None, :], self.news[:, None], NEVER).min(axis=0)
 
-    def plan(self, query: Query, wanted: Array) -> Plan:
+    def plan(self, query: Query, wanted: Array) -> RoutePlan:
         if self.on_host is None:
             return self._search(query, wanted)
-        shape = jax.ShapeDtypeStruct((len(Plan._fields), len(wanted)), jnp.int32)
-        return Plan(
+        shape = jax.ShapeDtypeStruct((len(RoutePlan._fields), len(wanted)), jnp.int32)
+        return RoutePlan(
             *jax.pure_callback(self.on_host, shape, jnp.stack(query), wanted, vmap_method="sequential")
         )
 
-    def _search(self, query: Query, wanted: Array) -> Plan:
-        """Bellman-Ford over (arcs, slots). `first` remembers by which arc each best way began."""
-        chart = self.chart
-        arcs = jnp.arange(len(chart.tail))[:, None]
-        passage = self._passage(query)
-        at_tail = query.time[None, :] + chart.lanes.way(query.node[None, :], chart.n_ports + arcs)[0]
-        at_tail = jnp.minimum(at_tail, NEVER)
+    def _search(self, query: Query, wanted: Array) -> RoutePlan:
+        """Bellman-Ford over (arcs, slots)."""
+        sea, routes = self.sea, self.sea.routes
+        arcs = jnp.arange(len(sea.tail))[:, None]
+        to_port = routes.row(query.route_set, query.port)
+        to_arcs = routes.row(query.route_set[None, :], sea.n_ports + arcs)
+        between, passage = sea.of_set(sea.between, query.route_set), self._passage(query)
+        at_tail = jnp.minimum(query.time[None, :] + routes.way(query.node[None, :], to_arcs)[0], NEVER)
         entry, leave = passage(at_tail)
 
         # Ways are compared at an arc's start, not its end: of two that both wait there, the earlier wins.
-        def relax(carry: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
-            at_head, first, _ = carry
-            via, began = _least(at_head[:, None, :] + chart.between[:, :, None], first[:, None, :])
-            sooner, began = passage(jnp.minimum(via, at_tail))[1], jnp.where(via < at_tail, began, arcs)
-            return (
-                sooner,
-                began,
-                batch_max((((sooner != at_head) | (began != first)) & wanted[None, :]).any()),
-            )
+        def relax(search: _Search) -> _Search:
+            via, began = _least(search.at_head[:, None, :] + between, search.first[:, None, :])
+            sooner, began = passage(jnp.minimum(via, at_tail)).exit, jnp.where(via < at_tail, began, arcs)
+            changed = ((sooner != search.at_head) | (began != search.first)) & wanted[None, :]
+            return _Search(sooner, began, batch_max(changed.any()))
 
-        start = (leave, jnp.broadcast_to(arcs, leave.shape), jnp.array(True))
-        at_head, first, _ = lax.while_loop(lambda carry: carry[2], relax, start)
-        via, arc = _least(at_head + chart.lanes.way(chart.head[:, None], query.port[None, :])[0], first)
-        direct = jnp.minimum(query.time + chart.lanes.way(query.node, query.port)[0], NEVER)
+        start = _Search(leave, jnp.broadcast_to(arcs, leave.shape), jnp.array(True))
+        best = lax.while_loop(lambda search: search.changed, relax, start)
+        via, arc = _least(best.at_head + routes.way(sea.head[:, None], to_port[None, :])[0], best.first)
+        direct = jnp.minimum(query.time + routes.way(query.node, to_port)[0], NEVER)
         chosen = arc * len(arc) + jnp.arange(len(arc))
         arc = jnp.where(direct <= via, DIRECT, arc)
-        return Plan(jnp.minimum(direct, via), arc, take(entry.ravel(), chosen), take(leave.ravel(), chosen))
+        return RoutePlan(
+            jnp.minimum(direct, via), arc, take(entry.ravel(), chosen), take(leave.ravel(), chosen)
+        )
 
-    def _passage(self, query: Query) -> Callable[[Array], tuple[Array, Array]]:
+    def _passage(self, query: Query) -> Callable[[Array], _Passage]:
         """From when ships reach each arc, to when they best enter and leave it, by what they believe."""
         shut, slow = (_believed(kind, query) for kind in (self.closures, self.slowdowns))
-        minutes = self.chart.minutes[:, None]
+        minutes = jnp.where(
+            self.sea.of_set(self.sea.barred, query.route_set), NEVER, self.sea.minutes[:, None]
+        )
 
-        def enter_from(time: Array) -> tuple[Array, Array]:
+        def enter_from(time: Array) -> _Passage:
             for holds, start, end, _ in shut:  # by start, so one pass clears overlapping closures
                 time = jnp.where(holds & (start <= time) & (time < end), end, time)
             leave = time + minutes
             for holds, start, end, extra in slow:
                 leave += jnp.where(holds & (start <= time) & (time < end), extra, 0)
-            return time, jnp.minimum(leave, NEVER)
+            return _Passage(time, jnp.minimum(leave, NEVER))
 
-        def passage(ready: Array) -> tuple[Array, Array]:
-            def sit_out(best: tuple[Array, Array], end: Array) -> tuple[tuple[Array, Array], None]:
+        def passage(ready: Array) -> _Passage:
+            def sit_out(best: _Passage, end: Array) -> tuple[_Passage, None]:
                 entry, leave = enter_from(jnp.maximum(ready, end))
-                better = (leave < best[1]) | ((leave == best[1]) & (entry < best[0]))
-                return (jnp.where(better, entry, best[0]), jnp.where(better, leave, best[1])), None
+                better = (leave < best.exit) | ((leave == best.exit) & (entry < best.entry))
+                return _Passage(
+                    jnp.where(better, entry, best.entry), jnp.where(better, leave, best.exit)
+                ), None
 
             ends = self.slowdowns.believed_end
             return lax.scan(sit_out, enter_from(ready), ends)[0] if slow else enter_from(ready)
@@ -133,7 +152,7 @@ def _believed(obstacles: Obstacles, query: Query) -> list[tuple[Array, Array, Ar
     beliefs = []
     for i in range(len(obstacles.start)):
         known = (obstacles.known_from[i] <= query.time) & (query.time < obstacles.end[i])
-        known &= query.lot < take(obstacles.share[i], query.vessel_class)
+        known &= query.share_draw < take(obstacles.share[i], query.vessel_class)
         holds = obstacles.on_arc[i][:, None] & known[None, :]
         beliefs.append((holds, obstacles.start[i], obstacles.believed_end[i], obstacles.extra[i]))
     return beliefs
@@ -145,23 +164,23 @@ def _least(times: Array, labels: Array) -> tuple[Array, Array]:
     return jnp.minimum(least, NEVER), jnp.where(times == least[None], labels, 0).max(axis=0)
 
 
-def make_planner(world: World, chart: Chart, disruption: Disruption) -> Planner:
-    edges = np.asarray(chart.edge)
+def make_planner(world: World, sea: ShockedSea, disruption: Disruption) -> Planner:
+    edges = np.asarray(sea.edge)
     closures = [obstacle for obstacle in disruption.obstacles if obstacle.window.extra == NEVER]
     slowdowns = [obstacle for obstacle in disruption.obstacles if obstacle.window.extra < NEVER]
     news = disruption.news()
     fits = (edges >= 0).sum() // 2 <= MAX_SEARCH_EDGES
     # Padding lets all of the paper's scenarios share one compiled program.
     return Planner(
-        chart,
-        _obstacle_tables(closures, edges, -len(closures) % 3),
-        _obstacle_tables(slowdowns, edges, 0),
+        sea,
+        _obstacle_arrays(closures, edges, -len(closures) % 3),
+        _obstacle_arrays(slowdowns, edges, 0),
         ints(news + [NEVER] * (4 - len(news) % 4)),
-        None if fits else _astar_planner(world, chart, disruption),
+        None if fits else _astar_planner(world, sea, disruption),
     )
 
 
-def _obstacle_tables(obstacles: list[Obstacle], arc_edges: np.ndarray, padding: int) -> Obstacles:
+def _obstacle_arrays(obstacles: list[Obstacle], arc_edges: np.ndarray, padding: int) -> Obstacles:
     obstacles = sorted(obstacles, key=lambda obstacle: obstacle.window.start)
     on_arc = np.zeros((len(obstacles) + padding, len(arc_edges)), bool)
     share = np.zeros((len(on_arc), len(CLASSES)))
@@ -174,16 +193,17 @@ def _obstacle_tables(obstacles: list[Obstacle], arc_edges: np.ndarray, padding: 
     return Obstacles(jnp.asarray(on_arc), *map(ints, [*times, chances(share)]))
 
 
-def _astar_planner(world: World, chart: Chart, disruption: Disruption) -> Callable:
-    navigator = Navigator(world.network, world.speed_knots)
-    ends = zip(np.asarray(chart.edge).tolist(), np.asarray(chart.head).tolist(), strict=True)
+def _astar_planner(world: World, sea: ShockedSea, disruption: Disruption) -> Callable:
+    navigators = [Navigator(world.network, world.speed_knots, own) for own in world.fleet_routes.barred_edges]
+    ends = zip(np.asarray(sea.edge).tolist(), np.asarray(sea.head).tolist(), strict=True)
     arc_of = {end: arc for arc, end in enumerate(ends)}
 
     def plan(queries: Array, wanted: Array) -> np.ndarray:
-        columns, plans = np.asarray(queries), np.zeros((len(Plan._fields), len(wanted)), np.int32)
+        columns, plans = np.asarray(queries), np.zeros((len(RoutePlan._fields), len(wanted)), np.int32)
         for slot in np.flatnonzero(np.asarray(wanted)):
-            node, time, port, vessel_class, lot = columns[:, slot].tolist()
-            hops = navigator.route(node, port, time, disruption.beliefs(time, vessel_class, lot / ONE))
+            node, time, port, vessel_class, share_draw, route_set = columns[:, slot].tolist()
+            beliefs = disruption.beliefs(time, vessel_class, share_draw / ONE)
+            hops = navigators[route_set].route(node, port, time, beliefs)
             arrival = NEVER if hops is None else hops[-1].exit if hops else time
             shocked = [(arc_of[hop[:2]], hop.entry, hop.exit) for hop in hops or () if hop[:2] in arc_of]
             plans[:, slot] = (arrival, *(shocked[0] if shocked else (DIRECT, 0, 0)))

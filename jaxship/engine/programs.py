@@ -13,8 +13,8 @@ import numpy as np
 KEPT = 24
 
 _CPU_OPTIONS = {
-    # The first pass drops the barriers of `arrays.settled` before XLA fuses. The second splits loops among
-    # XLA's threads, which costs more than it saves, and takes the cores from other seeds.
+    # The first pass drops the barriers of `arrays.materialised` before XLA fuses. The second splits loops
+    # among XLA's threads, which costs more than it saves, and takes the cores from other seeds.
     "xla_disable_hlo_passes": "cse_barrier_expander,cpu-parallel-task-assigner",
     # This one leaves those threads few operations to run side by side.
     "xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED",

@@ -18,7 +18,7 @@ from jaxship.routing.astar import Navigator
 from jaxship.scenario import Scenario
 from jaxship.scenario.resolve import factors, resolve
 from jaxship.units import MINUTES_PER_DAY, NEVER
-from jaxship.world import World
+from jaxship.world import CLASSES, Fleet, World
 
 DAY = MINUTES_PER_DAY
 REPLAN_MINUTES = 20 * DAY
@@ -27,7 +27,7 @@ REPLAN_MINUTES = 20 * DAY
 @dataclass
 class Ship:
     number: int
-    vessel_class: int
+    fleet: int
     previous: int
     port: int
     """Where it is, or is bound."""
@@ -44,7 +44,10 @@ class Reference:
     def __init__(self, world: World, scenario: Scenario, seed: int, strict: bool = False) -> None:
         self.world, self.seed, self.strict = world, seed, strict
         self.end_day, self.shocks = scenario.timeline.end_day, resolve(scenario, world)
-        self.navigator = Navigator(world.network, world.speed_knots)
+        self.navigators = [
+            Navigator(world.network, world.speed_knots, world.network.closed_edges(fleet.barred_gates))
+            for fleet in world.fleets
+        ]
         self.rows = MoveRows.of(world)
         self.moves = self.rows.table()
         self.shifted_moves: dict[bytes, np.ndarray] = {}
@@ -61,9 +64,8 @@ class Reference:
     def run(self) -> "Reference":
         start_up = StartUp(self.world)
         previous, port, first = (column.tolist() for column in start_up.draw(self.seed))
-        ships = [
-            Ship(i, int(c), previous[i], port[i], previous[i]) for i, c in enumerate(start_up.vessel_class)
-        ]
+        fleets = [number for number, fleet in enumerate(self.world.fleets) for _ in range(fleet.ships)]
+        ships = [Ship(i, fleet, previous[i], port[i], previous[i]) for i, fleet in enumerate(fleets)]
         first = [self.set_off(ship, time) for ship, time in zip(ships, first, strict=True)]
         events = [(time // DAY, 0, time, number) for number, time in enumerate(first)]
         heapq.heapify(events)
@@ -77,6 +79,12 @@ class Reference:
                 heapq.heappush(events, (due // DAY, later, due, number))
         return self
 
+    def fleet(self, ship: Ship) -> Fleet:
+        return self.world.fleets[ship.fleet]
+
+    def vessel_class(self, ship: Ship) -> int:
+        return CLASSES.index(self.fleet(ship).vessel_class)
+
     def take_turn(self, ship: Ship, day: int, time: int) -> int | None:
         """When the ship is next due; None if it gets no berth today."""
         if ship.doing == "queueing":
@@ -84,13 +92,11 @@ class Reference:
             return self.sail(ship, slot, slot)
         if ship.doing == "sailing":
             start = self.first_free_berth(ship.port, day, max(time, day * DAY))
-            self.berth_waits[ship.vessel_class] += min(start, (day + 1) * DAY) - max(time, day * DAY)
+            self.berth_waits[self.vessel_class(ship)] += min(start, (day + 1) * DAY) - max(time, day * DAY)
             if start >= (day + 1) * DAY:
                 return None
             stretch = factors(self.shocks.stays, day, self.world.n_ports)[ship.port]
-            stay = self.exponential(
-                ship, Purpose.STAY, self.world.stay_days[ship.vessel_class, ship.port] * stretch
-            )
+            stay = self.exponential(ship, Purpose.STAY, self.fleet(ship).stay_days[ship.port] * stretch)
             self.at_berth[ship.port].append(start + stay)
             self.calls.append((ship.number, ship.port, time, start, start + stay))
             time = start + stay
@@ -99,7 +105,7 @@ class Reference:
         return self.set_off(ship, time)
 
     def set_off(self, ship: Ship, time: int) -> int:
-        idle = self.exponential(ship, Purpose.IDLE, self.world.idle_days[ship.vessel_class, ship.port])
+        idle = self.exponential(ship, Purpose.IDLE, self.fleet(ship).idle_days[ship.port])
         ship.call += 1
         if ship.port == ship.previous:
             ship.doing = "idling"
@@ -126,13 +132,13 @@ class Reference:
 
     def sail(self, ship: Ship, time: int, slot: int | None) -> int:
         """Move to the ship's port, or to a gate's queue. `slot` is a minute at which it may pass one."""
-        lot = draws.fraction(self.key(ship.number, 0), Purpose.LOT)[0] / draws.ONE
+        share_draw = draws.fraction(self.key(ship.number, 0), Purpose.SHARE)[0] / draws.ONE
         ship.doing = "sailing"
         while ship.node != ship.port and time < NEVER:
             news = min((minute for minute in self.shocks.news() if minute > time), default=NEVER)
             replan = time + REPLAN_MINUTES
-            route = self.navigator.route(
-                ship.node, ship.port, time, self.shocks.beliefs(time, ship.vessel_class, lot)
+            route = self.navigators[ship.fleet].route(
+                ship.node, ship.port, time, self.shocks.beliefs(time, self.vessel_class(ship), share_draw)
             )
             if route is None:
                 time = news
@@ -163,13 +169,10 @@ class Reference:
         key = self.key(ship.number, ship.call)
         demand = factors(self.shocks.demand, day, self.world.n_ports)
         appeal = 1 if ship.previous == ship.port else min(demand[ship.previous], 1)
-        if (
-            draws.fraction(key, Purpose.RETURN)[0]
-            < self.world.return_chance[ship.vessel_class] * appeal * draws.ONE
-        ):
+        if draws.fraction(key, Purpose.RETURN)[0] < self.fleet(ship).return_chance * appeal * draws.ONE:
             return ship.previous
 
-        row = self.rows.find(*(np.array([value]) for value in (ship.vessel_class, ship.previous, ship.port)))
+        row = self.rows.find(*(np.array([value]) for value in (ship.fleet, ship.previous, ship.port)))
 
         def draw(table: np.ndarray, column: Purpose, alias: Purpose) -> tuple[int, int, bool]:
             entry = int((self.rows.starts[row] + draws.below(key, column, self.rows.lengths[row]))[0])

@@ -8,53 +8,55 @@ from jaxship.engine import draws
 from jaxship.engine.arrays import WORD
 from jaxship.engine.draws import Purpose
 from jaxship.engine.moves import PORT_BITS, MoveRows
-from jaxship.engine.state import ARRIVES, DELAYS, WAKES, Fleet
-from jaxship.engine.tables import mean_minutes
+from jaxship.engine.state import ARRIVES, DELAYS, WAKES, Ships
+from jaxship.engine.world_arrays import mean_minutes
 from jaxship.routing.next_hop import arc_ends, gate_arcs
 from jaxship.units import MINUTES_PER_DAY, NEVER
 from jaxship.world import CLASSES, World
+from jaxship.world.fleet_routes import voyages
 
 START_DAYS = 30
 
 
 class StartUp:
     def __init__(self, world: World) -> None:
-        self.vessel_class = np.repeat(np.arange(len(CLASSES)), world.ships)
-        self._world, self._histories = world, world.histories
+        self._world, legs = world, world.fleet_legs()
+        fleet, self._previous, self._port = voyages(legs)
         # A history counts by the time that ships spend in it, not by how often it occurs. Otherwise a
         # ferry route that no ship ever leaves would get far more than its share of the fleet, for good.
-        legs = world.expected_legs()
-        kind, weight = legs["vessel_class"].to_numpy(), (world.histories["weight"] * legs["days"]).to_numpy()
-        # Class c's histories divide the range from c * 2**32 to (c + 1) * 2**32 among them.
-        self._ends = np.zeros(len(kind), np.int64)
-        for c in np.unique(kind).tolist():
-            running = np.cumsum(weight[kind == c])
-            self._ends[kind == c] = np.rint((c + running / running[-1]) * 2**32)
+        weight = np.concatenate([own.histories["weight"] for own in world.fleets]) * legs["days"].to_numpy()
+        # Fleet f's histories divide the range from f * 2**32 to (f + 1) * 2**32 among them.
+        self._ends = np.zeros(len(fleet), np.int64)
+        for number in np.unique(fleet).tolist():
+            running = np.cumsum(weight[fleet == number])
+            self._ends[fleet == number] = np.rint((number + running / running[-1]) * 2**32)
+        self._idle_minutes = mean_minutes(world.by_fleet("idle_days"))
 
     def draw(self, seed: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The two ports of each ship's first leg, and the minute at which it sets off."""
         key = self._keys(seed)
-        spot = (self.vessel_class << 32) + draws.bits(key, Purpose.HISTORY)
+        spot = (self._world.ship_fleet << 32) + draws.bits(key, Purpose.HISTORY)
         history = np.searchsorted(self._ends, spot, side="right")
-        previous, port = (self._histories[name].to_numpy()[history] for name in ("previous", "port"))
+        previous, port = self._previous[history], self._port[history]
         minute = draws.below(key, Purpose.START, np.array([START_DAYS * MINUTES_PER_DAY]))
         return previous.astype(np.int32), port.astype(np.int32), minute
 
-    def fleet(self, seed: int, rows: MoveRows, end_day: int, transits_from: int) -> Fleet:
+    def ships(self, seed: int, rows: MoveRows, end_day: int, transits_from: int) -> Ships:
         """One seed on day 0, in NumPy arrays: every ship is due at the end of its first leg."""
-        world, kind = self._world, self.vessel_class
+        world, routes = self._world, self._world.fleet_routes
+        fleet, kind = world.ship_fleet, world.ship_class
         previous, port, sets_off = self.draw(seed)
         unit = draws.exponential_table()[draws.quantile(self._keys(seed), Purpose.IDLE)]
-        idle = draws.duration(mean_minutes(world.idle_days)[kind, port], unit)
+        idle = draws.duration(self._idle_minutes[fleet, port], unit)
         idles = previous == port
-        due = np.minimum(sets_off + np.where(idles, idle, world.routes.minutes[port, previous]), NEVER)
+        due = np.minimum(sets_off + np.where(idles, idle, routes.minutes(fleet, previous, port)), NEVER)
 
         tails = arc_ends(world.network, gate_arcs(world.network))[0]
         transits = np.zeros((end_day, len(tails) // 2, len(CLASSES)), np.int32)
         counted = np.flatnonzero(due >= transits_from * MINUTES_PER_DAY)
-        for routes, arc in world.routes.crossings(previous[counted], port[counted]):
-            ship = counted[routes]
-            day = (due[ship] - world.routes.minutes[port[ship], tails[arc]]) // MINUTES_PER_DAY
+        for some, arc in routes.crossings(fleet[counted], previous[counted], port[counted]):
+            ship = counted[some]
+            day = (due[ship] - routes.minutes(fleet[ship], tails[arc], port[ship])) // MINUTES_PER_DAY
             np.add.at(transits, tuple(index[day < end_day] for index in (day, arc // 2, kind[ship])), 1)
 
         def by_ship(values: np.ndarray, padding: int = 0) -> Any:
@@ -63,10 +65,10 @@ class StartUp:
         def zeros(length: int) -> Any:
             return np.zeros(length, np.int32)
 
-        bound, row_start = rows.outcomes(kind, previous, port).T
+        bound, row_start = rows.outcomes(fleet, previous, port).T
         since = previous | np.where(idles, WAKES, ARRIVES) << PORT_BITS
         parts: dict[str, Any] = {"seed": np.array(seed, np.uint32), "transits": transits.ravel()}
-        return Fleet(
+        return Ships(
             due=by_ship(due, NEVER),
             frees_berth=by_ship(np.full_like(due, -1), -1),
             legs=tuple(map(by_ship, (bound, row_start, since, np.ones_like(port)))),
@@ -77,5 +79,5 @@ class StartUp:
         )
 
     def _keys(self, seed: int) -> np.ndarray:
-        ship = np.arange(len(self.vessel_class))
+        ship = np.arange(self._world.n_ships)
         return draws.call_key(np.array([seed]), ship, np.zeros_like(ship))

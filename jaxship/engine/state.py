@@ -1,11 +1,13 @@
 """What changes as one seed runs."""
 
+import dataclasses
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import equinox as eqx
 from jaxtyping import Array, Int, UInt32
 
+from jaxship.engine.arrays import add
 from jaxship.engine.moves import PORT_BITS, PORT_MASK
 
 # What a ship does when it is next due. `AT_GATE + arc` joins the queue for that arc.
@@ -15,7 +17,7 @@ DELAYS = ("detour", "slow_passage", "held_at_sea", "berth_wait")
 DETOUR, SLOW_PASSAGE, HELD_AT_SEA, BERTH_WAIT = range(len(DELAYS))
 
 
-class Fleet(eqx.Module):
+class Ships(eqx.Module):
     """Ships do not hop from node to node: each holds only where it is bound, and when it is due there.
 
     Arrays by ship are padded to whole words of a mask with ships that are never due.
@@ -35,6 +37,9 @@ class Fleet(eqx.Module):
     """Flat (days, gate edges, classes)."""
     delays: Int[Array, " delays"]
     """Flat (ships, DELAYS) minutes."""
+
+    def delayed(self, cause: int, ship: Array, minutes: Array, where: Array) -> "Ships":
+        return dataclasses.replace(self, delays=add(self.delays, ship * len(DELAYS) + cause, minutes, where))
 
     def leg(self, ship: Array) -> "Leg":
         # No barrier here, so that XLA drops the words that the caller does not read.

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 from jaxship.engine import programs
-from jaxship.engine.departure import Departures, begin_voyage, is_exposed
+from jaxship.engine.sailing import Departures, begin_voyage, is_exposed
 from jaxship.engine.simulator import Prepared, Simulator
 from jaxship.engine.state import ARRIVES, AT_GATE, Leg
 from jaxship.engine.voyage import sail_stretch
@@ -38,7 +38,7 @@ class Tracks:
         self, simulator: Simulator, events: pd.DataFrame, seed: int, prepared: Prepared | None = None
     ):
         self._simulator, self._events, self._seed = simulator, events, seed
-        self._routes = None if prepared is None else prepared.shocks.routes
+        self._gates = None if prepared is None else prepared.effects.gates
         self._network = network = simulator.world.network
         self._minutes = network.minutes(simulator.world.speed_knots)
         numbers = np.tile(np.arange(len(network.edges)), 2)
@@ -81,36 +81,37 @@ class Tracks:
         )
         kind: Any = np.where(event >= AT_GATE, event, ARRIVES)
         leg = Leg(origin, port, ship, ship, kind, ship)  # no draws here
-        exposed = np.zeros(len(ship), bool)
-        if self._routes is not None:
-            exposed = np.asarray(_is_exposed(self._routes, leg, time))
+        exposed, fleet_routes = np.zeros(len(ship), bool), self._simulator.world.fleet_routes
+        route_set = fleet_routes.route_set[self._simulator.world.ship_fleet[ship]].astype(np.int32)
+        if self._gates is not None:
+            exposed = np.asarray(_is_exposed(self._gates, route_set, leg, time))
             for chunk in np.split(np.flatnonzero(exposed), range(_CHUNK, exposed.sum(), _CHUNK)):
                 padded = np.resize(chunk, _CHUNK)
                 some = Leg(*(part[padded] for part in leg))
                 yield from self._sail(
                     Departures(ship[padded], some, time[padded], jnp.asarray(np.arange(_CHUNK) < len(chunk)))
                 )
-        table = self._simulator.world.routes
-        plain = ~exposed & (time + table.minutes[port, origin] >= since)
-        plain &= table.minutes[port, origin] < NEVER
-        yield from self._walk(table.next_hop, *(part[plain] for part in (ship, origin, port, port, time)))
+        for number, table in enumerate(fleet_routes.tables):
+            minutes = table.minutes[port, origin]
+            plain = (route_set == number) & ~exposed & (time + minutes >= since) & (minutes < NEVER)
+            yield from self._walk(table.next_hop, *(part[plain] for part in (ship, origin, port, port, time)))
 
     def _sail(self, departures: Departures) -> Iterator[Hops]:
-        assert self._routes is not None
-        chart, ship = self._routes.planner.chart, np.asarray(departures.ship)
-        next_hop = np.asarray(chart.next_hop).reshape(-1, self._network.n_nodes)
+        assert self._gates is not None
+        sea, ship = self._gates.planner.sea, np.asarray(departures.ship)
+        next_hop = np.asarray(sea.next_hop).reshape(-1, self._network.n_nodes)
         voyage = jax.device_get(
-            _begin(self._simulator.tables, self._routes, np.uint32(self._seed), departures)
+            _begin(self._simulator.arrays, self._gates, np.uint32(self._seed), departures)
         )
         while voyage.under_way.any():
             after, stretch = jax.device_get(
-                programs.call(sail_stretch, self._routes.planner, self._routes.limits, voyage)
+                programs.call(sail_stretch, self._gates.planner, self._gates.limits, voyage)
             )
             start = voyage.query
             yield from self._walk(next_hop, ship, start.node, stretch.target, stretch.stop, start.time)
             crossed = (
                 ship,
-                np.asarray(chart.edge)[stretch.arc],
+                np.asarray(sea.edge)[stretch.arc],
                 after.query.node,
                 stretch.entry,
                 after.query.time,

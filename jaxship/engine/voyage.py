@@ -11,9 +11,9 @@ from jax import lax
 from jaxtyping import Array
 
 from jaxship.engine.arrays import batch_max, take
-from jaxship.engine.chart import Chart
-from jaxship.engine.gate_queues import Limits
+from jaxship.engine.gate_slots import GateSlots
 from jaxship.engine.planning import DIRECT, Planner, Query
+from jaxship.engine.shocked_sea import ShockedSea
 from jaxship.engine.state import ARRIVES, AT_GATE
 from jaxship.units import NEVER
 
@@ -40,6 +40,7 @@ class Stretch(NamedTuple):
     """Sailed towards `target` as far as `stop`; then perhaps crossed an arc."""
 
     target: Array
+    """As a row of the shocked sea's routes."""
     eta: Array
     """When it would have reached the target."""
     stop: Array
@@ -49,40 +50,45 @@ class Stretch(NamedTuple):
     entry: Array
 
 
-def sail(planner: Planner, limits: Limits | None, voyage: Voyage, transits: Array) -> tuple[Voyage, Array]:
-    """Go on until each ship is at its port or in a gate's queue, counting the gates it passes."""
-    chart = planner.chart
+class Sailing(NamedTuple):
+    voyage: Voyage
+    transits: Array
 
-    def go_on(carry: tuple[Voyage, Array]) -> tuple[Voyage, Array]:
-        before, transits = carry
+
+def sail(planner: Planner, limits: GateSlots | None, voyage: Voyage, transits: Array) -> Sailing:
+    """Go on until each ship is at its port or in a gate's queue, counting the gates it passes."""
+    sea = planner.sea
+
+    def go_on(sailing: Sailing) -> Sailing:
+        before, transits = sailing
         after, stretch = sail_stretch(planner, limits, before)
         kind = before.query.vessel_class
-        gate = jnp.where(before.under_way, chart.lanes.way(before.query.node, stretch.target)[1], -1)
-        transits = chart.lanes.count_transits(
+        gate = jnp.where(before.under_way, sea.routes.way(before.query.node, stretch.target)[1], -1)
+        transits = sea.routes.count_transits(
             transits, gate, stretch.target, stretch.eta, kind, stretch.stop_time
         )
-        gate = take(chart.gate_arc, stretch.arc)
-        return after, chart.lanes.count_arc(
-            transits, gate, stretch.entry, kind, stretch.crosses & (gate >= 0)
-        )
+        gate = take(sea.gate_arc, stretch.arc)
+        crosses = stretch.crosses & (gate >= 0)
+        return Sailing(after, sea.routes.count_arc(transits, gate, stretch.entry, kind, crosses))
 
-    return lax.while_loop(lambda carry: batch_max(carry[0].under_way.any()), go_on, (voyage, transits))
+    first = Sailing(voyage, transits)
+    return lax.while_loop(lambda sailing: batch_max(sailing.voyage.under_way.any()), go_on, first)
 
 
-def sail_stretch(planner: Planner, limits: Limits | None, voyage: Voyage) -> tuple[Voyage, Stretch]:
-    chart, query = planner.chart, voyage.query
+def sail_stretch(planner: Planner, limits: GateSlots | None, voyage: Voyage) -> tuple[Voyage, Stretch]:
+    sea, query = planner.sea, voyage.query
     plan = planner.plan(query, voyage.under_way)
     news = planner.next_news(query.time)
     moves = voyage.under_way & (plan.arrival < NEVER)
 
     # Sail to the target, or to the first node reached once there is news.
     direct = plan.arc == DIRECT
-    target = jnp.where(direct, query.port, chart.n_ports + plan.arc)
-    eta = query.time + chart.lanes.way(query.node, target)[0]
+    target = sea.routes.row(query.route_set, jnp.where(direct, query.port, sea.n_ports + plan.arc))
+    eta = query.time + sea.routes.way(query.node, target)[0]
     interrupted = moves & (eta > news)
-    stop = _first_node_within(chart, query.node, target, jnp.where(interrupted, eta - news, NEVER))
-    stop = jnp.where(moves & ~interrupted, jnp.where(direct, query.port, take(chart.tail, plan.arc)), stop)
-    stop_time = jnp.where(moves, eta - chart.lanes.way(stop, target)[0], query.time)
+    stop = _first_node_within(sea, query.node, target, jnp.where(interrupted, eta - news, NEVER))
+    stop = jnp.where(moves & ~interrupted, jnp.where(direct, query.port, take(sea.tail, plan.arc)), stop)
+    stop_time = jnp.where(moves, eta - sea.routes.way(stop, target)[0], query.time)
 
     # At an arc it waits as planned and enters, unless news comes first or it must queue.
     arrives = moves & (stop == query.port)
@@ -91,12 +97,12 @@ def sail_stretch(planner: Planner, limits: Limits | None, voyage: Voyage) -> tup
     if limits is not None:
         queues = enters & limits.applies(plan.arc, plan.entry) & (plan.entry != voyage.slot)
     crosses = enters & ~queues
-    length = jnp.where(crosses, take(chart.minutes, plan.arc), 0)
+    length = jnp.where(crosses, take(sea.minutes, plan.arc), 0)
 
     time = jnp.where(enters, jnp.where(queues, plan.entry, plan.exit), jnp.maximum(stop_time, news))
     time = jnp.where(arrives | ~voyage.under_way, stop_time, time)
     after = Voyage(
-        query._replace(node=jnp.where(crosses, take(chart.head, plan.arc), stop), time=time),
+        query._replace(node=jnp.where(crosses, take(sea.head, plan.arc), stop), time=time),
         under_way=voyage.under_way & ~arrives & ~queues & (time < NEVER),
         event=jnp.where(queues, AT_GATE + plan.arc, voyage.event),
         slot=voyage.slot,
@@ -106,15 +112,15 @@ def sail_stretch(planner: Planner, limits: Limits | None, voyage: Voyage) -> tup
     return after, Stretch(target, eta, stop, stop_time, plan.arc, crosses, plan.entry)
 
 
-def _first_node_within(chart: Chart, node: Array, target: Array, minutes: Array) -> Array:
+def _first_node_within(sea: ShockedSea, node: Array, target: Array, minutes: Array) -> Array:
     """Follow the next hops to the first node that is at most `minutes` from the target."""
 
     def short_of(node: Array) -> Array:
-        return chart.lanes.way(node, target)[0] > minutes
+        return sea.routes.way(node, target)[0] > minutes
 
     def walk(node: Array) -> Array:
         for _ in range(_HOPS_PER_PASS):
-            hop = take(chart.next_hop, target * chart.lanes.n_nodes + node).astype(jnp.int32)
+            hop = take(sea.next_hop, target * sea.routes.n_nodes + node).astype(jnp.int32)
             node = jnp.where(short_of(node), hop, node)
         return node
 

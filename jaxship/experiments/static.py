@@ -15,10 +15,10 @@ from jaxship.experiments.findings import Block, Claim, Findings, Printed, claim
 from jaxship.report import COLOURS, SectionFigure, SectionTable, new_figure
 from jaxship.report.style import MUTED, plain
 from jaxship.results import Results
-from jaxship.routing import port_routes
 from jaxship.scenario import Scenario
 from jaxship.units import MINUTES_PER_DAY, NEVER
-from jaxship.world import CLASSES, World
+from jaxship.world import World
+from jaxship.world.fleet_routes import voyages
 
 _KINDS = {"paired": (LOSS.paired, PEAK.paired), "unpaired": (LOSS.unpaired, PEAK.unpaired)}
 _NAMED_PORTS = 3
@@ -144,15 +144,15 @@ def exposure_misleads(tests: xr.Dataset, days: float) -> Claim:
 def detour_cost(world: World, gates: Sequence[str]) -> dict[str, float]:
     """What a day's exposed legs cost if all go round. Legs with no way round are left out.
 
-    A ship that is a day late ends the run short of a day's calls, at the mean rate of its class.
+    A ship that is a day late ends the run short of a day's calls, at the mean rate of its fleet.
     """
     legs = exposed_legs(world, gates)
-    calls = np.bincount(legs["vessel_class"], legs["per_day"], len(CLASSES))
-    routes = port_routes(world.network, world.network.closed_edges(gates), world.speed_knots)
-    usual, longer = (table.minutes[legs["destination"], legs["origin"]] for table in (world.routes, routes))
+    calls = np.bincount(legs["fleet"], legs["per_day"], len(world.fleets))
+    usual = world.fleet_routes.minutes(*voyages(legs))
+    longer = world.fleet_routes.minutes(*voyages(legs), world.network.closed_edges(gates))
     ships = legs["per_day"].to_numpy() * (legs["exposed"].to_numpy() & (longer < NEVER))
     late_days = ships * (longer - usual) / MINUTES_PER_DAY
-    missed = late_days @ (calls / np.maximum(world.ships, 1))[legs["vessel_class"]]
+    missed = late_days @ (calls / np.maximum(world.by_fleet("ships"), 1))[legs["fleet"]]
     return {
         "ships_a_day": ships.sum(),
         "detour_days": late_days.sum() / ships.sum() if ships.any() else np.nan,

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from jaxship.errors import InputError
 from jaxship.network.gates import Gate, find_gate
@@ -50,6 +52,12 @@ class SeaNetwork:
         """(edges,) mask of the edges that any of the named gates cuts."""
         rows = [self.gates.index(find_gate(name, self.gates)) for name in names]
         return np.asarray(self.gate_edges[rows].any(axis=0))
+
+    def basins(self, closed: np.ndarray | None = None) -> np.ndarray:
+        """(nodes,) labels, equal where ships can sail between two nodes without the `closed` edges."""
+        a, b = (self.edges if closed is None else self.edges[~closed]).T
+        graph = sparse.csr_array((np.ones(len(a)), (a, b)), shape=(self.n_nodes,) * 2)
+        return csgraph.connected_components(graph, directed=False)[1]
 
     def with_ports(self, points: np.ndarray) -> "SeaNetwork":
         """Attach each (lon, lat) to the nearest node that it reaches without crossing a gate.

@@ -43,14 +43,16 @@ def passage(windows: Sequence[Window], ready: int, minutes: int) -> tuple[int, i
 
 
 class Navigator:
-    def __init__(self, network: SeaNetwork, speed_knots: float) -> None:
+    def __init__(self, network: SeaNetwork, speed_knots: float, barred: np.ndarray | None = None) -> None:
+        """It never sails the edges in the mask `barred`."""
         self._points = network.points
         self._minutes_per_nm = 60 / speed_knots
         self._links: list[list[tuple[int, int, int]]] = [[] for _ in range(network.n_nodes)]
         lengths = network.minutes(speed_knots).tolist()
         for edge, ((a, b), minutes) in enumerate(zip(network.edges.tolist(), lengths, strict=True)):
-            self._links[a].append((edge, b, minutes))
-            self._links[b].append((edge, a, minutes))
+            if barred is None or not barred[edge]:
+                self._links[a].append((edge, b, minutes))
+                self._links[b].append((edge, a, minutes))
 
     def route(
         self, origin: int, destination: int, time: int, windows: Mapping[int, Sequence[Window]]

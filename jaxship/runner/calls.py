@@ -34,12 +34,11 @@ def ship_calls(scenario: Scenario, world: World | None = None, seed: int = 0) ->
     day_zero, shock = scenario.day_zero, dt.timedelta(days=timeline.shock_day)
     start = np.datetime64(UNDATED_START if day_zero is None else day_zero - shock, "s")
     ship, port = spells["ship"].to_numpy(), spells["port"].to_numpy()
-    kind = np.searchsorted(np.cumsum(world.ships), ship, side="right")
     times = {"arrival": "arrival", "berthed": "berthing", "departure": "departure"}
     return pd.DataFrame(
         {
             "ship": ship,
-            "vessel_class": pd.Categorical.from_codes(kind, CLASSES),
+            "vessel_class": pd.Categorical.from_codes(world.ship_class[ship], CLASSES),
             "port": pd.Categorical.from_codes(port, world.ports["id"]),
             "lon": world.ports["lon"].to_numpy()[port],
             "lat": world.ports["lat"].to_numpy()[port],

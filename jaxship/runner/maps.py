@@ -32,7 +32,7 @@ def map_steps(setup: DeviceSetup) -> Iterator[Arrays]:
         simulator.start([SEED]), max(min(plan.quiet_until, shock_day - _LOG_LEAD_DAYS), 0)
     )
     ships = np.unique(np.linspace(0, world.n_ships - 1, SHIPS).astype(int))
-    vessel_class = np.searchsorted(np.cumsum(world.ships), ships, side="right")
+    vessel_class = world.ship_class[ships]
 
     def logged(state: State, to_day: int, prepared: Prepared | None = None) -> tuple[State, pd.DataFrame]:
         state, recording = simulator.advance(state, to_day, prepared, log=True)

@@ -10,7 +10,7 @@ import numpy as np
 
 from jaxship.analysis.metrics import Baseline
 from jaxship.engine import State
-from jaxship.engine.state import Fleet
+from jaxship.engine.state import Ships
 from jaxship.runner.batch import Batch, Twin
 from jaxship.saving.run_store import Unfinished
 from jaxship.storage import Arrays, fingerprint
@@ -44,8 +44,8 @@ def _pack_one(batch: Batch, arrays: Arrays) -> dict[str, Any]:
         return name
 
     def put_state(state: State) -> dict[str, Any]:
-        parts = [getattr(state.fleet, field.name) for field in dataclasses.fields(Fleet)]
-        return {"day": state.day, "fleet": jax.tree.map(put, parts)}
+        parts = [getattr(state.ships, field.name) for field in dataclasses.fields(Ships)]
+        return {"day": state.day, "ships": jax.tree.map(put, parts)}
 
     return {
         "seeds": batch.seeds,
@@ -60,9 +60,9 @@ def _pack_one(batch: Batch, arrays: Arrays) -> dict[str, Any]:
 
 def _unpack_one(outline: dict[str, Any], arrays: Arrays) -> Batch:
     def state(outline: dict[str, Any]) -> State:
-        names = [tuple(part) if isinstance(part, list) else part for part in outline["fleet"]]
+        names = [tuple(part) if isinstance(part, list) else part for part in outline["ships"]]
         parts = jax.device_put(jax.tree.map(arrays.__getitem__, names))
-        return State(jax.vmap(Fleet)(*parts), outline["day"])
+        return State(jax.vmap(Ships)(*parts), outline["day"])
 
     def twin(series: str, mean: str, deviation: str, delays: str) -> Twin:
         return Twin(arrays[series], Baseline(arrays[mean], arrays[deviation]), arrays[delays])

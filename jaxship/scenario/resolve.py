@@ -79,12 +79,12 @@ class Disruption:
         told = {obstacle.known_from for obstacle in self.obstacles}
         return sorted(told | {obstacle.window.end for obstacle in self.obstacles if not obstacle.dated})
 
-    def beliefs(self, time: int, vessel_class: int, lot: float) -> dict[int, list[Window]]:
-        """By edge, what a ship expects at `time`. A share of ships is those whose `lot` is below it."""
+    def beliefs(self, time: int, vessel_class: int, share_draw: float) -> dict[int, list[Window]]:
+        """By edge, what a ship expects at `time`. A shock holds for it if `share_draw` is below the share."""
         windows = defaultdict(list)
         for obstacle in self.obstacles:
             known = obstacle.known_from <= time < obstacle.window.end
-            if known and vessel_class in obstacle.classes and lot < obstacle.share:
+            if known and vessel_class in obstacle.classes and share_draw < obstacle.share:
                 window = obstacle.window if obstacle.dated else obstacle.window._replace(end=NEVER)
                 for edge in obstacle.edges.tolist():
                     windows[edge].append(window)

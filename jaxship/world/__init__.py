@@ -1,6 +1,8 @@
-"""A world: ports, the sea between them, and a fleet with its habits."""
+"""A world: ports, the sea between them, and fleets with their habits."""
 
-from jaxship.world.model import CLASSES, MAX_PORTS, MAX_SHIPS, Source, World
+from jaxship.world.fleet import CLASSES, MAX_FLEETS, MAX_SHIPS, Fleet
+from jaxship.world.model import MAX_PORTS, World
 from jaxship.world.regions import REGIONS
+from jaxship.world.source import Source
 
-__all__ = ["CLASSES", "MAX_PORTS", "MAX_SHIPS", "REGIONS", "Source", "World"]
+__all__ = ["CLASSES", "MAX_FLEETS", "MAX_PORTS", "MAX_SHIPS", "REGIONS", "Fleet", "Source", "World"]

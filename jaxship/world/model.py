@@ -2,124 +2,101 @@
 
 import functools
 import os
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from jaxship.errors import InputError
 from jaxship.network import SeaNetwork
-from jaxship.routing import RouteTable, port_routes
+from jaxship.routing import RouteTable
 from jaxship.units import MINUTES_PER_DAY, NEVER, SPEED_KNOTS
-
-CLASSES = ("cargo", "dry_bulk", "tanker")
+from jaxship.world.by_class import class_as_one_fleet, fleets_from_classes
+from jaxship.world.checks import checked_array, checking_world, require
+from jaxship.world.fleet import CLASSES, MAX_SHIPS, Fleet, checked_fleets, stacked_table
+from jaxship.world.fleet_routes import FleetRoutes
+from jaxship.world.source import Source
+from jaxship.world.store import WorldParts, load_world, save_world, world_fingerprint
 
 MAX_PORTS = 6_000
-MAX_SHIPS = 2_000_000
-MAX_MEAN_DAYS = 3_650
 
-# The columns of a world's tables, besides `weight`. Ports are row numbers of `World.ports`.
-KEYS = {
-    "port_moves": ["vessel_class", "port", "next_port"],
-    "history_moves": ["vessel_class", "previous", "port", "next_port"],
-    "histories": ["vessel_class", "previous", "port"],
-}
 PORT_LABELS = ["id", "name", "iso3", "locode"]
 
 
-@dataclass(frozen=True)
-class Source:
-    """Where a world came from. Every result repeats it."""
-
-    kind: str
-    """`built-in`, `portwatch`, `calls` or `custom`."""
-    description: str
-    limits: tuple[str, ...] = ()
-    """Plain sentences on what this world is not good for, and what in it is inferred or assumed."""
-    details: dict[str, Any] = field(default_factory=dict)
-    """JSON-able: the calibration's settings and how well it fitted."""
-
-
-def _no_history_moves() -> pd.DataFrame:
-    return pd.DataFrame(columns=[*KEYS["history_moves"], "weight"])
-
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False, repr=False)
 class World:
-    """All that the engine needs. Classes are indices into `CLASSES`.
+    """All that the engine needs: a sea, its ports, and up to 64 fleets.
 
-    A ship at `port` that came from `previous` picks its next port by the weights in `history_moves`. If
-    that table lacks the history, it goes back to `previous` with `return_chance`, and otherwise picks by
-    `port_moves`. Picking the port it is in means idling there. A world has history moves or a return
-    chance, not both.
+    Give `fleets`, or else the parts of `Fleet` by class, which make one fleet for each class. Arrays then
+    have the classes as their first axis, and tables a column `vessel_class` of indices into `CLASSES`.
+    The attributes of the same names give those parts by class for any world. Where a class has several
+    fleets they are means, and giving one beside `fleets` (as `dataclasses.replace` does) sets it for all.
     """
 
     network: SeaNetwork
     """With the ports attached, in the order of `ports`."""
     ports: pd.DataFrame
     """`id` (unique), `name`, `iso3`, `locode` (text; empty if unknown), `lon`, `lat`."""
-    ships: np.ndarray
-    """(classes,) fleet sizes."""
+    fleets: tuple[Fleet, ...]
+    """Ships are numbered fleet by fleet."""
     berths: np.ndarray
     """(ports,)."""
-    stay_days: np.ndarray
-    """(classes, ports) mean time at the berth."""
-    idle_days: np.ndarray
-    """(classes, ports) mean length of one spell of idling."""
     observed_calls: np.ndarray
-    """(classes, ports) calls a day in the data that the world was fitted to."""
-    histories: pd.DataFrame
-    """The stationary distribution of each class over (previous, port). Ships start from it."""
-    port_moves: pd.DataFrame
+    """(classes, ports) calls a day in the data that the world was fitted to; zeros if there were none."""
     source: Source
-    history_moves: pd.DataFrame = field(default_factory=_no_history_moves)
-    return_chance: np.ndarray = field(default_factory=lambda: np.zeros(len(CLASSES)))
-    """(classes,)."""
-    speed_knots: float = SPEED_KNOTS
+    speed_knots: float
 
-    def __post_init__(self) -> None:
-        n, classes = len(self.ports), len(CLASSES)
-        _require(1 <= n <= MAX_PORTS, f"it has {n:,} ports, and 1 to {MAX_PORTS:,} are supported")
-        _require(self.network.n_ports == n, "its network does not hold its ports")
-        _require(self.ports["id"].is_unique, "two ports share an id")
-        _require(1 <= self.speed_knots <= 100, "its speed is not between 1 and 100 knots")
-        ports = self.ports.reset_index(drop=True)
-        ports = ports[PORT_LABELS].fillna("").astype(str).join(ports[["lon", "lat"]].astype(float))
-        object.__setattr__(self, "ports", ports)
-        for name, dtype, shape, low, high in (
-            ("ships", np.int64, (classes,), 0, MAX_SHIPS),
-            ("berths", np.int64, (n,), 1, MAX_SHIPS),
-            ("stay_days", float, (classes, n), 0, MAX_MEAN_DAYS),
-            ("idle_days", float, (classes, n), 0, MAX_MEAN_DAYS),
-            ("observed_calls", float, (classes, n), 0, np.inf),
-            ("return_chance", float, (classes,), 0, 1),
-        ):
-            values = np.asarray(getattr(self, name))
-            _require(values.shape == shape, f"{name} has shape {values.shape}, not {shape}")
-            _require(((values >= low) & (values <= high)).all(), f"{name} is not within {low} to {high:,}")
-            object.__setattr__(self, name, values.astype(dtype))
-        _require(1 <= self.n_ships <= MAX_SHIPS, f"it has {self.n_ships:,} ships, not 1 to {MAX_SHIPS:,}")
-        for name, keys in KEYS.items():
-            object.__setattr__(self, name, _tidy(name, getattr(self, name), keys, n))
-        self._check_moves()
-
-    def _check_moves(self) -> None:
-        _require(
-            self.history_moves.empty or not self.return_chance.any(),
-            "it has both history moves and a return chance",
-        )
-        started = np.isin(np.arange(len(CLASSES)), self.histories["vessel_class"].unique())
-        _require((started | (self.ships == 0)).all(), "a class has ships but no history to start from")
-        has_row = np.zeros((len(CLASSES), self.n_ports), bool)
-        has_row[self.port_moves["vessel_class"], self.port_moves["port"]] = True
-        visits = [(self.port_moves, "next_port"), (self.history_moves, "next_port"), (self.histories, "port")]
-        if self.return_chance.any():
-            visits.append((self.histories, "previous"))
-        for table, column in visits:
-            dead = table[column][~has_row[table["vessel_class"], table[column]]]
-            if len(dead):
-                _require(False, f"ships reach {self.ports['id'][dead.iloc[0]]} but have no move from it")
+    def __init__(
+        self,
+        network: SeaNetwork,
+        ports: pd.DataFrame,
+        ships: np.ndarray | None = None,
+        berths: np.ndarray | None = None,
+        stay_days: np.ndarray | None = None,
+        idle_days: np.ndarray | None = None,
+        observed_calls: np.ndarray | None = None,
+        histories: pd.DataFrame | None = None,
+        port_moves: pd.DataFrame | None = None,
+        source: Source | None = None,
+        history_moves: pd.DataFrame | None = None,
+        return_chance: np.ndarray | None = None,
+        speed_knots: float = SPEED_KNOTS,
+        *,
+        fleets: Sequence[Fleet] | None = None,
+    ) -> None:
+        by_class = {
+            "ships": ships,
+            "stay_days": stay_days,
+            "idle_days": idle_days,
+            "histories": histories,
+            "port_moves": port_moves,
+            "history_moves": history_moves,
+            "return_chance": return_chance,
+        }
+        given = {name: part for name, part in by_class.items() if part is not None}
+        n = len(ports)
+        calls = np.zeros((len(CLASSES), n)) if observed_calls is None else observed_calls
+        with checking_world():
+            require(1 <= n <= MAX_PORTS, f"it has {n:,} ports, and 1 to {MAX_PORTS:,} are supported")
+            require(network.n_ports == n, "its network does not hold its ports")
+            require(ports["id"].is_unique, "two ports share an id")
+            require(1 <= speed_knots <= 100, "its speed is not between 1 and 100 knots")
+            ports = ports.reset_index(drop=True)
+            ports = ports[PORT_LABELS].fillna("").astype(str).join(ports[["lon", "lat"]].astype(float))
+            if fleets is None or given:
+                fleets = fleets_from_classes(given, n, fleets)
+            # Past `__setattr__`, as the class is frozen.
+            vars(self).update(
+                network=network,
+                ports=ports,
+                fleets=checked_fleets(list(fleets), network, ports["id"]),
+                berths=checked_array("berths", berths, np.int64, (n,), 1, MAX_SHIPS),
+                observed_calls=checked_array("observed_calls", calls, float, (len(CLASSES), n), 0, np.inf),
+                source=source or Source("custom", "A world built in Python"),
+                speed_knots=speed_knots,
+            )
+            self.fleet_routes.check_size()
 
     @property
     def n_ports(self) -> int:
@@ -127,12 +104,57 @@ class World:
 
     @property
     def n_ships(self) -> int:
-        return int(self.ships.sum())
+        return sum(fleet.ships for fleet in self.fleets)
 
     @functools.cached_property
+    def fleet_class(self) -> np.ndarray:
+        """(fleets,) indices into `CLASSES`."""
+        return np.array([CLASSES.index(fleet.vessel_class) for fleet in self.fleets])
+
+    @functools.cached_property
+    def ship_fleet(self) -> np.ndarray:
+        """(ships,) indices into `fleets`."""
+        return np.repeat(np.arange(len(self.fleets)), self.by_fleet("ships"))
+
+    @functools.cached_property
+    def ship_class(self) -> np.ndarray:
+        """(ships,) indices into `CLASSES`."""
+        return self.fleet_class[self.ship_fleet]
+
+    def by_fleet(self, name: str) -> np.ndarray:
+        """One of `Fleet`'s numbers or arrays, with the fleets as the first axis."""
+        return np.array([getattr(fleet, name) for fleet in self.fleets])
+
+    @functools.cached_property
+    def fleet_routes(self) -> FleetRoutes:
+        """The routes that each fleet sails when nothing is closed."""
+        return FleetRoutes(self.network, [fleet.barred_gates for fleet in self.fleets], self.speed_knots)
+
+    @property
     def routes(self) -> RouteTable:
-        """Routes to every port with all gates open."""
-        return port_routes(self.network, speed_knots=self.speed_knots)
+        """Routes to every port with all gates open, for a ship that is barred from none."""
+        return self.fleet_routes.open_sea
+
+    def fleet_legs(self) -> pd.DataFrame:
+        """`expected_legs` with a row for each history of each fleet, and a further column, `fleet`."""
+        histories = stacked_table(self.fleets, "histories", "fleet")
+        fleet, origin, destination = (histories[key].to_numpy() for key in ("fleet", "previous", "port"))
+        weight = histories["weight"].to_numpy().astype(float)
+        minutes = self.fleet_routes.minutes(fleet, origin, destination)
+        stay, idle = (self.by_fleet(name)[fleet, destination] for name in ("stay_days", "idle_days"))
+        call_days = np.where(minutes < NEVER, minutes, 0) / MINUTES_PER_DAY + stay
+        days = np.maximum(np.where(origin == destination, idle, call_days), 1 / MINUTES_PER_DAY)
+        per_day = weight * self.by_fleet("ships")[fleet] / np.bincount(fleet, weight * days)[fleet]
+        return pd.DataFrame(
+            {
+                "vessel_class": self.fleet_class[fleet].astype(np.int16),
+                "origin": origin,
+                "destination": destination,
+                "per_day": per_day,
+                "days": days,
+                "fleet": fleet,
+            }
+        )
 
     def expected_legs(self) -> pd.DataFrame:
         """Moves a day in the steady state without queues, by Little's law.
@@ -140,65 +162,75 @@ class World:
         Columns: `vessel_class`, `origin`, `destination`, `per_day`, and the mean `days` that one takes,
         with its stay. A move to the same port is idling.
         """
-        kind, origin, destination = (self.histories[key].to_numpy() for key in KEYS["histories"])
-        weight = self.histories["weight"].to_numpy().astype(float)
-        minutes = self.routes.minutes[destination, origin]
-        call_days = (
-            np.where(minutes < NEVER, minutes, 0) / MINUTES_PER_DAY + self.stay_days[kind, destination]
+        legs = self.fleet_legs().drop(columns="fleet")
+        if len(set(self.fleet_class)) == len(self.fleets):
+            return legs
+        legs["ships"] = legs["per_day"] * legs["days"]
+        totals = legs.groupby(["vessel_class", "origin", "destination"], as_index=False).agg(
+            per_day=("per_day", "sum"), days=("days", "mean"), ships=("ships", "sum")
         )
-        days = np.where(origin == destination, self.idle_days[kind, destination], call_days)
-        days = np.maximum(days, 1 / MINUTES_PER_DAY)
-        per_day = weight * self.ships[kind] / np.bincount(kind, weight * days, len(CLASSES))[kind]
-        return pd.DataFrame(
-            {
-                "vessel_class": kind,
-                "origin": origin,
-                "destination": destination,
-                "per_day": per_day,
-                "days": days,
-            }
-        )
+        days = (totals.pop("ships") / totals["per_day"]).fillna(totals["days"])
+        return totals.assign(days=days)
+
+    # The parts of `Fleet`, by class.
+
+    @property
+    def ships(self) -> np.ndarray:
+        return np.bincount(self.ship_class, minlength=len(CLASSES))
+
+    @functools.cached_property
+    def stay_days(self) -> np.ndarray:
+        return np.array([fleet.stay_days for fleet in self._classes])
+
+    @functools.cached_property
+    def idle_days(self) -> np.ndarray:
+        return np.array([fleet.idle_days for fleet in self._classes])
+
+    @functools.cached_property
+    def return_chance(self) -> np.ndarray:
+        return np.array([fleet.return_chance for fleet in self._classes])
+
+    @functools.cached_property
+    def histories(self) -> pd.DataFrame:
+        return stacked_table(self._classes, "histories", "vessel_class")
+
+    @functools.cached_property
+    def port_moves(self) -> pd.DataFrame:
+        return stacked_table(self._classes, "port_moves", "vessel_class")
+
+    @functools.cached_property
+    def history_moves(self) -> pd.DataFrame:
+        return stacked_table(self._classes, "history_moves", "vessel_class")
+
+    @functools.cached_property
+    def _classes(self) -> list[Fleet]:
+        legs = functools.cache(self.fleet_legs)
+
+        def as_one_fleet(vessel_class: str) -> Fleet:
+            members = {n: fleet for n, fleet in enumerate(self.fleets) if fleet.vessel_class == vessel_class}
+            if len(members) == 1:
+                return members.popitem()[1]
+            per_day = [legs()["per_day"].to_numpy()[legs()["fleet"] == number] for number in members]
+            return class_as_one_fleet(vessel_class, list(members.values()), per_day, self.n_ports)
+
+        return [as_one_fleet(name) for name in CLASSES]
+
+    # Its file.
+
+    def parts(self) -> WorldParts:
+        return WorldParts(**{name: getattr(self, name) for name in WorldParts._fields})
 
     @functools.cached_property
     def fingerprint(self) -> str:
-        """Equal for worlds with the same ports, sea, fleet and habits."""
-        from jaxship.world.store import world_fingerprint
-
-        return world_fingerprint(self)
+        """Equal for worlds with the same ports, sea, fleets and habits."""
+        return world_fingerprint(self.parts())
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        from jaxship.world.store import save_world
-
-        save_world(self, path)
+        save_world(self.parts(), Path(path))
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "World":
-        from jaxship.world.store import load_world
-
-        return load_world(path)
+        return World(**load_world(Path(path))._asdict())
 
     def __repr__(self) -> str:
         return f"World({self.source.kind}: {self.n_ships:,} ships, {self.n_ports:,} ports)"
-
-
-def _require(holds: bool | np.bool_, fault: str) -> None:
-    if not holds:
-        raise InputError(f"This world cannot be simulated: {fault}.")
-
-
-def _tidy(name: str, table: pd.DataFrame, keys: list[str], n_ports: int) -> pd.DataFrame:
-    """The table sorted by its keys, with repeats summed and zero weights left out."""
-    weight = table["weight"].to_numpy(float)
-    _require((np.isfinite(weight) & (weight >= 0)).all(), f"{name} has a negative or missing weight")
-    sizes = [len(CLASSES)] + [n_ports] * (len(keys) - 1)
-    columns = [table[key].to_numpy(np.int64) for key in keys]
-    for key, column, size in zip(keys, columns, sizes, strict=True):
-        _require(((column >= 0) & (column < size)).all(), f"{name} has a {key} out of range")
-    code = np.ravel_multi_index(tuple(columns), sizes)
-    if (np.diff(code) <= 0).any():
-        code, inverse = np.unique(code, return_inverse=True)
-        weight = np.bincount(inverse, weight)
-    weight = weight.astype(np.float32)
-    kept = np.unravel_index(code[weight > 0], sizes)
-    tidy = {key: column.astype(np.int16) for key, column in zip(keys, kept, strict=True)}
-    return pd.DataFrame({**tidy, "weight": weight[weight > 0]})

@@ -1,68 +1,112 @@
-"""A world as one file: an archive of plain arrays, its sea network included."""
+"""A world as one file: an archive of plain arrays, its sea network included.
+
+The fleets' arrays are stacked, and their tables have a first column `fleet`. Format 1 had the three
+classes in their place, and called that column `vessel_class`.
+"""
 
 import dataclasses
-import os
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from jaxship.errors import InputError
 from jaxship.network import Gate, SeaNetwork
 from jaxship.storage import Arrays, fingerprint, load_archive, save_archive
-from jaxship.world.model import KEYS, Source, World
+from jaxship.world.fleet import CLASSES, KEYS, Fleet, stacked_table
+from jaxship.world.source import Source
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
+# The fingerprint depends on this order.
 _ARRAYS = ("ships", "berths", "stay_days", "idle_days", "observed_calls", "return_chance")
+_OF_FLEETS = ("ships", "stay_days", "idle_days", "return_chance")
 _NETWORK = ("points", "edges", "length_nm")
 
 
-def flatten(world: World) -> tuple[dict[str, Any], Arrays]:
+class WorldParts(NamedTuple):
+    """The fields of `World`."""
+
+    network: SeaNetwork
+    ports: pd.DataFrame
+    fleets: Sequence[Fleet]
+    berths: np.ndarray
+    observed_calls: np.ndarray
+    source: Source
+    speed_knots: float
+
+
+def flatten(world: WorldParts) -> tuple[dict[str, Any], Arrays]:
     meta = {
         "source": dataclasses.asdict(world.source),
         "speed_knots": float(world.speed_knots),
         "ports": world.ports.to_dict("list"),
         "gates": [dataclasses.asdict(gate) for gate in world.network.gates],
+        "fleets": [_label(fleet.name, fleet.vessel_class, fleet.barred_gates) for fleet in world.fleets],
     }
-    arrays = {name: getattr(world, name) for name in _ARRAYS}
+    of_fleets = {name: np.array([getattr(fleet, name) for fleet in world.fleets]) for name in _OF_FLEETS}
+    arrays = {name: of_fleets[name] if name in of_fleets else getattr(world, name) for name in _ARRAYS}
     arrays |= {f"network.{name}": getattr(world.network, name) for name in _NETWORK}
     for table in KEYS:
-        arrays |= {f"{table}.{name}": column.to_numpy() for name, column in getattr(world, table).items()}
+        columns = stacked_table(world.fleets, table, "fleet").items()
+        arrays |= {f"{table}.{name}": column.to_numpy() for name, column in columns}
     return meta, arrays
 
 
-def unflatten(meta: dict[str, Any], arrays: Arrays) -> World:
+def unflatten(meta: dict[str, Any], arrays: Arrays) -> WorldParts:
+    def fleet(number: int, label: dict[str, Any]) -> Fleet:
+        parts = {name: arrays[name][number] for name in _OF_FLEETS}
+        for table, keys in KEYS.items():
+            own = arrays[f"{table}.fleet"] == number
+            parts[table] = pd.DataFrame({name: arrays[f"{table}.{name}"][own] for name in [*keys, "weight"]})
+        return Fleet(**label, **parts)
+
     ports = pd.DataFrame(meta["ports"])
     gates = tuple(
         Gate(gate["name"], tuple(map(tuple, gate["line"])), gate["portwatch_id"]) for gate in meta["gates"]
     )
-    parts: dict[str, Any] = {name: arrays[name] for name in _ARRAYS}
-    for table, keys in KEYS.items():
-        parts[table] = pd.DataFrame({name: arrays[f"{table}.{name}"] for name in [*keys, "weight"]})
     points, edges, length_nm = (arrays[f"network.{name}"] for name in _NETWORK)
-    return World(
+    return WorldParts(
         network=SeaNetwork(points, edges, length_nm, gates, len(ports)),
         ports=ports,
+        fleets=[fleet(number, label) for number, label in enumerate(meta["fleets"])],
+        berths=arrays["berths"],
+        observed_calls=arrays["observed_calls"],
         source=Source(**{**meta["source"], "limits": tuple(meta["source"]["limits"])}),
         speed_knots=meta["speed_knots"],
-        **parts,
     )
 
 
-def world_fingerprint(world: World) -> str:
+def _label(name: str, vessel_class: str, barred_gates: Sequence[str] = ()) -> dict[str, Any]:
+    return {"name": name, "vessel_class": vessel_class, "barred_gates": list(barred_gates)}
+
+
+def world_fingerprint(world: WorldParts) -> str:
+    """A world that format 1 could hold keeps that format's fingerprint, so that its runs still resume."""
     meta, arrays = flatten(world)
-    del meta["source"]
+    del meta["source"], meta["fleets"]
+    kinds = [(fleet.vessel_class, fleet.barred_gates) for fleet in world.fleets]
+    if kinds != [(name, ()) for name in CLASSES]:
+        meta["fleets"] = kinds
     return fingerprint(meta, *arrays.values())
 
 
-def save_world(world: World, path: str | os.PathLike[str]) -> None:
-    save_archive(Path(path), "world", FORMAT_VERSION, *flatten(world))
+def save_world(world: WorldParts, path: Path) -> None:
+    save_archive(path, "world", FORMAT_VERSION, *flatten(world))
 
 
-def load_world(path: str | os.PathLike[str]) -> World:
-    meta, arrays = load_archive(Path(path), "world", FORMAT_VERSION)
+def load_world(path: Path) -> WorldParts:
+    meta, arrays = load_archive(path, "world", FORMAT_VERSION)
     try:
+        if "fleets" not in meta:
+            meta, arrays = _from_format_1(meta, arrays)
         return unflatten(meta, arrays)
-    except (KeyError, TypeError) as error:
+    except (KeyError, TypeError, IndexError) as error:
         raise InputError(f"The world {path} lacks a part ({error}). Calibrate it again.") from error
+
+
+def _from_format_1(meta: dict[str, Any], arrays: Arrays) -> tuple[dict[str, Any], Arrays]:
+    columns = {f"{table}.fleet": arrays[f"{table}.vessel_class"] for table in KEYS}
+    return {**meta, "fleets": [_label(name, name) for name in CLASSES]}, arrays | columns

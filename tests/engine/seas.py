@@ -53,6 +53,7 @@ GATES = tuple(
     for name, lon, lat in [("west", 1, 2), ("north", 3, 0), ("mid", 5, 2), ("south", 5, 4)]
 )
 PORT_NODES = [0, 10, 1, 11, 7, 7, 4, 14]  # two ports side by side make several calls a day
+PAIRED_TABLES = [("histories", "previous", "port"), ("port_moves", "port", "next_port")]
 
 
 def random_network(rng):
@@ -89,6 +90,25 @@ def random_world(seed, order_two=False):
     cells = np.unravel_index(rng.choice(3 * n**3, 300, replace=False), (3, n, n, n))
     moves = pd.DataFrame(dict(zip(["vessel_class", "previous", "port", "next_port"], cells, strict=True)))
     return dataclasses.replace(world, history_moves=moves.assign(weight=rng.random(300)))
+
+
+def five_fleets(seed, barred=((), ("mid",), (), (), ())):
+    """Classes in no order. One fleet keeps to the east, one has history moves, two have the same moves."""
+    world = random_world(seed)
+    cargo, dry_bulk, tanker = world.fleets
+    east = {name: getattr(cargo, name).query(f"{a} >= 4 and {b} >= 4") for name, a, b in PAIRED_TABLES}
+    fleets = [
+        dataclasses.replace(tanker, name="small tankers", ships=9),
+        dataclasses.replace(tanker, name="large tankers", ships=14, stay_days=2 * tanker.stay_days),
+        dataclasses.replace(cargo, name="coasters", ships=10, idle_days=0.2, return_chance=0.7, **east),
+        dataclasses.replace(dry_bulk, ships=12),
+        dataclasses.replace(random_world(seed + 1, order_two=True).fleets[0], name="liners", ships=15),
+    ]
+    # Always as many entries, so that these worlds too share their programs.
+    liners = fleets[-1]
+    fleets[-1] = dataclasses.replace(liners, history_moves=liners.history_moves[:70])
+    fleets = [dataclasses.replace(own, barred_gates=gates) for own, gates in zip(fleets, barred, strict=True)]
+    return dataclasses.replace(world, fleets=fleets)
 
 
 def route_shock(rng, kind, gate, info=None, **more):

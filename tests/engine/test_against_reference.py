@@ -12,7 +12,15 @@ from jaxship.engine.reference import REPLAN_MINUTES, Reference
 from jaxship.scenario import REGIMES, Closure, Scenario
 from jaxship.scenario.resolve import factors
 from jaxship.units import MINUTES_PER_DAY as DAY
-from tests.engine.seas import TIMELINE, everything_at_once, random_closures, random_world, simulate
+from jaxship.world import CLASSES
+from tests.engine.seas import (
+    TIMELINE,
+    everything_at_once,
+    five_fleets,
+    random_closures,
+    random_world,
+    simulate,
+)
 
 CALM = Scenario(timeline=TIMELINE)
 
@@ -23,7 +31,7 @@ def check(world, scenario, seed, **options):
     assert run.call_list() == sorted(reference.calls)
 
     end_day = scenario.timeline.end_day
-    kind = np.repeat(np.arange(3), world.ships)
+    kind = [CLASSES.index(fleet.vessel_class) for fleet in world.fleets for _ in range(fleet.ships)]
     daily = np.zeros_like(run.calls[0])
     for ship, port, _, _, leave in reference.calls:
         if leave < end_day * DAY:
@@ -80,6 +88,27 @@ def test_every_kind_of_shock_at_once(order_two):
         assert all(through[day] <= most for day, most in limit.per_day.items())
 
 
+@pytest.mark.parametrize("closed", [None, "south", "mid", "north,south"])
+def test_five_fleets_of_which_one_is_barred_from_a_gate(closed):
+    """With north and south shut, only the barred fleet has no way east."""
+    for seed, info in enumerate(REGIMES):
+        world = five_fleets(300 + seed)
+        scenario = Scenario.closing(closed, 20, info, 5, TIMELINE) if closed else CALM
+        run, reference = check(world, scenario, seed)
+        through_mid = {ship for ship, edge, *_ in reference.hops if world.network.gate_edges[2, edge]}
+        assert through_mid.isdisjoint(range(9, 23)) and through_mid & set(range(9))
+        assert {port for ship, port, *_ in run.call_list() if 23 <= ship < 33} == {4, 5, 6, 7}
+        lost = run.simulator.delays(run.state)[0, CLASSES.index("tanker"), :3].sum()
+        assert (lost > 0) == (closed is not None)
+
+
+def test_fleets_with_different_bars_under_every_kind_of_shock():
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        one, other = (rng.choice(["north", "mid", "south"], n, replace=False).tolist() for n in (1, 2))
+        check(five_fleets(400 + seed, [one, other, one, other, one]), everything_at_once(seed), seed)
+
+
 def test_no_ship_enters_a_closed_gate_and_none_is_lost():
     world = random_world(7)
     shocks = [Closure(gate=gate, days=30) for gate in ("west", "mid", "south")]  # west has no way round
@@ -126,7 +155,7 @@ def test_forking_early_changes_nothing():
 
 def test_astar_takes_over_when_the_search_does_not_fit(monkeypatch):
     monkeypatch.setattr(planning, "MAX_SEARCH_EDGES", 0)
-    run, _ = check(random_world(3), random_closures(5), 3)
+    run, _ = check(five_fleets(3), random_closures(5), 3)
     assert "A*" in run.prepared.notes[0]
 
 

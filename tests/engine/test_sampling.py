@@ -105,7 +105,7 @@ def test_array_tools_agree_with_numpy(n):
 
 
 def test_too_many_periods_of_shifted_demand_are_refused(monkeypatch):
-    monkeypatch.setattr("jaxship.engine.shocks.MAX_SHIFTED_ENTRIES", 2 * 3 * 8 * 8)
+    monkeypatch.setattr("jaxship.engine.effects.MAX_SHIFTED_ENTRIES", 2 * 3 * 8 * 8)
     shifts = [DemandShift(ports="P0", start=start, days=10, factor=0.5) for start in (0, 5)]
     with pytest.raises(InputError, match="3 different periods, and this world has room for 2"):
         Simulator(random_world(0), 1500).prepare(Scenario(shocks=shifts))

@@ -5,9 +5,9 @@ import os
 import jax
 import numpy as np
 
-from jaxship.engine.chart import make_chart
 from jaxship.engine.draws import ONE
 from jaxship.engine.planning import Query, make_planner
+from jaxship.engine.shocked_sea import make_shocked_sea
 from jaxship.routing.astar import Navigator
 from jaxship.scenario import REGIMES, Closure, Scenario, Slowdown
 from jaxship.scenario.resolve import resolve
@@ -17,6 +17,7 @@ from tests.worlds import small_world
 
 QUERIES = int(os.environ.get("JAXSHIP_ROUTE_QUERIES", 10_000))
 PER_SCENARIO = 250
+ONE_SET = np.zeros(PER_SCENARIO, np.int32)
 MAIN = ["suez", "panama", "malacca", "hormuz", "gibraltar", "bab-el-mandeb", "sunda"]
 
 
@@ -41,15 +42,15 @@ def test_arrival_times_equal_those_of_astar():
         if index % 10 == 9:
             shocks[0] = Slowdown(**windows[0], extra_hours=200)
         disruption = resolve(Scenario(shocks=shocks), world)
-        chart = make_chart(world, np.concatenate([obstacle.edges for obstacle in disruption.obstacles]))
+        sea = make_shocked_sea(world, np.concatenate([obstacle.edges for obstacle in disruption.obstacles]))
         bounds = [(0, world.network.n_nodes), (1180 * DAY, 1250 * DAY), (0, world.n_ports), (0, 3), (0, ONE)]
-        query = Query(*(rng.integers(*bound, PER_SCENARIO, dtype=np.int32) for bound in bounds))
-        arrivals = np.asarray(plan(make_planner(world, chart, disruption), query).arrival)
+        query = Query(*(rng.integers(*bound, PER_SCENARIO, dtype=np.int32) for bound in bounds), ONE_SET)
+        arrivals = np.asarray(plan(make_planner(world, sea, disruption), query).arrival)
 
-        for arrival, (node, time, port, kind, lot) in zip(
+        for arrival, (node, time, port, kind, share_draw, _) in zip(
             arrivals, np.transpose(query).tolist(), strict=True
         ):
-            hops = navigator.route(node, port, time, disruption.beliefs(time, kind, lot / ONE))
+            hops = navigator.route(node, port, time, disruption.beliefs(time, kind, share_draw / ONE))
             assert arrival == (NEVER if hops is None else hops[-1].exit if hops else time)
             stranded += arrival == NEVER
             delayed += time + world.routes.minutes[port, node] < arrival < NEVER

@@ -1,14 +1,16 @@
 import numpy as np
+import pytest
 
 from jaxship.engine.reference import Reference
 from jaxship.engine.tracks import Tracks
 from jaxship.network.sphere import great_circle_nm
 from jaxship.units import MINUTES_PER_DAY as DAY
-from tests.engine.seas import everything_at_once, random_world, simulate
+from tests.engine.seas import everything_at_once, five_fleets, random_world, simulate
 
 
-def test_tracks_are_the_hops_of_the_reference():
-    world, scenario = random_world(201), everything_at_once(1)
+@pytest.mark.parametrize("make_world", [random_world, five_fleets])
+def test_tracks_are_the_hops_of_the_reference(make_world):
+    world, scenario = make_world(201), everything_at_once(1)
     run = simulate(world, scenario, [1])
     tracks = Tracks(run.simulator, run.events[0], 1, run.prepared)
     first_turn = run.events[0].groupby("ship")["arrival"].min()  # the leg dealt at start-up has no event

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from jaxship.engine import Simulator, draws
-from jaxship.engine.departure import Departures, begin_voyage
+from jaxship.engine.sailing import Departures, begin_voyage
 from jaxship.engine.state import ARRIVES, Leg
 from jaxship.engine.voyage import sail
 from jaxship.network import Gate, SeaNetwork
@@ -35,18 +35,18 @@ def shuttle(ships, berths, stay_days=1.0):
 
 
 @jax.jit
-def _sail(tables, routes, time):
+def _sail(world, gates, time):
     one = jax.numpy.ones(1, np.int32)
     leg = Leg(0 * one, one, one, one, ARRIVES * one, one)
-    voyage = begin_voyage(tables, routes, jax.numpy.uint32(0), Departures(0 * one, leg, time, one > 0))
-    return sail(routes.planner, None, voyage, jax.numpy.zeros(600, np.int32))[0]
+    voyage = begin_voyage(world, gates, jax.numpy.uint32(0), Departures(0 * one, leg, time, one > 0))
+    return sail(gates.planner, None, voyage, jax.numpy.zeros(600, np.int32)).voyage
 
 
 def voyage(leaves, *shocks):
     """(day of arrival at B, days sailed) for a cargo ship that leaves A on day `leaves`."""
     simulator = Simulator(shuttle(1, 1), 200)
-    routes = simulator.prepare(Scenario(shocks=shocks, timeline=TIMELINE)).shocks.routes
-    done = _sail(simulator.tables, routes, np.array([(100 + leaves) * DAY], np.int32))
+    routes = simulator.prepare(Scenario(shocks=shocks, timeline=TIMELINE)).effects.gates
+    done = _sail(simulator.arrays, routes, np.array([(100 + leaves) * DAY], np.int32))
     return int(done.query.time[0]) / DAY - 100, int(done.sailed[0]) / DAY
 
 
@@ -107,8 +107,10 @@ def run(world, *shocks):
 
 def test_a_share_of_ships_goes_round_and_pays_six_days_a_voyage():
     # A ship makes a call every 5 days by the canal, and every 11 by the cape.
-    lots = draws.fraction(draws.call_key(np.zeros(1), np.arange(1000), np.zeros(1)), draws.Purpose.LOT)
-    barred = (lots < 0.3 * draws.ONE).sum()
+    share_draws = draws.fraction(
+        draws.call_key(np.zeros(1), np.arange(1000), np.zeros(1)), draws.Purpose.SHARE
+    )
+    barred = (share_draws < 0.3 * draws.ONE).sum()
     calls, transits, delays = run(shuttle(1000, 1000), Closure(gate="canal", days=100, share=0.3))
     assert barred == pytest.approx(300, abs=50)
     assert transits[20:].mean() == pytest.approx((1000 - barred) / 5, rel=0.01)

@@ -45,15 +45,15 @@ def test_only_different_tables_fill_a_group(two_at_once):
 def test_tables_take_turns_and_each_seed_warms_up_once(two_at_once, monkeypatch, tmp_path):
     study(5, SWEEP, out="together")
     two_at_once()
-    charts, alive, started = [], [], []
-    make_chart, start = simulator.make_chart, simulator.Simulator.start
+    seas, alive, started = [], [], []
+    make_shocked_sea, start = simulator.make_shocked_sea, simulator.Simulator.start
 
     def counted(world, edges):
-        charts.append(weakref.ref(chart := make_chart(world, edges)))
-        alive.append(sum(chart() is not None for chart in charts))
-        return chart
+        seas.append(weakref.ref(sea := make_shocked_sea(world, edges)))
+        alive.append(sum(sea() is not None for sea in seas))
+        return sea
 
-    monkeypatch.setattr(simulator, "make_chart", counted)
+    monkeypatch.setattr(simulator, "make_shocked_sea", counted)
     monkeypatch.setattr(
         simulator.Simulator, "start", lambda self, seeds: started.extend(seeds) or start(self, seeds)
     )
@@ -62,7 +62,7 @@ def test_tables_take_turns_and_each_seed_warms_up_once(two_at_once, monkeypatch,
         study(5, SWEEP, out="in-turns")
     finally:
         gc.enable()
-    assert len(charts) == 3 * 4 and max(alive) == 2
+    assert len(seas) == 3 * 4 and max(alive) == 2
     assert sorted(started) == [0, 1, 2, 3, 4]
     assert csv_files(tmp_path / "in-turns") == csv_files(tmp_path / "together")
 

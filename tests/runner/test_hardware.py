@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 from jaxship.engine import Simulator
-from jaxship.engine.shocks import Shocks
+from jaxship.engine.effects import Effects
 from jaxship.engine.simulator import run_block
 from jaxship.errors import InputError
 from jaxship.runner import cluster
@@ -47,18 +47,18 @@ def test_the_check_sees_a_wide_sort_and_a_callback():
 
 @pytest.mark.parametrize("case", ["twin", *REGIMES, "every kind of shock"])
 def test_fifty_seeds_lower_for_cuda_with_no_callback_or_wide_sort(case, monkeypatch):
-    simulator, shocks = Simulator(WORLD, TIMELINE.end_day), Shocks()
-    fleet = simulator.start(range(50)).fleet
+    simulator, shocks = Simulator(WORLD, TIMELINE.end_day), Effects()
+    fleet = simulator.start(range(50)).ships
     if case in REGIMES:
-        shocks = simulator.prepare(Scenario.closing("north,mid,south", 20, case, timeline=TIMELINE)).shocks
+        shocks = simulator.prepare(Scenario.closing("north,mid,south", 20, case, timeline=TIMELINE)).effects
     elif case != "twin":
-        shocks = simulator.prepare(everything_at_once(0)).shocks
+        shocks = simulator.prepare(everything_at_once(0)).effects
         fleet = jax.tree.map(
             lambda part: part if part.size else jnp.zeros((50, 1), jnp.int32), fleet
         )  # one queue
     # The engine asks for the backend as it traces.
     monkeypatch.setattr(jax, "default_backend", lambda: "gpu")
-    arguments = simulator.tables, shocks, fleet, np.int32(0), np.int32(50), simulator.sizes[0], False
+    arguments = simulator.arrays, shocks, fleet, np.int32(0), np.int32(50), simulator.sizes[0], False
     exported = jax.export.export(run_block, platforms=["cuda"])(*arguments)
     assert exported.platforms == ("cuda",) and exported.out_avals[0].shape == (50,)
     assert faults(exported.mlir_module()) == []

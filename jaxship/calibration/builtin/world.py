@@ -32,12 +32,12 @@ def builtin_world(assumptions: Assumptions | None = None) -> World:
 @functools.lru_cache(maxsize=1)
 def _cached_world(assumptions: Assumptions) -> World:
     def build() -> Arrays:
-        meta, arrays = flatten(build_world(assumptions))
+        meta, arrays = flatten(build_world(assumptions).parts())
         return {"meta": np.frombuffer(json.dumps(meta).encode(), np.uint8), **arrays}
 
     key = fingerprint(FORMAT_VERSION, metadata.version("searoute"), repr(assumptions), *_ingredients())
     arrays = cached("builtin", key, build)
-    return unflatten(json.loads(arrays["meta"].tobytes()), arrays)
+    return World(**unflatten(json.loads(arrays["meta"].tobytes()), arrays)._asdict())
 
 
 def _ingredients() -> list[np.ndarray]:

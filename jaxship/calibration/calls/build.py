@@ -24,7 +24,7 @@ from jaxship.readers.tabular import ReadOptions, TableSource
 from jaxship.routing import port_routes
 from jaxship.units import SPEED_KNOTS
 from jaxship.world import CLASSES, Source, World
-from jaxship.world.model import KEYS
+from jaxship.world.fleet import KEYS
 
 THIN_PORT_CALLS = 10
 _FULLEST_BERTHS = 0.95

@@ -9,7 +9,7 @@ from jaxship.readers.calls.log import Log
 from jaxship.readers.calls.period import DAY_S, full_years, year_start_s
 from jaxship.readers.calls.records import Records
 from jaxship.world import CLASSES
-from jaxship.world.model import MAX_MEAN_DAYS
+from jaxship.world.fleet import MAX_MEAN_DAYS
 
 BERTH_PERCENTILE = 90
 # Call-weighted mean turnaround by class in Verschuur, Koks and Hall (2022). Used if no stay was recorded.

@@ -9,6 +9,7 @@ import pandas as pd
 from jaxship.calibration.inference.classes import FittedClass
 from jaxship.routing.next_hop import gates_of_arcs
 from jaxship.world import CLASSES, World
+from jaxship.world.fleet_routes import voyages
 
 # Ports this busy build queues that take months to clear.
 _OVERLOADED = 0.95
@@ -18,7 +19,7 @@ _FAR_FROM_SEA_NM = 600
 
 def expected_calls(world: World) -> np.ndarray:
     """(classes, ports) calls a day in the steady state without queues."""
-    legs = world.expected_legs().query("origin != destination")
+    legs = world.fleet_legs().query("origin != destination")
     calls = np.zeros((len(CLASSES), world.n_ports))
     np.add.at(calls, (legs["vessel_class"], legs["destination"]), legs["per_day"])
     return calls
@@ -26,10 +27,10 @@ def expected_calls(world: World) -> np.ndarray:
 
 def expected_transits(world: World) -> pd.DataFrame:
     """Transits a day in the same state, both ways together: a row per gate, a column per class."""
-    legs = world.expected_legs()
+    legs = world.fleet_legs()
     kind, per_day = legs["vessel_class"].to_numpy(), legs["per_day"].to_numpy()
     transits = np.zeros((len(world.network.gates), len(CLASSES)))
-    for routes, arcs in world.routes.crossings(legs["origin"].to_numpy(), legs["destination"].to_numpy()):
+    for routes, arcs in world.fleet_routes.crossings(*voyages(legs)):
         for row, cuts in zip(transits, gates_of_arcs(world.network), strict=True):
             crossing = routes[cuts[arcs]]
             row += np.bincount(kind[crossing], per_day[crossing], len(CLASSES))

@@ -101,7 +101,10 @@ def _blocked_shares(
 
 
 def _crossing(world: World, shock: GateShock) -> np.ndarray:
+    name = shock.gate
     if shock.line is not None:
-        network = dataclasses.replace(world.network, gates=(Gate(shock.gate, shock.line),))
-        world = dataclasses.replace(world, network=network)
-    return np.asarray(exposed_legs(world, [shock.gate])["exposed"])
+        # Beside the world's own gates, from which fleets may be barred, and one of which may have that name.
+        name = f"the line of {shock.gate}"
+        gates = (*world.network.gates, Gate(name, shock.line))
+        world = dataclasses.replace(world, network=dataclasses.replace(world.network, gates=gates))
+    return np.asarray(exposed_legs(world, [name])["exposed"])

@@ -6,8 +6,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from jaxship.errors import InputError
 from jaxship.network import sea_network
@@ -175,8 +173,7 @@ def _on_one_sea(calls: pd.DataFrame, ports: pd.DataFrame, log: Log) -> pd.DataFr
     if not len(used):
         return calls
     network = sea_network().with_ports(ports[["lon", "lat"]].to_numpy()[used])
-    graph = sparse.coo_array((network.length_nm, tuple(network.edges.T)), shape=(network.n_nodes,) * 2)
-    sea = csgraph.connected_components(graph, directed=False)[1][: len(used)]
+    sea = network.basins()[: len(used)]
     cut_off = used[sea != np.bincount(sea, per_port[used]).argmax()]
     why = f"at ports that no sea route joins to the rest: {examples(ports['id'][cut_off])}"
     return keep(calls, ~np.isin(calls["port"], cut_off), log, "call", why)

@@ -1,4 +1,4 @@
-"""A scenario as arrays on the device."""
+"""What a scenario's shocks do to gates, ports and demand, as arrays on the device."""
 
 from collections.abc import Callable
 
@@ -6,11 +6,11 @@ import equinox as eqx
 import numpy as np
 from jaxtyping import Array, Int
 
-from jaxship.engine.chart import Chart
-from jaxship.engine.gate_queues import Limits, limit_tables
+from jaxship.engine.gate_slots import GateSlots, make_gate_slots
 from jaxship.engine.moves import MoveRows
 from jaxship.engine.planning import Planner, make_planner
-from jaxship.engine.tables import chances, ints, mean_minutes
+from jaxship.engine.shocked_sea import ShockedSea
+from jaxship.engine.world_arrays import chances, ints, mean_minutes
 from jaxship.errors import InputError
 from jaxship.scenario.resolve import Disruption, Scaling, factors
 from jaxship.units import MINUTES_PER_DAY
@@ -20,41 +20,41 @@ MAX_SHIFTED_ENTRIES = 50_000_000
 """Each period of a demand shift has its own copy of the next-port table, at 28 bytes an entry."""
 
 
-class Routes(eqx.Module):
+class GateEffects(eqx.Module):
     planner: Planner
-    limits: Limits | None
+    limits: GateSlots | None
     over: Int[Array, ""]
     """Legs that begin at this minute or later meet no shock."""
 
 
-class Ports(eqx.Module):
+class PortEffects(eqx.Module):
     phase: Int[Array, " days"]
     berths: Int[Array, "phases ports"]
     stay_minutes: Int[Array, "phases places"]
 
 
-class Demand(eqx.Module):
+class DemandEffects(eqx.Module):
     phase: Int[Array, " days"]
     """-1 on days with no shift."""
     moves: Int[Array, "entries 7"]
     """Each phase's `MoveRows.shifted_table`, one after another."""
     return_chance: Int[Array, " places"]
-    """Flat (phases, classes, previous port)."""
+    """Flat (phases, fleets, previous port)."""
 
 
-class Shocks(eqx.Module):
+class Effects(eqx.Module):
     """A part that a scenario lacks is None, and costs nothing."""
 
-    routes: Routes | None = None
-    ports: Ports | None = None
-    demand: Demand | None = None
+    gates: GateEffects | None = None
+    ports: PortEffects | None = None
+    demand: DemandEffects | None = None
 
 
-def shock_tables(
-    world: World, rows: MoveRows, disruption: Disruption, end_day: int, chart_of: Callable[[tuple], Chart]
-) -> Shocks:
-    return Shocks(
-        _routes(world, disruption, end_day, chart_of) if disruption.obstacles or disruption.limits else None,
+def scenario_effects(
+    world: World, rows: MoveRows, disruption: Disruption, end_day: int, sea_of: Callable[[tuple], ShockedSea]
+) -> Effects:
+    return Effects(
+        _gates(world, disruption, end_day, sea_of) if disruption.obstacles or disruption.limits else None,
         _ports(world, disruption, end_day) if disruption.berths or disruption.stays else None,
         _demand(world, rows, disruption.demand, end_day) if disruption.demand else None,
     )
@@ -65,14 +65,16 @@ def scaled_berths(berths: np.ndarray, factor: np.ndarray) -> np.ndarray:
     return np.where(factor > 0, np.clip(np.floor(berths * factor + 0.5), 1, MAX_SHIPS), 0).astype(int)
 
 
-def _routes(world: World, disruption: Disruption, end_day: int, chart_of: Callable[[tuple], Chart]) -> Routes:
+def _gates(
+    world: World, disruption: Disruption, end_day: int, sea_of: Callable[[tuple], ShockedSea]
+) -> GateEffects:
     obstacles, limits = disruption.obstacles, disruption.limits
-    chart = chart_of(disruption.edges())
+    sea = sea_of(disruption.edges())
     ends = [obstacle.window.end for obstacle in obstacles]
     ends += [(max(limit.per_day) + 1) * MINUTES_PER_DAY for limit in limits]
-    return Routes(
-        make_planner(world, chart, disruption),
-        limit_tables(limits, np.asarray(chart.edge), end_day) if limits else None,
+    return GateEffects(
+        make_planner(world, sea, disruption),
+        make_gate_slots(limits, np.asarray(sea.edge), end_day) if limits else None,
         ints(max(ends)),
     )
 
@@ -87,16 +89,15 @@ def _phases(scalings: list[Scaling], end_day: int) -> tuple[list[int], np.ndarra
     return days.tolist(), phase.ravel()
 
 
-def _ports(world: World, disruption: Disruption, end_day: int) -> Ports:
+def _ports(world: World, disruption: Disruption, end_day: int) -> PortEffects:
     days, phase = _phases(disruption.berths + disruption.stays, end_day)
+    stay_days = world.by_fleet("stay_days")
     berths = [scaled_berths(world.berths, factors(disruption.berths, day, world.n_ports)) for day in days]
-    stays = [
-        mean_minutes(world.stay_days * factors(disruption.stays, day, world.n_ports)).ravel() for day in days
-    ]
-    return Ports(ints(phase), ints(berths), ints(stays))
+    stays = [mean_minutes(stay_days * factors(disruption.stays, day, world.n_ports)).ravel() for day in days]
+    return PortEffects(ints(phase), ints(berths), ints(stays))
 
 
-def _demand(world: World, rows: MoveRows, shifts: list[Scaling], end_day: int) -> Demand:
+def _demand(world: World, rows: MoveRows, shifts: list[Scaling], end_day: int) -> DemandEffects:
     days, phase = _phases(shifts, end_day)
     most = max(MAX_SHIFTED_ENTRIES // len(rows.weight), 1)
     if len(days) - 1 > most:
@@ -105,6 +106,6 @@ def _demand(world: World, rows: MoveRows, shifts: list[Scaling], end_day: int) -
             f"{most}. Give more of them the same start and end."
         )
     scales = [factors(shifts, day, world.n_ports) for day in days[1:]]
-    returns = [chances(np.outer(world.return_chance, np.minimum(scale, 1))) for scale in scales]
+    returns = [chances(np.outer(world.by_fleet("return_chance"), np.minimum(scale, 1))) for scale in scales]
     moves = np.concatenate([rows.shifted_table(scale) for scale in scales])
-    return Demand(ints(phase - 1), ints(moves), ints(np.ravel(returns)))
+    return DemandEffects(ints(phase - 1), ints(moves), ints(np.ravel(returns)))

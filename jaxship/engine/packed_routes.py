@@ -1,5 +1,7 @@
 """Route tables on the device, and counting the gates that a passage crosses."""
 
+from typing import NamedTuple
+
 import equinox as eqx
 import jax.numpy as jnp
 import numpy as np
@@ -16,45 +18,57 @@ _ARC_BITS = 10
 _NO_WAY = (1 << (31 - _ARC_BITS)) - 1
 
 
-class Lanes(eqx.Module):
-    """Flat arrays of packed (minutes, next gate arc)."""
+class _Counting(NamedTuple):
+    transits: Array
+    arc: Array
+    """The next on each passage, or -1."""
+
+
+class PackedRoutes(eqx.Module):
+    """Flat arrays of packed (minutes, next gate arc). They have a row for each route set and target."""
 
     ways: Int[Array, " ways"]
-    """(targets, nodes)."""
+    """(rows, nodes)."""
     onward: Int[Array, " onward"]
-    """(targets, gate arcs): minutes from the arc's start, and the next gate arc after its end."""
+    """(rows, gate arcs): minutes from the arc's start, and the next gate arc after its end."""
+    n_sets: int = eqx.field(static=True)
+    n_targets: int = eqx.field(static=True)
     n_nodes: int = eqx.field(static=True)
     n_arcs: int = eqx.field(static=True)
 
-    def way(self, node: Array, target: Array) -> tuple[Array, Array]:
-        return _unpack(take(self.ways, target * self.n_nodes + node))
+    def row(self, route_set: Array, target: Array) -> Array:
+        return target if self.n_sets == 1 else route_set * self.n_targets + target
+
+    def way(self, node: Array, row: Array) -> tuple[Array, Array]:
+        return _unpack(take(self.ways, row * self.n_nodes + node))
 
     def count_transits(
         self,
         transits: Array,
         arc: Array,
-        target: Array,
+        row: Array,
         arrival: Array,
         vessel_class: Array,
         until: Array | int = NEVER,
         weight: int = 1,
     ) -> Array:
-        """Count `arc` and those after it, on passages that would reach `target` at `arrival`.
+        """Count `arc` and those after it, on passages that would reach the row's target at `arrival`.
 
         Only arcs entered before `until` count. An arc of -1 means there is none.
         """
 
-        def count(carry: tuple[Array, Array]) -> tuple[Array, Array]:
-            transits, arc = carry
-            remaining, following = _unpack(take(self.onward, target * self.n_arcs + arc))
+        def count(counting: _Counting) -> _Counting:
+            transits, arc = counting
+            remaining, following = _unpack(take(self.onward, row * self.n_arcs + arc))
             entry = arrival - remaining
             enters = (arc >= 0) & (entry < until)
             transits = self.count_arc(transits, arc, entry, vessel_class, enters, weight)
-            return transits, jnp.where(enters, following, -1)
+            return _Counting(transits, jnp.where(enters, following, -1))
 
         if not self.n_arcs:
             return transits
-        return lax.while_loop(lambda carry: batch_max((carry[1] >= 0).any()), count, (transits, arc))[0]
+        first = _Counting(transits, arc)
+        return lax.while_loop(lambda counting: batch_max((counting.arc >= 0).any()), count, first).transits
 
     def count_arc(
         self, transits: Array, arc: Array, entry: Array, vessel_class: Array, where: Array, weight: int = 1
@@ -63,15 +77,17 @@ class Lanes(eqx.Module):
         return add(transits, cell, weight, where) if self.n_arcs else transits
 
 
-def pack_lanes(tables: list[RouteTable], n_nodes: int) -> Lanes:
-    """The tables' targets one after another, from the first `n_nodes` nodes only."""
+def pack_routes(by_set: list[list[RouteTable]], n_nodes: int) -> PackedRoutes:
+    """Each route set's tables one after another, from the first `n_nodes` nodes only."""
+    tables = [table for own in by_set for table in own]
     tails, heads = arc_ends(tables[0].network, gate_arcs(tables[0].network))
     if len(tails) >= 1 << _ARC_BITS:
         raise ValueError(f"The world's gates cut {len(tails) // 2} edges; at most 511 are supported.")
     ways = [_pack(table.minutes[:, :n_nodes], table.next_crossing[:, :n_nodes]) for table in tables]
     onward = [_pack(table.minutes[:, tails], table.next_crossing[:, heads]) for table in tables]
     flat_ways, flat_onward = (jnp.asarray(np.concatenate(parts, axis=None)) for parts in (ways, onward))
-    return Lanes(flat_ways, flat_onward, n_nodes, len(tails))
+    n_targets = sum(len(table.minutes) for table in by_set[0])
+    return PackedRoutes(flat_ways, flat_onward, len(by_set), n_targets, n_nodes, len(tails))
 
 
 def _pack(minutes: np.ndarray, arc: np.ndarray) -> np.ndarray:

@@ -1,0 +1,39 @@
+"""The ships of one turn: who they are, what they are due for, and what they will draw."""
+
+from typing import NamedTuple
+
+from jaxtyping import Array
+
+from jaxship.engine import draws
+from jaxship.engine.arrays import materialised, take
+from jaxship.engine.buffers import Buffer
+from jaxship.engine.day import Day, Today
+from jaxship.engine.draws import Purpose
+from jaxship.engine.state import Leg
+from jaxship.engine.world_arrays import WorldArrays
+
+
+class Arrivals(NamedTuple):
+    """Ships that reach a port or a gate's queue, or wake from idling. Each array is by slot."""
+
+    buffer: Buffer
+    fleet: Array
+    vessel_class: Array
+    leg: Leg
+    """The leg that ends here."""
+    time: Array
+    key: Array
+    """Of this turn's draws."""
+
+    def spell(self, world: WorldArrays, purpose: Purpose, mean_minutes: Array) -> Array:
+        """An exponential time in minutes, from means by fleet and port."""
+        mean = take(mean_minutes, self.fleet * world.n_ports + self.leg.port)
+        return draws.duration(mean, take(world.exponential, draws.quantile(self.key, purpose)))
+
+
+def arrive(day: Day, today: Today, due: Buffer) -> Arrivals:
+    ships = today.ships
+    leg = Leg.unpack(take(word, due.ship) for word in ships.legs)
+    key = materialised(draws.call_key(ships.seed, due.ship, leg.call))
+    member = day.world.membership(due.ship)
+    return Arrivals(due, member.fleet, member.vessel_class, leg, take(ships.due, due.ship), key)

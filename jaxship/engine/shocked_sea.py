@@ -1,0 +1,83 @@
+"""The sea with a scenario's gates cut out, and the ways between the cuts.
+
+Few edges are ever shocked. Away from them the sea never changes, so any route is a chain of table
+look-ups joined by shocked arcs.
+"""
+
+import equinox as eqx
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Bool, Int
+
+from jaxship.engine.packed_routes import PackedRoutes, pack_routes
+from jaxship.engine.world_arrays import ints
+from jaxship.routing import RouteTable, shortest_routes
+from jaxship.routing.next_hop import arc_ends, arcs_of, gate_arcs
+from jaxship.units import NEVER
+from jaxship.world import World
+
+# Scenarios of up to four shocked edges share one compiled program.
+_PAD_ARCS = 8
+
+
+class ShockedSea(eqx.Module):
+    """Targets are the ports, then the starts of the shocked arcs."""
+
+    routes: PackedRoutes
+    next_hop: Int[Array, " ways"]
+    """Flat (route sets, targets, nodes)."""
+    exposed: Bool[Array, " pairs"]
+    """Flat (route sets, to port, from port): a shortest route with nothing closed uses a shocked edge."""
+    edge: Int[Array, " arcs"]
+    tail: Int[Array, " arcs"]
+    head: Int[Array, " arcs"]
+    minutes: Int[Array, " arcs"]
+    """`NEVER` for the padding."""
+    gate_arc: Int[Array, " arcs"]
+    """Its index among the arcs whose transits are counted, or -1."""
+    barred: Bool[Array, "arcs sets"]
+    between: Int[Array, "arcs arcs sets"]
+    """From the end of one arc to the start of another."""
+    n_ports: int = eqx.field(static=True)
+
+    def of_set(self, by_set: Array, route_set: Array) -> Array:
+        """An array whose last axis is route sets, as one that broadcasts against the slots."""
+        return by_set if self.routes.n_sets == 1 else by_set.take(route_set, axis=-1, mode="clip")
+
+
+def make_shocked_sea(world: World, edges: np.ndarray) -> ShockedSea:
+    network = world.network
+    cut = np.isin(np.arange(len(network.edges)), edges)
+    real = arcs_of(cut)
+    padding = -len(real) % _PAD_ARCS if len(real) else _PAD_ARCS
+    arcs = np.append(real, np.zeros(padding, int))
+    tails, heads = arc_ends(network, arcs)
+    minutes = np.append(network.minutes(world.speed_knots)[real // 2], [NEVER] * padding).astype(np.int32)
+
+    barred = world.fleet_routes.barred_edges
+    to_ports = world.fleet_routes.tables_without(cut)
+    to_arcs = [shortest_routes(network, tails, cut | own, world.speed_knots) for own in barred]
+    by_set = [list(pair) for pair in zip(to_ports, to_arcs, strict=True)]
+
+    def exposed(usual: RouteTable, barred: np.ndarray) -> np.ndarray:
+        direct = usual.port_minutes()
+        uses = np.zeros(direct.shape, bool)
+        for arc in np.flatnonzero(~barred[real[::2] // 2]) * 2:
+            via = usual.minutes[:, heads[arc], None] + (usual.minutes[:, tails[arc]] + minutes[arc])[None, :]
+            uses |= via == direct
+        return (uses | uses.T) & (direct < NEVER)
+
+    counted = {arc: index for index, arc in enumerate(gate_arcs(network).tolist())}
+    return ShockedSea(
+        routes=pack_routes(by_set, network.n_nodes),
+        next_hop=jnp.asarray(np.concatenate([table.next_hop for own in by_set for table in own], axis=None)),
+        exposed=jnp.asarray(np.ravel(list(map(exposed, world.fleet_routes.tables, barred)))),
+        edge=ints(np.append(real // 2, [-1] * padding)),
+        tail=ints(tails),
+        head=ints(heads),
+        minutes=ints(minutes),
+        gate_arc=ints([counted.get(arc, -1) for arc in arcs.tolist()]),
+        barred=jnp.asarray(barred[:, arcs // 2].T),
+        between=ints(np.stack([table.minutes[:, heads].T for table in to_arcs], axis=-1)),
+        n_ports=world.n_ports,
+    )

@@ -1,0 +1,89 @@
+"""Each fleet's routes. Fleets that are barred from the same edges form a route set, and share one table."""
+
+import functools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from jaxship.network import SeaNetwork
+from jaxship.routing import RouteTable, port_routes
+from jaxship.world.checks import require
+
+MAX_ROUTE_CELLS = 400_000_000
+"""Route sets times ports times nodes. A cell takes 8 bytes, and about as many again under a closure."""
+
+
+def voyages(legs: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Rows of `World.fleet_legs`, as the methods of `FleetRoutes` take them."""
+    return legs["fleet"].to_numpy(), legs["origin"].to_numpy(), legs["destination"].to_numpy()
+
+
+class FleetRoutes:
+    """Tables are built when they are first used."""
+
+    def __init__(
+        self, network: SeaNetwork, barred_gates: Sequence[Sequence[str]], speed_knots: float
+    ) -> None:
+        self._network, self._speed_knots = network, speed_knots
+        none = np.zeros(len(network.edges), bool)
+        masks = [network.closed_edges(gates) if gates else none for gates in barred_gates]
+        distinct = {mask.tobytes(): mask for mask in masks}
+        self.barred_edges = np.array(list(distinct.values()))
+        """(route sets, edges) mask."""
+        self.route_set = np.array([list(distinct).index(mask.tobytes()) for mask in masks])
+        """(fleets,)."""
+
+    def check_size(self) -> None:
+        most, sets = (
+            MAX_ROUTE_CELLS // (self._network.n_ports * self._network.n_nodes),
+            len(self.barred_edges),
+        )
+        require(
+            sets <= max(most, 1),
+            f"its fleets have {sets} different sets of barred gates, and a world of this size has room for "
+            f"the routes of {most}. Bar more fleets from the same gates",
+        )
+
+    @functools.cached_property
+    def open_sea(self) -> RouteTable:
+        return port_routes(self._network, speed_knots=self._speed_knots)
+
+    @functools.cached_property
+    def tables(self) -> list[RouteTable]:
+        """By route set."""
+        return [
+            port_routes(self._network, barred, self._speed_knots) if barred.any() else self.open_sea
+            for barred in self.barred_edges
+        ]
+
+    def tables_without(self, closed: np.ndarray) -> list[RouteTable]:
+        """By route set, with the edges in the mask `closed` taken out as well."""
+        return [
+            port_routes(self._network, barred | closed, self._speed_knots)
+            if (closed & ~barred).any()
+            else usual
+            for barred, usual in zip(self.barred_edges, self.tables, strict=True)
+        ]
+
+    def minutes(
+        self, fleet: np.ndarray, node: np.ndarray, port: np.ndarray, closed: np.ndarray | None = None
+    ) -> np.ndarray:
+        """Each voyage's sailing time, without any `closed` edges; `NEVER` if there is no way."""
+        tables = self.tables if closed is None else self.tables_without(closed)
+        minutes = np.empty(len(fleet), np.int32)
+        for table, own in zip(tables, self._by_set(fleet), strict=True):
+            minutes[own] = table.minutes[port[own], node[own]]
+        return minutes
+
+    def crossings(
+        self, fleet: np.ndarray, node: np.ndarray, port: np.ndarray
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """As `RouteTable.crossings`, for voyages of any fleets."""
+        for table, own in zip(self.tables, self._by_set(fleet), strict=True):
+            for some, arcs in table.crossings(node[own], port[own]):
+                yield own[some], arcs
+
+    def _by_set(self, fleet: np.ndarray) -> list[np.ndarray]:
+        route_set = self.route_set[fleet]
+        return [np.flatnonzero(route_set == number) for number in range(len(self.barred_edges))]

@@ -1,0 +1,17 @@
+"""Where a world came from."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a world came from. Every result repeats it."""
+
+    kind: str
+    """`built-in`, `portwatch`, `calls` or `custom`."""
+    description: str
+    limits: tuple[str, ...] = ()
+    """Plain sentences on what this world is not good for, and what in it is inferred or assumed."""
+    details: dict[str, Any] = field(default_factory=dict)
+    """JSON-able: the calibration's settings and how well it fitted."""
