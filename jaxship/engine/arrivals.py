@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import jax.numpy as jnp
 from jaxtyping import Array
 
 from jaxship.engine import draws
@@ -25,9 +26,9 @@ class Arrivals(NamedTuple):
     key: Array
     """Of this turn's draws."""
 
-    def spell(self, world: WorldArrays, purpose: Purpose, mean_minutes: Array) -> Array:
-        """An exponential time in minutes, from means by fleet and port."""
-        mean = take(mean_minutes, self.fleet * world.n_ports + self.leg.port)
+    def spell(self, world: WorldArrays, purpose: Purpose, mean_minutes: Array, wanted: Array) -> Array:
+        """An exponential time in minutes, from means by fleet and port. It is valid only where `wanted`."""
+        mean = take(mean_minutes, jnp.where(wanted, self.fleet * world.n_ports + self.leg.port, 0))
         return draws.duration(mean, take(world.exponential, draws.quantile(self.key, purpose)))
 
 

@@ -29,7 +29,8 @@ def take_berths(day: Day, today: Today, arrivals: Arrivals) -> tuple[Today, Visi
     """Each port serves all classes in the order in which they came."""
     world, buffer = day.world, arrivals.buffer
     wants_berth = buffer.filled & (arrivals.leg.event == ARRIVES)
-    stay = materialised(jnp.where(wants_berth, arrivals.spell(world, Purpose.STAY, world.stay_minutes), 0))
+    drawn = arrivals.spell(world, Purpose.STAY, world.stay_minutes, wants_berth)
+    stay = materialised(jnp.where(wants_berth, drawn, 0))
     ready = jnp.maximum(arrivals.time - day.midnight, 0)
     requests = BerthRequests(wants_berth, arrivals.leg.port, arrivals.time, ready, stay)
     quays, start = today.quays.serve(buffer, requests, world.time_bits)

@@ -58,6 +58,11 @@ class Sizes(NamedTuple):
         return QueueSizes(self.later_contested, self.later_contested_leaving)
 
     @property
+    def uniform(self) -> bool:
+        """Whether first and later turns have buffers of one size."""
+        return (self.due, self.queue) == (self.later_due, self.later_queue)
+
+    @property
     def turn_rows(self) -> int:
         """The day's lists begin with its turns. Each later buffer follows the filled slots before it."""
         return self.due + self.later_total + self.later_due
@@ -79,7 +84,17 @@ class Sizes(NamedTuple):
         return Sizes(*(np.array(self) * factors).astype(int).tolist())
 
 
+SMALL = Sizes(128, 128, 128, 256, 128, 128, 256, 512)
+"""For all worlds that they hold. Those take longer to compile than to run, so they get the shortest program,
+and room for a backlog."""
+
+
 def usual_sizes(world: World) -> Sizes:
+    sizes = _steady_sizes(world)
+    return SMALL if SMALL.holds(np.array(sizes)) else sizes
+
+
+def _steady_sizes(world: World) -> Sizes:
     """Enough for normal days, from the world's steady state."""
     legs = world.fleet_legs()
     (fleet, origin, port), rate = voyages(legs), legs["per_day"].to_numpy()

@@ -25,7 +25,7 @@ def sail_or_idle(
     ships, due, event = set_sail(
         world, day.effects.gates, today.ships, departures._replace(goes=goes & ~idles), chunk
     )
-    due = jnp.where(idles, time + arrivals.spell(world, Purpose.IDLE, world.idle_minutes), due)
+    due = jnp.where(idles, time + arrivals.spell(world, Purpose.IDLE, world.idle_minutes, idles), due)
 
     words = zip(ships.legs, leg._replace(event=event).pack(), strict=True)
     ships = dataclasses.replace(

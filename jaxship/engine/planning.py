@@ -175,7 +175,7 @@ def make_planner(world: World, sea: ShockedSea, disruption: Disruption) -> Plann
         sea,
         _obstacle_arrays(closures, edges, -len(closures) % 3),
         _obstacle_arrays(slowdowns, edges, 0),
-        ints(news + [NEVER] * (4 - len(news) % 4)),
+        ints(news + [NEVER] * (8 - len(news) % 8)),
         None if fits else _astar_planner(world, sea, disruption),
     )
 

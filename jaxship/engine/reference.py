@@ -52,6 +52,7 @@ class Reference:
         self.moves = self.rows.table()
         self.shifted_moves: dict[bytes, np.ndarray] = {}
         self.at_berth: dict[int, list[int]] = defaultdict(list)
+        self.keys: dict[tuple[int, int], np.ndarray] = {}
         self.last_slot: dict[int, int] = defaultdict(lambda: -1)
 
         self.calls: list[tuple[int, int, int, int, int]] = []
@@ -159,7 +160,9 @@ class Reference:
     # The draws.
 
     def key(self, ship: int, call: int) -> np.ndarray:
-        return draws.call_key(np.array([self.seed]), np.array([ship]), np.array([call]))
+        if (ship, call) not in self.keys:
+            self.keys[ship, call] = draws.call_key(np.array([self.seed]), np.array([ship]), np.array([call]))
+        return self.keys[ship, call]
 
     def exponential(self, ship: Ship, purpose: Purpose, mean_days: float) -> int:
         unit = draws.exponential_table()[draws.quantile(self.key(ship.number, ship.call), purpose)]

@@ -16,7 +16,7 @@ from jaxtyping import Array
 
 from jaxship.engine import programs, sailing
 from jaxship.engine.arrays import over_seeds
-from jaxship.engine.buffers import Sizes, chunk_size, usual_sizes
+from jaxship.engine.buffers import SMALL, Sizes, chunk_size, usual_sizes
 from jaxship.engine.day import LOG_COLUMNS, DayRecord, make_day
 from jaxship.engine.effects import Effects, GateEffects, scenario_effects
 from jaxship.engine.moves import MoveRows
@@ -181,8 +181,10 @@ class Simulator:
                     self.sizes.append(self.sizes[-1].grown(needs))
                 sizes = next(sizes for sizes in self.sizes if sizes.holds(needs))
             span = np.int32(first), np.int32(first + days)
+            # A small world's log costs less than compiling a second program without it.
+            logged = log or (sizes == SMALL and len(ships.seed) == 1)
             after, block = programs.call(
-                scan_block, self.arrays, effects, ships, *span, sizes=sizes, logged=log
+                scan_block, self.arrays, effects, ships, *span, sizes=sizes, logged=logged
             )
             daily = np.asarray(block.needs).max(axis=0)[:days]
             if sizes.holds(daily):

@@ -17,7 +17,7 @@ from jaxship.engine.day import Day, Today
 
 
 class _Pending(NamedTuple):
-    """The ships that are due again today."""
+    """The ships that still have a turn to take today."""
 
     today: Today
     ship: Array
@@ -61,12 +61,14 @@ def for_ships_due(day: Day, today: Today, turn: Callable[[Day, Today, Buffer], t
         return after._replace(today=today)
 
     due = mark(today.ships.due < day.end)
-    first = take_turn(today, Buffer(*due.pick(sizes.due), 0, sizes.queue))
-    queue = first.today.quays.queue_needs
-    today = _needing(first.today, due=due.total, contested=queue.arriving, contested_leaving=queue.leaving)
-    return lax.while_loop(
-        lambda pending: batch_max(pending.total > 0), later_turn, first._replace(today=today)
-    ).today
+    pending = _Pending(today, *due.pick(sizes.due), due.total)
+    # With buffers of one size the loop can take the first turn too, which halves the program.
+    if not sizes.uniform:
+        pending = take_turn(today, Buffer(pending.ship, pending.filled, 0, sizes.queue))
+        queue = pending.today.quays.queue_needs
+        needs = {"due": due.total, "contested": queue.arriving, "contested_leaving": queue.leaving}
+        pending = pending._replace(today=_needing(pending.today, **needs))
+    return lax.while_loop(lambda pending: batch_max(pending.total > 0), later_turn, pending).today
 
 
 def _needing(today: Today, **needs: Array) -> Today:

@@ -24,7 +24,8 @@ from jaxship.world import CLASSES
 from tests.worlds import flow_world
 
 TIMELINE = Timeline(baseline=(20, 40), shock_day=40, end_day=100)
-ROOMY = Sizes(64, 64, 64, 128, 64, 64, 128, 256)
+# As for the whole fleet, first and later turns have different buffers. These never overflow.
+STAGED = Sizes(64, 96, 64, 128, 64, 64, 128, 256)
 
 # Three rows of five nodes. Each gate cuts one edge; `west` alone joins the first column to the rest.
 #
@@ -168,7 +169,7 @@ class Run:
         return sorted(map(tuple, rows.to_numpy().tolist()))
 
 
-def simulate(world, scenario, seeds, sizes=ROOMY, fork_day=None):
+def simulate(world, scenario, seeds, sizes=None, fork_day=None):
     end_day = scenario.timeline.end_day
     simulator = Simulator(world, end_day)
     if sizes:
