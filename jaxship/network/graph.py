@@ -10,7 +10,7 @@ from scipy.sparse import csgraph
 
 from jaxship.errors import InputError
 from jaxship.network.gates import Gate, find_gate
-from jaxship.network.sphere import crosses, great_circle_nm, unit_vectors
+from jaxship.network.sphere import GreatCircles, great_circle_nm, unit_vectors
 
 # So that two ports on one spot are still a voyage apart.
 SHORTEST_CONNECTOR_NM = 0.5
@@ -39,8 +39,11 @@ class SeaNetwork:
 
     def crossing(self, gate: Gate) -> np.ndarray:
         """(edges,) mask of the edges that a gate cuts."""
-        ends = self.points[self.edges]
-        return crosses(ends[:, 0], ends[:, 1], np.array(gate.line))
+        return self._great_circles.crossing(gate.line)
+
+    @functools.cached_property
+    def _great_circles(self) -> GreatCircles:
+        return GreatCircles(*self.points[self.edges.T])
 
     @functools.cached_property
     def gate_edges(self) -> np.ndarray:
@@ -80,17 +83,20 @@ class SeaNetwork:
 
     def _nearest_clear(self, points: np.ndarray) -> np.ndarray:
         def blocked(starts: np.ndarray, nodes: np.ndarray) -> np.ndarray:
-            hit = np.zeros(len(nodes), bool)
+            hit, arcs = np.zeros(len(nodes), bool), GreatCircles(starts, self.points[nodes])
             for gate in self.gates:
-                hit |= crosses(starts, self.points[nodes], np.array(gate.line))
+                hit |= arcs.crossing(gate.line)
             return hit
 
         sea = unit_vectors(self.points)
         nearest = np.array([np.argmax(sea @ point) for point in unit_vectors(points)], int)
         for port in np.flatnonzero(blocked(points, nearest)):
             order = np.argsort(-(sea @ unit_vectors(points[port])), kind="stable")
-            clear = order[~blocked(np.broadcast_to(points[port], self.points.shape), order)]
-            if not len(clear):
+            # Nearly always one of the first few is clear.
+            for nodes in np.split(order, [64]):
+                if len(clear := nodes[~blocked(np.broadcast_to(points[port], (len(nodes), 2)), nodes)]):
+                    nearest[port] = clear[0]
+                    break
+            else:
                 raise InputError(f"Gates cut {points[port].tolist()} off from the sea. Check its position.")
-            nearest[port] = clear[0]
         return nearest

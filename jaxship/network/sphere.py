@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 EARTH_RADIUS_NM = 3440.065
 
@@ -21,22 +22,28 @@ def great_circle_nm(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return 2 * EARTH_RADIUS_NM * np.arcsin(np.minimum(chord / 2, 1.0))
 
 
-def crosses(starts: np.ndarray, ends: np.ndarray, line: np.ndarray) -> np.ndarray:
-    """Which of the great-circle arcs `starts` to `ends` cross the polyline `line`.
+class GreatCircles:
+    """Great-circle arcs from `starts` to `ends`, to be tested against many lines."""
 
-    A point exactly on the line counts as lying on one side of it, so a route through that point
-    crosses once.
-    """
-    a, b, corners = unit_vectors(starts), unit_vectors(ends), unit_vectors(line)
-    normal = np.cross(a, b)
-    hit = np.zeros(a.shape[:-1], bool)
-    for c, d in itertools.pairwise(corners):
-        across = np.cross(c, d)
-        side = (a * across).sum(-1) > 0
-        straddle = (side != ((b * across).sum(-1) > 0)) & ((normal @ c > 0) != (normal @ d > 0))
-        # Two great circles meet twice; this rules out arcs that hold opposite meeting points.
-        hit |= straddle & (side == (normal @ d > 0))
-    return hit
+    def __init__(self, starts: np.ndarray, ends: np.ndarray) -> None:
+        self._a, self._b = unit_vectors(starts), unit_vectors(ends)
+        self._normal = np.cross(self._a, self._b)
+
+    def crossing(self, line: ArrayLike) -> np.ndarray:
+        """Which of them cross the polyline.
+
+        A point exactly on the line counts as lying on one side of it, so a route through that point
+        crosses once.
+        """
+        a, b, normal = self._a, self._b, self._normal
+        hit = np.zeros(a.shape[:-1], bool)
+        for c, d in itertools.pairwise(unit_vectors(np.array(line))):
+            across = np.cross(c, d)
+            side = (a * across).sum(-1) > 0
+            straddle = (side != ((b * across).sum(-1) > 0)) & ((normal @ c > 0) != (normal @ d > 0))
+            # Two great circles meet twice; this rules out arcs that hold opposite meeting points.
+            hit |= straddle & (side == (normal @ d > 0))
+        return hit
 
 
 def split_at_date_line(points: np.ndarray) -> list[list[list[float]]]:

@@ -54,6 +54,11 @@ class Navigator:
                 self._links[a].append((edge, b, minutes))
                 self._links[b].append((edge, a, minutes))
 
+    def lower_bounds(self, destination: int) -> list[int]:
+        """By node, the minutes that the great circle takes. No route is quicker."""
+        crow_nm = great_circle_nm(self._points, self._points[destination])
+        return np.floor(crow_nm * self._minutes_per_nm * (1 - 1e-9)).astype(int).tolist()
+
     def route(
         self, origin: int, destination: int, time: int, windows: Mapping[int, Sequence[Window]]
     ) -> list[Hop] | None:
@@ -61,8 +66,7 @@ class Navigator:
 
         `windows` holds, by edge, what the ship believes.
         """
-        crow_nm = great_circle_nm(self._points, self._points[destination])
-        bound = np.floor(crow_nm * self._minutes_per_nm * (1 - 1e-9)).astype(int).tolist()
+        bound = self.lower_bounds(destination)
         reached = {origin: time}
         came_by: dict[int, tuple[int, int, int]] = {}
         frontier = [(time + bound[origin], time, origin)]

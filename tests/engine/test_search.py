@@ -3,6 +3,7 @@
 import os
 
 import jax
+import networkx as nx
 import numpy as np
 
 from jaxship.engine.draws import ONE
@@ -21,9 +22,26 @@ ONE_SET = np.zeros(PER_SCENARIO, np.int32)
 MAIN = ["suez", "panama", "malacca", "hormuz", "gibraltar", "bab-el-mandeb", "sunda"]
 
 
+class WellGuided(Navigator):
+    """A* bounded by networkx's distances in the open sea: as exact, and it looks at far fewer nodes."""
+
+    def __init__(self, world):
+        network = world.network
+        super().__init__(network, world.speed_knots)
+        graph = nx.Graph()
+        graph.add_weighted_edges_from(
+            np.column_stack([network.edges, network.minutes(world.speed_knots)]).tolist()
+        )
+        distances = (nx.single_source_dijkstra_path_length(graph, port) for port in range(world.n_ports))
+        self.bounds = [[known.get(node, 0) for node in range(network.n_nodes)] for known in distances]
+
+    def lower_bounds(self, destination):
+        return self.bounds[destination]
+
+
 def test_arrival_times_equal_those_of_astar():
     world, rng = small_world(), np.random.default_rng(0)
-    navigator = Navigator(world.network, world.speed_knots)
+    navigator = WellGuided(world)
     plan = jax.jit(lambda planner, query: planner.plan(query, query.node >= 0))
     delayed = stranded = 0
     for index in range(QUERIES // PER_SCENARIO):

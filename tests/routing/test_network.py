@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from jaxship.network import sea_network
-from jaxship.network.sphere import crosses, great_circle_nm, split_at_date_line, unit_vectors
+from jaxship.network.sphere import GreatCircles, great_circle_nm, split_at_date_line, unit_vectors
 
 
 def test_a_degree_of_the_equator_is_sixty_miles():
@@ -20,12 +20,12 @@ def test_a_degree_of_the_equator_is_sixty_miles():
     ],
 )
 def test_crossing_a_line_on_the_date_line(start, end, expected):
-    assert crosses(np.array([start]), np.array([end]), np.array([(180, -5), (180, 5)]))[0] == expected
+    assert GreatCircles(np.array([start]), np.array([end])).crossing([(180, -5), (180, 5)])[0] == expected
 
 
 def test_a_route_through_a_node_on_the_line_crosses_once():
     path = np.array([(-1.0, 0), (0, 0), (1, 0)])
-    assert crosses(path[:-1], path[1:], np.array([(0, -1), (0, 1)])).sum() == 1
+    assert GreatCircles(path[:-1], path[1:]).crossing([(0, -1), (0, 1)]).sum() == 1
 
 
 def test_paths_are_split_at_the_date_line():
