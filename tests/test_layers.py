@@ -119,5 +119,5 @@ def test_every_public_name_exists():
 def test_every_name_that_a_released_package_exported_is_still_there():
     lines = (Path(__file__).parent / "stored/exports.txt").read_text().splitlines()
     names = [(package, name) for package, *exported in map(str.split, lines) for name in exported]
-    assert len(names) > 100
+    assert ("jaxship.analysis", "Results") in names
     assert [name for name in names if not hasattr(importlib.import_module(name[0]), name[1])] == []

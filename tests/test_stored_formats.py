@@ -26,6 +26,9 @@ def manifest(stored):
 
 def test_there_is_a_sample_of_the_current_formats():
     assert manifest(RELEASES[-1])["format"] == results_folder.FORMAT_VERSION
+    for name, current in [("toy.world", store), ("checkpoint/state.npz", checkpoints)]:
+        with np.load(RELEASES[-1] / name) as archive:
+            assert json.loads(archive["_header"].tobytes())["version"] == current.FORMAT_VERSION
 
 
 def test_world(stored):

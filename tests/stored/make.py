@@ -15,7 +15,7 @@ from jaxship.runner.plan import make_plan
 from jaxship.saving.checkpoints import checkpoints_in
 from jaxship.saving.run_store import RunStore, checkpoint_folder
 from jaxship.scenario import Scenario
-from tests.engine.seas import random_world
+from tests.engine.seas import five_fleets
 
 SCENARIO = """\
 version = 1
@@ -68,7 +68,7 @@ factor = 0.5
 def make(folder):
     folder.mkdir()
     (folder / "scenario.toml").write_text(SCENARIO)
-    world, scenario = random_world(3), Scenario.load(folder / "scenario.toml")
+    world, scenario = five_fleets(3), Scenario.load(folder / "scenario.toml")
     world.save(folder / "toy.world")
     with tempfile.TemporaryDirectory() as scratch:
         out, root = Path(scratch, "results"), Path(scratch, "checkpoints")
