@@ -1,3 +1,4 @@
+import gc
 import os
 import tempfile
 from pathlib import Path
@@ -12,12 +13,25 @@ os.environ.setdefault("JAX_NUMPY_DTYPE_PROMOTION", "strict")
 os.environ.setdefault("MPLBACKEND", "Agg")
 os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(Path(os.environ["JAXSHIP_CACHE"]) / "compiled"))
 
+# Tracing makes millions of objects, and each full collection would walk all that the session has imported.
+gc.set_threshold(10_000, 10, 1000)
+
 # The types and named axes of the traced code are checked only here.
 TRACED = """
     arrays arrivals berths choice day departure effects event_log gate_queues gate_slots packed_routes
     planning quays sailing shocked_sea step turns voyage world_arrays
 """
 install_import_hook([f"jaxship.engine.{module}" for module in TRACED.split()], "beartype.beartype")
+
+
+from tests import compiling  # noqa: E402 (it imports the engine, so it follows the hook)
+
+
+@pytest.fixture
+def as_released():
+    """Compile as users do. For tests that simulate much, and to check those programs too."""
+    with compiling.as_released():
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -14,6 +14,7 @@ from jaxship.scenario.resolve import factors
 from jaxship.units import MINUTES_PER_DAY as DAY
 from jaxship.world import CLASSES
 from tests.engine.seas import (
+    STAGED,
     TIMELINE,
     everything_at_once,
     five_fleets,
@@ -23,6 +24,9 @@ from tests.engine.seas import (
 )
 
 CALM = Scenario(timeline=TIMELINE)
+
+# Worlds with history moves need programs of their own, so they also try the large worlds' form of the step.
+both_forms = pytest.mark.parametrize(("order_two", "sizes"), [(False, None), (True, STAGED)])
 
 
 def check(world, scenario, seed, **options):
@@ -49,11 +53,11 @@ def check(world, scenario, seed, **options):
     return run, reference
 
 
-@pytest.mark.parametrize("order_two", [False, True])
-def test_calm_worlds(order_two):
+@both_forms
+def test_calm_worlds(order_two, sizes):
     waited = twice = idled = 0
     for seed in range(6):
-        run, reference = check(random_world(seed, order_two), CALM, seed)
+        run, reference = check(random_world(seed, order_two), CALM, seed, sizes=sizes)
         waited += sum(start > arrival + DAY for _, _, arrival, start, _ in reference.calls)
         twice += len(reference.calls) - len(
             {(ship, arrival // DAY) for ship, _, arrival, *_ in reference.calls}
@@ -68,11 +72,13 @@ def test_closures(info):
         check(random_world(100 + seed), random_closures(seed, info), seed)
 
 
-@pytest.mark.parametrize("order_two", [False, True])
-def test_every_kind_of_shock_at_once(order_two):
+@both_forms
+def test_every_kind_of_shock_at_once(order_two, sizes, request):
+    if sizes:
+        request.getfixturevalue("as_released")
     for seed in range(10):
         world, scenario = random_world(200 + seed, order_two), everything_at_once(seed)
-        run, reference = check(world, scenario, seed)
+        run, reference = check(world, scenario, seed, sizes=sizes)
 
         for port in range(world.n_ports):
             stays = np.array([call[3:] for call in run.call_list() if call[1] == port]).reshape(-1, 2)
@@ -109,6 +115,16 @@ def test_fleets_with_different_bars_under_every_kind_of_shock():
         check(five_fleets(400 + seed, [one, other, one, other, one]), everything_at_once(seed), seed)
 
 
+def test_sixty_four_fleets():
+    world = five_fleets(5)
+    fleets = [
+        dataclasses.replace(own, name=str(n), ships=int(n % 16 > 0), stay_days=own.stay_days * (1 + n / 64))
+        for n, own in zip(range(64), itertools.cycle(world.fleets))
+    ]
+    run, _ = check(dataclasses.replace(world, fleets=fleets), CALM, 5)
+    assert len({ship for ship, *_ in run.call_list()}) == 60
+
+
 def test_no_ship_enters_a_closed_gate_and_none_is_lost():
     world = random_world(7)
     shocks = [Closure(gate=gate, days=30) for gate in ("west", "mid", "south")]  # west has no way round
@@ -142,10 +158,11 @@ def test_replanning_every_20_days_changes_nothing():
     assert sum(a[0] == b[0] and b[2] - a[4] > REPLAN_MINUTES for a, b in itertools.pairwise(calls)) > 20
 
 
-def test_overflowing_buffers_are_redone_larger():
-    run, _ = check(
-        random_world(1), CALM, 1, sizes=Sizes(32, 32, 16, 32, 32, 16, 32, 128)._replace(contested=4)
-    )
+@pytest.mark.parametrize(
+    "sizes", [Sizes(32, 32, 4, 32, 32, 16, 32, 128), Sizes(16, 16, 128, 256, 16, 128, 256, 64)]
+)
+def test_overflowing_buffers_are_redone_larger(sizes):
+    run, _ = check(random_world(1), CALM, 1, sizes=sizes)
     assert len(run.simulator.sizes) > 1
 
 
@@ -160,10 +177,10 @@ def test_astar_takes_over_when_the_search_does_not_fit(monkeypatch):
 
 
 def test_a_seed_does_not_depend_on_its_batch():
-    world, scenario = random_world(4), everything_at_once(4)
-    together = simulate(world, scenario, [5, 6, 7])
+    world, scenario = random_world(4, order_two=True), everything_at_once(4)
+    together = simulate(world, scenario, [5, 6, 7], STAGED)
     for index, seed in enumerate([5, 6, 7]):
-        alone = simulate(world, scenario, [seed])
+        alone = simulate(world, scenario, [seed], STAGED)
         assert alone.call_list() == together.call_list(index)
         for part in (alone.simulator.transits, alone.simulator.delays):
             np.testing.assert_array_equal(part(alone.state)[0], part(together.state)[index])

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from jaxship.engine import Simulator, draws
+from jaxship.engine.buffers import Sizes
 from jaxship.engine.sailing import Departures, begin_voyage
 from jaxship.engine.state import ARRIVES, Leg
 from jaxship.engine.voyage import sail
@@ -95,6 +96,7 @@ def test_other_classes_pass():
 
 def run(world, *shocks):
     simulator = Simulator(world, 200)
+    simulator.sizes = [Sizes(1024, 1024, 32, 32, 1024, 32, 32, 2048)]  # one program, even after a backlog
     prepared = simulator.prepare(Scenario(shocks=shocks, timeline=TIMELINE))
     state, _ = simulator.advance(simulator.start([0]), 100)
     state, recording = simulator.advance(simulator.fork(state, prepared), 200, prepared)
@@ -143,7 +145,7 @@ def test_a_shock_of_nothing_changes_nothing(shock):
         np.testing.assert_array_equal(shocked, twin)
 
 
-def test_waits_match_erlang_c():
+def test_waits_match_erlang_c(as_released):
     """Ships that idle long at B between voyages reach A as a Poisson stream."""
     berths, flows = 3, np.tile([[0.0, 1], [1, 1]], (3, 1, 1))
     world = flow_world(SEA, PORTS, flows, [1000, 0, 0], [berths, 1000], stay_days=1.0, idle_days=490.0)

@@ -11,6 +11,8 @@ from jaxship.calibration.portwatch import calibrate_portwatch
 from jaxship.engine import Simulator
 from jaxship.world import REGIONS
 
+pytestmark = pytest.mark.usefixtures("as_released")
+
 
 def simulate(world, first=800, last=1200):
     """Calls a day as (classes, ports), and transits a day by gate."""

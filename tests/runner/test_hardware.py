@@ -21,7 +21,7 @@ from jaxship.runner import cluster
 from jaxship.runner.devices import default_batch, seed_bytes
 from jaxship.runner.plan import make_plan
 from jaxship.scenario import REGIMES, Scenario
-from tests.engine.seas import everything_at_once
+from tests.engine.seas import STAGED, everything_at_once
 from tests.runner.toy import SCENARIOS, TIMELINE, WORLD, Heard, csv_files, expected_files, study
 
 ROOT = Path(__file__).parents[2]
@@ -58,7 +58,7 @@ def test_fifty_seeds_lower_for_cuda_with_no_callback_or_wide_sort(case, monkeypa
         )  # one queue
     # The engine asks for the backend as it traces.
     monkeypatch.setattr(jax, "default_backend", lambda: "gpu")
-    arguments = simulator.arrays, shocks, fleet, np.int32(0), np.int32(50), simulator.sizes[0], False
+    arguments = simulator.arrays, shocks, fleet, np.int32(0), np.int32(50), STAGED, False
     exported = jax.export.export(run_block, platforms=["cuda"])(*arguments)
     assert exported.platforms == ("cuda",) and exported.out_avals[0].shape == (50,)
     assert faults(exported.mlir_module()) == []

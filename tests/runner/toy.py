@@ -6,10 +6,10 @@ As a program it runs that study, saving without rest: python -m tests.runner.toy
 import functools
 import sys
 
-from jaxship.engine import simulator
 from jaxship.runner import Progress, autosave, local, pace, run
 from jaxship.scenario import Closure, Scenario
-from tests.engine.seas import ROOMY, TIMELINE, random_world
+from tests import compiling  # noqa: F401 (so that child processes find the same programs)
+from tests.engine.seas import TIMELINE, random_world
 
 WORLD = random_world(3)
 SCENARIOS = [
@@ -20,15 +20,6 @@ SCENARIOS = [
     Scenario(timeline=TIMELINE),
 ]
 LABELS = [scenario.label for scenario in SCENARIOS]
-
-
-def roomy(world):
-    """Buffers that never overflow: each other size would be one more program to compile."""
-    return ROOMY
-
-
-def dask_setup(worker):
-    simulator.usual_sizes = roomy
 
 
 def study(seeds=4, scenarios=SCENARIOS, world=WORLD, **settings):
@@ -74,7 +65,7 @@ class Printed(Progress):
 
 
 if __name__ == "__main__":
-    simulator.usual_sizes, autosave.CHECKPOINT_SECONDS, pace.REST = roomy, 0, 0
+    autosave.CHECKPOINT_SECONDS, pace.REST = 0, 0
     local.thread_count = lambda devices: 2
     _, folder, seeds, *labels = sys.argv
     chosen = [scenario for scenario in SCENARIOS if scenario.label in (labels or LABELS)]
