@@ -20,9 +20,15 @@ def located(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}" if place else str(error)) from None
 
 
+PLAIN_LETTERS = dict(zip("øłđðıħæœþßς", [*"olddih", "ae", "oe", "th", "ss", "σ"], strict=True))
+"""For the letters from which Unicode takes no accent."""
+
+_PLAIN = str.maketrans(PLAIN_LETTERS)
+
+
 def fold(name: str) -> str:
     """A name without case, accents, spaces or punctuation: `Bab el-Mandeb` is `babelmandeb`."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name).casefold())
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name).casefold().translate(_PLAIN))
 
 
 def did_you_mean(name: str, choices: Iterable[str], cutoff: float = 0.5) -> str:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from importlib import resources
 
 from jaxship.errors import InputError, did_you_mean, fold
+from jaxship.network.gate_names import usual_gate_name
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,12 @@ def standard_gates() -> tuple[Gate, ...]:
 
 
 def find_gate(name: str, gates: Sequence[Gate]) -> Gate:
+    """By its name, its full name, another usual spelling, or PortWatch's id."""
     for gate in gates:
         if fold(gate.name) == fold(name):
+            return gate
+    for gate in gates:
+        if usual_gate_name(gate.name) == usual_gate_name(name) or fold(name) == (gate.portwatch_id or None):
             return gate
     names = [gate.name for gate in gates]
     hint = did_you_mean(name, names) or f" The gates are {', '.join(sorted(names))}."

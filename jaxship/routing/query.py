@@ -3,13 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from jaxship.errors import InputError, did_you_mean, fold
+from jaxship.errors import InputError
 from jaxship.network import listed_ports, sea_network
 from jaxship.network.sphere import split_at_date_line
+from jaxship.places import listed
 from jaxship.routing.next_hop import gates_of_arcs, shortest_routes
 from jaxship.units import MINUTES_PER_DAY, NEVER, SPEED_KNOTS
 
@@ -38,7 +39,7 @@ def route(
 
     A place is a port's name, its UN/LOCODE, `"lon,lat"` or `(lon, lat)`. `northwest` opens the Arctic.
     """
-    (start_name, start), (end_name, end) = find_place(origin), find_place(destination)
+    (start_name, start, _), (end_name, end, _) = find_place(origin), find_place(destination)
     network = sea_network(northwest).with_ports(np.array([start, end]))
     closed = network.closed_edges(close.split(",") if isinstance(close, str) else close)
     if (start_name, start) == (end_name, end):
@@ -66,32 +67,26 @@ def route(
     )
 
 
-def find_place(place: Place) -> tuple[str, tuple[float, float]]:
-    """A place's label and its (lon, lat)."""
+class FoundPlace(NamedTuple):
+    label: str
+    point: tuple[float, float]
+    """(lon, lat)."""
+    remark: str = ""
+
+
+def find_place(place: Place) -> FoundPlace:
     if not isinstance(place, str):
         return _point(*place)
     if position := re.fullmatch(f"{_NUMBER},{_NUMBER}", place):
         return _point(float(position[1]), float(position[2]))
 
-    wanted, ports = fold(place), listed_ports()
-    named = [port for port in ports if wanted in (fold(port.name), fold(port.name + port.country))]
-    coded = [port for port in ports if wanted == fold(port.locode)]
-    # Five letters may be one port's name and another's code; capitals say that the code is meant.
-    matches = (coded or named) if place.isupper() else (named or coded)
-    if not matches:
-        hint = did_you_mean(place, (port.name for port in ports), cutoff=0.6)
-        raise InputError(f"There is no port named {place!r}.{hint} A UN/LOCODE or lon,lat works too.")
-    # A container terminal outranks its namesakes: Colon is the port in Panama, not the village in Michigan.
-    best = [port for port in matches if port.terminal] or matches
-    if len({port.locode for port in best}) > 1:
-        choices = "; ".join(f"{port.locode} ({port.name}, {port.country})" for port in matches)
-        raise InputError(f"{place!r} names several ports: {choices}. Give the code of the one you mean.")
-    port = best[0]
-    return f"{port.name}, {port.country} ({port.locode})", (port.lon, port.lat)
+    port, remark = listed().choose(place)
+    country = next(known.country for known in listed_ports() if (known.locode, known.name) == port[:2])
+    return FoundPlace(f"{port.name}, {country} ({port.locode})", (port.lon, port.lat), remark)
 
 
-def _point(lon: float, lat: float) -> tuple[str, tuple[float, float]]:
+def _point(lon: float, lat: float) -> FoundPlace:
     for name, value, limit in (("Longitude", lon, 180), ("Latitude", lat, 90)):
         if not -limit <= value <= limit:
             raise InputError(f"{name} {value:g} is outside -{limit} to {limit}. Write a position as lon,lat.")
-    return f"{lon:g},{lat:g}", (float(lon), float(lat))
+    return FoundPlace(f"{lon:g},{lat:g}", (float(lon), float(lat)))

@@ -10,7 +10,7 @@ from typing import Any, Self
 from pydantic import Field, InstanceOf, model_validator
 
 from jaxship.errors import InputError, fold, located
-from jaxship.network import standard_gates
+from jaxship.network.gate_names import usual_gate_name
 from jaxship.scenario.checked import Checked
 from jaxship.scenario.file import dump_parts, parse_parts, read_toml
 from jaxship.scenario.shocks import (
@@ -57,17 +57,11 @@ class Scenario(Checked):
         The default timeline is the paper's, made longer if needed to see 100 days after the reopening.
         """
         names = gates.split(",") if isinstance(gates, str) else gates
-        unique = sorted({_usual_spelling(name) for name in names if name.strip()})
+        unique = sorted({usual_gate_name(name) for name in names if name.strip()})
         if not unique:
             raise InputError("Name at least one gate to close, such as suez.")
         shocks = [Closure(gate=name, days=days, info=info, warning_days=warning_days) for name in unique]
-        if timeline is None:
-            usual = Timeline()
-            longest = MAX_DAYS - usual.shock_day - 100
-            if days > longest:
-                raise InputError(f"A closure lasts at most {longest:,} days, not {days:g}.")
-            timeline = Timeline(end_day=max(usual.end_day, usual.shock_day + math.ceil(days) + 100))
-        return cls(shocks=tuple(shocks), timeline=timeline)
+        return cls(shocks=tuple(shocks), timeline=timeline or timeline_for(days))
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "Scenario":
@@ -107,7 +101,7 @@ class Scenario(Checked):
     @property
     def closed(self) -> str:
         """The closed gates, sorted and joined by `+`."""
-        return "+".join(sorted({_usual_spelling(s.gate) for s in self.shocks if isinstance(s, Closure)}))
+        return "+".join(sorted({_gate_of(s) for s in self.shocks if isinstance(s, Closure)}))
 
     @property
     def days(self) -> float:
@@ -128,5 +122,15 @@ class Scenario(Checked):
         return self.name or f"{what}-{self.days:g}d-{self.info}"
 
 
-def _usual_spelling(name: str) -> str:
-    return next((gate.name for gate in standard_gates() if fold(gate.name) == fold(name)), name.strip())
+def timeline_for(days: float) -> Timeline:
+    """The paper's, lengthened if need be to see 100 days after a closure that long."""
+    usual = Timeline()
+    if days > (longest := MAX_DAYS - usual.shock_day - 100):
+        raise InputError(f"A closure lasts at most {longest:,} days, not {days:g}.")
+    return Timeline(end_day=max(usual.end_day, usual.shock_day + math.ceil(days) + 100))
+
+
+def _gate_of(closure: Closure) -> str:
+    """A line of the user's own keeps its name, even one such as `Suez Canal`."""
+    usual = usual_gate_name(closure.gate)
+    return usual if closure.line is None or fold(usual) == fold(closure.gate) else closure.gate.strip()

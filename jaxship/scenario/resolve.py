@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from jaxship.errors import InputError, did_you_mean, fold, located
+from jaxship.errors import InputError, located
 from jaxship.network import Gate
+from jaxship.places import Choice, find_country
 from jaxship.routing.astar import Window
 from jaxship.scenario.model import Scenario
 from jaxship.scenario.shocks import (
@@ -156,35 +157,17 @@ def _add_limit(limits: list[Limit], edges: np.ndarray, days: range, per_day: int
 
 
 def _scalings(shock: PlaceShock, world: World, days: range, factor: float) -> list[Scaling]:
-    ports = [_port(name, world) for name in shock.ports] + [_country(name, world) for name in shock.countries]
-    return [Scaling(np.unique(np.concatenate(ports)), days, factor)] if days and factor != 1 else []
+    choices = [world.gazetteer.choose(name) for name in shock.ports]
+    hit = world.ports["id"].isin([choice.port.id for choice in choices]).to_numpy()
+    for name in shock.countries:
+        inside = (world.ports["iso3"] == find_country(name, world.ports["iso3"].unique())).to_numpy()
+        if not inside.any():
+            raise InputError(f"this world has no port in {name!r}. Leave that country out.")
+        hit = hit | inside
+    return [Scaling(np.flatnonzero(hit), days, factor)] if days and factor != 1 else []
 
 
-def _port(name: str, world: World) -> np.ndarray:
-    ports = world.ports
-    for column in ("id", "locode", "name"):
-        matches = ports[(ports[column].map(fold) == fold(name)) & (ports[column] != "")]
-        if len(matches) == 1:
-            return matches.index.to_numpy()
-        if len(matches):
-            choices = "; ".join(f"{port.id} ({port.name}, {port.iso3})" for port in matches.itertuples())
-            raise InputError(f"{name!r} names several ports: {choices}. Give the id of the one you mean.")
-    hint = did_you_mean(name, ports["name"], cutoff=0.6) or " Give its name, id or UN/LOCODE."
-    raise InputError(f"this world has no port {name!r}.{hint}")
-
-
-def _country(name: str, world: World) -> np.ndarray:
-    import pycountry
-
-    codes = {code: code for code in world.ports["iso3"].unique() if code}
-    for country in pycountry.countries:
-        for key in ("alpha_2", "alpha_3", "official_name", "common_name", "name"):
-            codes[getattr(country, key, country.name)] = country.alpha_3
-    code = {fold(spelling): code for spelling, code in codes.items()}.get(fold(name))
-    if code is None:
-        hint = did_you_mean(name, codes, cutoff=0.6)
-        raise InputError(f"there is no country {name!r}.{hint} An ISO3 code such as NLD always works.")
-    ports = np.flatnonzero(world.ports["iso3"] == code)
-    if not len(ports):
-        raise InputError(f"this world has no port in {name!r}. Leave that country out.")
-    return ports
+def named_ports(scenario: Scenario, world: World) -> dict[str, Choice]:
+    """The port that each name in the scenario was taken for."""
+    names = [name for shock in scenario.shocks if isinstance(shock, PlaceShock) for name in shock.ports]
+    return {name: world.gazetteer.choose(name) for name in names}

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from jaxship.network import SeaNetwork
+from jaxship.places import Gazetteer, gazetteer_of
 from jaxship.routing import RouteTable
 from jaxship.units import MINUTES_PER_DAY, NEVER, SPEED_KNOTS
 from jaxship.world.by_class import class_as_one_fleet, fleets_from_classes
@@ -120,6 +121,11 @@ class World:
     def ship_class(self) -> np.ndarray:
         """(ships,) indices into `CLASSES`."""
         return self.fleet_class[self.ship_fleet]
+
+    @functools.cached_property
+    def gazetteer(self) -> Gazetteer:
+        """Finds its ports by any name."""
+        return gazetteer_of(self.ports, self.observed_calls.sum(axis=0))
 
     def by_fleet(self, name: str) -> np.ndarray:
         """One of `Fleet`'s numbers or arrays, with the fleets as the first axis."""

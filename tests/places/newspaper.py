@@ -1,6 +1,7 @@
 """Each world's 100 busiest ports, as an English-language newspaper would name them. Model-labelled."""
 
-PORTWATCH = """Algeciras; Aliaga; Ambarli; Amsterdam; Antwerp; Bangkok; Barcelona; Bremerhaven; Busan; Cai Mep;
+PORTWATCH = """
+Algeciras; Aliaga; Ambarli; Amsterdam; Antwerp; Bangkok; Barcelona; Bremerhaven; Busan; Cai Mep;
 Cat Lai; Chiba; Colombo; Daesan; Dalian; Dilovasi; Fujairah; Fukuoka; Fukuyama; Funabashi; Genoa; Gothenburg;
 Gresik; Guangzhou; Gwangyang; Haiphong; Hamburg; Himeji; Ho Chi Minh City; Hong Kong; Houston; Immingham;
 Incheon; Jakarta; Jebel Ali; Jeddah; Jiangyin; Kanda; Kaohsiung; Kashima; Kawasaki; Kitakyushu; Klaipeda;

@@ -58,7 +58,7 @@ def test_plain_output():
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (["Roterdam", "Houston"], ["Roterdam", "Rotterdam"]),
+        (["Rotterdma", "Houston"], ["Rotterdma", "Rotterdam"]),
         (["Rotterdam", "Houston", "--close", "sues"], ["sues", "suez"]),
         (["Manzanillo", "Houston"], ["MXZLO", "PAMIT", "CUMZO", "DOMAN"]),
         (["0,91", "Houston"], ["Latitude 91"]),

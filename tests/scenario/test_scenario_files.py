@@ -78,7 +78,7 @@ def test_dates_count_from_the_midnight_before_the_earliest(load):
         ('closure = "suez"', ["heading"]),
         ("[[port_shock]]\ndays = 3", ["ports or countries"]),
         ('[[port_shock]]\nports = "Jeddah"\ndays = 1.5', ["whole days"]),
-        ('[[port_shock]]\nports = "Roterdam"\ndays = 1', ["[[port_shock]] 1", "Rotterdam"]),
+        ('[[port_shock]]\nports = "Rotterdma"\ndays = 1', ["[[port_shock]] 1", "Rotterdam"]),
         ('[[demand_shift]]\ncountries = "Netherland"\ndays = 1\nfactor = 0', ["Netherlands"]),
         ('[[demand_shift]]\ncountries = "Austria"\ndays = 1\nfactor = 0', ["no port in 'Austria'"]),
         ('[[transit_limit]]\ngate = "suez"\ndays = 1\nper_day = 0', ["per_day = 0"]),

@@ -10,17 +10,9 @@ from scipy.spatial import KDTree
 
 from jaxship.errors import InputError
 from jaxship.network.sphere import great_circle_nm, unit_vectors
-from jaxship.readers.calls.gazetteer import (
-    MAX_LABELS,
-    Gazetteer,
-    Port,
-    as_locode,
-    chord,
-    iso3_of,
-    listed,
-    positions,
-)
+from jaxship.places import Gazetteer, Port, as_locode, chord, iso3_of, listed
 from jaxship.readers.calls.log import Log, examples
+from jaxship.readers.calls.ports_table import MAX_LABELS, positions
 from jaxship.readers.tabular import Table
 from jaxship.world import MAX_PORTS
 
@@ -101,21 +93,31 @@ def _by_label(
         centres = pd.DataFrame(points).groupby(code).quantile(0.5, interpolation="lower").to_numpy()
 
     ports: list[Port | None] = []
-    guesses = set()
+    guesses, renamed = set(), set[str]()
     for row, centre in zip(first_rows, centres, strict=True):
         label, iso3 = labels[row], "" if countries is None else iso3_of(countries[row])
         seen = Port(label, "" if names is None else names[row], iso3, "", *centre)
-        ports.append(port := _resolve(seen, own, namesakes) if label else None)
+        ports.append(port := _resolve(seen, own, namesakes, renamed) if label else None)
         if port and not own and not seen.placed and len(twins := listed().named(label, iso3)) > 1:
             guesses |= {f"{label} as {twin.id}" for twin in twins if twin.id == port.id}
     taken = f"fit several ports, and the container terminal was assumed: {examples(sorted(guesses))}"
     log.note(len(guesses), "name", taken)
+    log.note(len(renamed), "name", f"taken as another name of a known port: {examples(sorted(renamed))}")
     return code, _tell_namesakes_apart(ports)
 
 
-def _resolve(seen: Port, own: Gazetteer | None, namesakes: dict[str, str]) -> Port:
+def _resolve(seen: Port, own: Gazetteer | None, namesakes: dict[str, str], renamed: set[str]) -> Port:
     """The user's ports table decides first, then the records' own position, then searoute's list."""
-    found = own.find(seen.id, seen.iso3) if own else []
+
+    def find(known: Gazetteer, label: str, iso3: str) -> list[Port]:
+        ports, by = known.find(label, iso3)
+        if by == "other name" and seen.placed:
+            return []
+        if by == "other name" and len(ports) == 1:
+            renamed.add(f"{label} as {ports[0].title}")
+        return ports
+
+    found = find(own, seen.id, seen.iso3) if own else []
     if not found and seen.placed:
         coded = listed().by_code(seen.id)
         if coded and great_circle_nm(np.array(coded[0][4:]), np.array(seen[4:])) < _NAMESAKES_NM:
@@ -124,10 +126,10 @@ def _resolve(seen: Port, own: Gazetteer | None, namesakes: dict[str, str]) -> Po
     if not found:
         # Beside the user's own table, a name that it lacks is likelier a slip than a port elsewhere.
         coded_only = own is not None and any(port.placed for port in own.ports)
-        found = listed().by_code(seen.id) if coded_only else listed().find(seen.id, seen.iso3)
+        found = listed().by_code(seen.id) if coded_only else find(listed(), seen.id, seen.iso3)
     if not found and seen.name and not own:
         iso3 = seen.iso3 or iso3_of(as_locode(seen.id)[:2])
-        found = [port._replace(id=seen.id) for port in listed().find(seen.name, iso3)]
+        found = [port._replace(id=seen.id) for port in find(listed(), seen.name, iso3)]
     if len(found) > 1:
         namesakes[seen.id] = " or ".join(f"{port.id} ({port.iso3})" for port in found[:4])
     if len(found) != 1:

@@ -9,10 +9,11 @@ import pandas as pd
 
 from jaxship.errors import InputError
 from jaxship.network import sea_network
-from jaxship.readers.calls import cleaning, gazetteer
+from jaxship.readers.calls import cleaning
 from jaxship.readers.calls.layouts import Layout, find_layout, follows, keep, to_calls
 from jaxship.readers.calls.log import Log, counted, examples
 from jaxship.readers.calls.ports import LocatedPorts, locate, unplaced
+from jaxship.readers.calls.ports_table import from_table
 from jaxship.readers.calls.roles import CALL_ROLES, PORT_ROLES
 from jaxship.readers.calls.ships import describe, identify, size_thirds
 from jaxship.readers.tabular import ReadOptions, Table, TableSource, read_table
@@ -104,7 +105,7 @@ def _read(
         in_workbook = not isinstance(source, pd.DataFrame) and str(source).lower().endswith(".xlsx")
         options = replace(how.options, sheet=None) if in_workbook else how.options
         ports_table = read_table(ports, PORT_ROLES, of_ports, options, "ports table")
-        own = gazetteer.from_table(ports_table)
+        own = from_table(ports_table)
         log.notes += ports_table.notes
     elif of_ports:
         raise InputError("--column ports.ROLE=NAME needs a ports table. Give it with --ports.")
