@@ -8,10 +8,11 @@ from jaxship.calibration.builtin import builtin_world
 from jaxship.calibration.builtin.candidates import GRADES, _grades, candidates
 from jaxship.calibration.builtin.learn import fit_rule, held_out_scores, match
 from jaxship.calibration.builtin.rule import share_calls, weights
-from jaxship.calibration.builtin.summarise import as_json, summarise
+from jaxship.calibration.builtin.summarise import summarise
 from jaxship.calibration.builtin.world import build_world
 from jaxship.calibration.inference import shipped_summary
 from jaxship.calibration.inference.summary import by_class
+from jaxship.storage import compact_json
 from jaxship.world import CLASSES, REGIONS
 from tests.inference.made import ports_table, transits_table
 
@@ -79,7 +80,7 @@ def test_a_summary_of_small_tables():
         columns=["vessel_type_main", "count", "tat_mean"],
     )
     ports = ports_table()
-    summary = json.loads(as_json(summarise(ports, transits_table(), stays)))
+    summary = json.loads(compact_json(summarise(ports, transits_table(), stays)))
     assert summary["stay_days"] == [1.25, 2.5, 1.5]
     assert summary["ports"]["USA"] == 2
     assert summary["calls_per_year"]["USA"][2] == ports.query("ISO3 == 'USA'")["vessel_count_tanker"].sum()

@@ -2,8 +2,9 @@
 
 import click
 
-from jaxship.calibration.builtin.summarise import as_json, summarise
+from jaxship.calibration.builtin.summarise import summarise
 from jaxship.errors import InputError
+from jaxship.storage import compact_json
 
 
 @click.command()
@@ -13,7 +14,7 @@ from jaxship.errors import InputError
 def main(ports: str, transits: str, stays: str) -> None:
     """Recompute the figures in jaxship/calibration/inference/summary.json, and print them."""
     try:
-        click.echo(as_json(summarise(ports, transits, stays)))
+        click.echo(compact_json(summarise(ports, transits, stays)))
     except InputError as error:
         raise click.UsageError(str(error)) from error
 

@@ -1,7 +1,5 @@
 """The shipped summary figures, from the tables that may not be redistributed."""
 
-import json
-import re
 from typing import Any
 
 import pandas as pd
@@ -45,11 +43,6 @@ def summarise(ports: TableSource, transits: TableSource, stays: TableSource) -> 
         "calls_per_year": _rows((countries[list(CLASSES)].sum() * DAYS_PER_YEAR).round().astype(int)),
         "ports": countries.size().to_dict(),
     }
-
-
-def as_json(summary: dict[str, Any]) -> str:
-    """With each list on one line."""
-    return re.sub(r"\[[^]]*]", lambda found: json.dumps(json.loads(found[0])), json.dumps(summary, indent=1))
 
 
 def _rows(table: pd.DataFrame) -> dict[str, list[float]]:

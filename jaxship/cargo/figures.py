@@ -1,0 +1,50 @@
+"""The summary figures that ship with the package. `python -m jaxship.cargo` recomputes them."""
+
+import functools
+import json
+from collections.abc import Sequence
+from importlib import resources
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from jaxship.errors import InputError
+from jaxship.world import CLASSES
+
+MAX_USD_PER_TONNE = 1_000_000
+
+
+@functools.cache
+def shipped_figures() -> dict[str, Any]:
+    """Lists run over the vessel classes. Do not alter the result."""
+    return dict(json.loads(resources.files(__package__).joinpath("figures.json").read_bytes()))
+
+
+def tonnes_per_call(iso3: pd.Series) -> np.ndarray:
+    """(ports,) loaded plus unloaded on a mean call in each port's country, or in the world if unknown."""
+    figures = shipped_figures()
+    return iso3.map(figures["tonnes_per_call"]).astype(float).fillna(figures["world_tonnes"]).to_numpy()
+
+
+def usual_tonnes(iso3: pd.Series, calls: np.ndarray) -> np.ndarray:
+    """(classes, ports) on a mean call, where nothing is known of the ships' legs but these `calls`."""
+    size = np.array(shipped_figures()["tonnes_per_ship"], float)
+    totals = pd.DataFrame({"calls": calls.sum(axis=0), "size": size @ calls}).groupby(iso3).transform("sum")
+    return np.outer(size, tonnes_per_call(iso3) * (totals["calls"] / totals["size"]).fillna(1 / size.mean()))
+
+
+def checked_prices(usd_per_tonne: float | Sequence[float | str] | None) -> list[float]:
+    """By class. None stands for the fitted prices, and one number for all classes."""
+    if usd_per_tonne is None:
+        return [float(price) for price in shipped_figures()["usd_per_tonne"]]
+    try:
+        prices = np.broadcast_to(np.asarray(usd_per_tonne, float), len(CLASSES))
+    except (TypeError, ValueError):
+        prices = np.array([np.nan])
+    if not ((prices >= 0) & (prices <= MAX_USD_PER_TONNE)).all():
+        raise InputError(
+            f"--usd-per-tonne must be one number from 0 to {MAX_USD_PER_TONNE:,}, or three for "
+            f"{', '.join(CLASSES)}, not {usd_per_tonne!r}."
+        )
+    return list(prices.tolist())

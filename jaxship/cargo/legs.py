@@ -1,0 +1,117 @@
+"""The cargo on each leg of a world. Ships that pass a main gate carry far more than a port's mean caller."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from jaxship.cargo.figures import shipped_figures, tonnes_per_call
+from jaxship.network import find_gate
+from jaxship.routing.next_hop import gates_of_arcs
+from jaxship.scenario import Scenario
+from jaxship.scenario.shocks import GateShock, RouteShock
+from jaxship.world import CLASSES, World
+from jaxship.world.fleet_routes import voyages
+
+_ROUNDS = 20
+# A leg's ships, against the mean ship at the gates that it passes. Left free, the factors of several gates
+# pile up into ships larger than any afloat.
+_LEAST, _MOST = 0.25, 2.0
+
+
+class CargoRates(NamedTuple):
+    """What a scenario's missed calls carry. Each is (classes, ports)."""
+
+    exposed_calls: np.ndarray
+    """Normal calls, over the days of the shock, by ships that come through a shocked gate."""
+    exposed_tonnes: np.ndarray
+    """Unloaded plus loaded on one such call."""
+    other_tonnes: np.ndarray
+    """The same on one of the port's other calls."""
+
+    def tonnes_per_missed_call(self, missed: np.ndarray) -> np.ndarray:
+        """The exposed calls are taken to be missed first."""
+        calls = np.abs(missed)
+        exposed = np.divide(np.minimum(self.exposed_calls, calls), calls, out=0.0 * calls, where=calls > 0)
+        return np.asarray(exposed * self.exposed_tonnes + (1 - exposed) * self.other_tonnes)
+
+
+class LegCargo:
+    """Tonnes per ship on each leg, as a mean over laden and empty ships.
+
+    Each class starts from its mean ship, and is scaled in turn to the tonnes per ship at each main gate and
+    to the tonnes per call in each country. A leg's cargo is loaded at one end and unloaded at the other.
+    """
+
+    def __init__(self, world: World) -> None:
+        self._world = world
+        legs = world.fleet_legs().query("origin != destination")
+        self._kind, self._port, self._per_day = (
+            legs[name].to_numpy() for name in ("vessel_class", "destination", "per_day")
+        )
+        self._crosses = np.zeros((len(legs), len(world.network.gates)), bool)
+        cuts = np.ascontiguousarray(gates_of_arcs(world.network).T)
+        for routes, arcs in world.fleet_routes.crossings(*voyages(legs)):
+            self._crosses[routes] |= cuts[arcs]
+        self._tonnes = self._fitted(legs["origin"].to_numpy())
+
+    def _fitted(self, origin: np.ndarray) -> np.ndarray:
+        figures, ports = shipped_figures(), self._world.ports
+        country, codes = pd.factorize(ports["iso3"])
+        ends = country[origin], country[self._port]
+        wanted = np.bincount(ends[1], self._per_day * tonnes_per_call(ports["iso3"])[self._port], len(codes))
+        at_gates = [
+            (legs, per_ship)
+            for number, gate in enumerate(self._world.network.gates)
+            for kind, per_ship in enumerate(figures["tonnes_per_ship_at"].get(gate.name, ()))
+            if len(legs := np.flatnonzero(self._crosses[:, number] & (self._kind == kind)))
+        ]
+        flow = self._per_day * np.array(figures["tonnes_per_ship"])[self._kind]
+        gates_passed, tonnes_there = np.zeros((2, len(flow)))
+        for legs, per_ship in at_gates:
+            gates_passed[legs] += 1
+            tonnes_there[legs] += per_ship
+        as_at_gates = self._per_day * _ratio(tonnes_there, gates_passed)
+        least, most = _LEAST * as_at_gates, np.where(gates_passed, _MOST * as_at_gates, np.inf)
+        for _ in range(_ROUNDS):
+            scale = np.sqrt(_ratio(wanted, sum(np.bincount(end, flow, len(codes)) for end in ends)))
+            flow *= scale[ends[0]] * scale[ends[1]]
+            for legs, per_ship in at_gates:
+                flow[legs] *= _ratio(per_ship * self._per_day[legs].sum(), flow[legs].sum())
+            flow = np.clip(flow, least, most)
+        return _ratio(flow, self._per_day)
+
+    def through_gates(self) -> pd.DataFrame:
+        """Tonnes a day, both ways together: a row per gate, a column per class."""
+        flow = self._per_day * self._tonnes
+        totals = [np.bincount(self._kind[legs], flow[legs], len(CLASSES)) for legs in self._crosses.T]
+        return pd.DataFrame(totals, [gate.name for gate in self._world.network.gates], list(CLASSES))
+
+    def rates(self, scenario: Scenario) -> CargoRates:
+        """A gate of the user's own exposes no calls: the ships that pass it are of no known size."""
+        gates, days = self._world.network.gates, np.zeros(len(self._kind))
+        for shock, (start, end) in zip(scenario.shocks, scenario.windows(), strict=True):
+            if isinstance(shock, GateShock) and shock.line is None:
+                share: np.ndarray = np.ones(len(CLASSES))
+                if isinstance(shock, RouteShock):
+                    share = shock.share * np.isin(
+                        CLASSES, CLASSES if shock.classes is None else shock.classes
+                    )
+                crosses = self._crosses[:, gates.index(find_gate(shock.gate, gates))]
+                days += (end - start) * share[self._kind] * crosses
+        exposed = self._per_day * np.minimum(days, scenario.days)
+        other = self._per_day * np.where(days < scenario.days, scenario.days - days, 1e-9)
+        return CargoRates(self._by_port(exposed), self._per_call(exposed), self._per_call(other))
+
+    def _per_call(self, calls: np.ndarray) -> np.ndarray:
+        """A ship is taken to leave with as much as it brought, on average over the legs."""
+        return 2 * _ratio(self._by_port(calls * self._tonnes), self._by_port(calls))
+
+    def _by_port(self, values: np.ndarray) -> np.ndarray:
+        n = self._world.n_ports
+        cells = self._kind.astype(np.int64) * n + self._port
+        return np.bincount(cells, values, len(CLASSES) * n).reshape(-1, n)
+
+
+def _ratio(top: np.ndarray | float, bottom: np.ndarray | float) -> np.ndarray:
+    return np.asarray(top / np.where(np.asarray(bottom) > 0, bottom, np.inf))
