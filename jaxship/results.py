@@ -5,8 +5,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
+import xarray as xr
 
 from jaxship.analysis import frames
+from jaxship.analysis.during import during
 from jaxship.analysis.measurements import Measurements
 from jaxship.saving.results_folder import read_results, save_results
 
@@ -32,6 +34,10 @@ class Results(Measurements):
     def port_summary(self, scenario: str | None = None) -> pd.DataFrame:
         """A row per scenario, port and class: `ports.csv`."""
         return frames.port_table(self, list(self.scenarios) if scenario is None else [scenario])
+
+    def during(self, level: str = "region", scenario: str | None = None) -> xr.Dataset:
+        """(scope, vessel_class, metric): what happens during the shock, and when it is over."""
+        return during(self, level, scenario).copy(deep=True)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write a results folder. One that holds anything but this same run is refused."""

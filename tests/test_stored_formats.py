@@ -5,9 +5,12 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+from click.testing import CliRunner
 
 from jaxship import InputError, Results, Scenario, World, run
+from jaxship.cli import main
 from jaxship.runner import plan
 from jaxship.saving import checkpoints, results_folder
 from jaxship.world import store
@@ -46,7 +49,13 @@ def test_scenario(stored):
 def test_results(stored, tmp_path):
     results = Results.load(stored / "results")
     results.save(tmp_path / "again")
-    assert (tmp_path / "again/summary.csv").read_text() == (stored / "results/summary.csv").read_text()
+    before, now = (pd.read_csv(folder / "summary.csv") for folder in (stored / "results", tmp_path / "again"))
+    shares, figures = before["metric"].str.contains("shortfall"), ["mean", "p05", "p95", "ci_low", "ci_high"]
+    # Format 1 let shortfalls pass 1, and only rows that did so change.
+    kept = ~(shares & (before[figures] > 1).any(axis=1))
+    now = now[now["metric"].isin(before["metric"])].reset_index(drop=True)
+    assert kept.mean() > 0.8 and now[kept].equals(before[kept])
+    assert now.loc[shares, figures].max().max() <= 1
     daily = results.daily(level="port").sel(vessel_class="all")
     missed = results.metrics("port", "sample").sel(vessel_class="all", metric="missed_calls").mean("seed")
     np.testing.assert_allclose((daily["twin_calls"] - daily["calls"]).sum("day"), missed)
@@ -60,7 +69,24 @@ def test_checkpoint(stored, tmp_path, monkeypatch):
     shutil.copy(stored / "results/run.json", tmp_path / "saved/run")
     scenario, world = Scenario.load(stored / "scenario.toml"), World.load(stored / "toy.world")
     resumed = run(scenario, world, 2, checkpoints=tmp_path / "saved", lead_days=5)
-    assert resumed.summary().equals(Results.load(stored / "results").summary())
+    # A run has its world, and so knows the size of the ships that format 1 did not keep.
+    same = (
+        "metric not in ('tonnes_during', 'usd_during')" if manifest(stored)["format"] == 1 else "seeds >= 0"
+    )
+    assert resumed.summary().query(same).equals(Results.load(stored / "results").summary().query(same))
+
+
+def test_format_1_gives_means_during_the_shock_and_says_that_it_has_no_intervals(tmp_path):
+    stored = shutil.copytree(RELEASES[0], tmp_path / "stored")
+    scenario, world = Scenario.load(stored / "scenario.toml"), World.load(stored / "toy.world")
+    settings = {"lead_days": 5, "maps": False}
+    fresh = run(scenario, world, 3, **settings).during("port")
+    grown = run(scenario, world, 3, out=stored / "results", checkpoints=tmp_path / "saved", **settings)
+    np.testing.assert_allclose(grown.during("port")["mean"], fresh["mean"], rtol=1e-6)
+    assert grown.during("port")["ci_low"].isnull().all() and fresh["ci_low"].notnull().any()
+    for folder in (stored / "results", RELEASES[0] / "results"):
+        shown = CliRunner().invoke(main, ["show", str(folder), "--json"], catch_exceptions=False)
+        assert "have no intervals" in json.loads(shown.stdout)["missing"][0]
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,8 @@ from jaxship.world import CLASSES, REGIONS
 
 METRICS = ("max_shortfall", "net_days_lost", "paired_max_shortfall", "paired_days_lost")
 MEASURES = (*METRICS, "missed_calls")
+SHORTFALLS = ("max_shortfall", "paired_max_shortfall", "shortfall_during")
+"""Shares of a place's calls, so never above 1."""
 VESSEL_CLASSES = ("all", *CLASSES)
 
 
@@ -39,3 +41,13 @@ class PlaceColumns:
         first = {"region": 0, "country": self.regional, "port": self._national}[level]
         shape = len(VESSEL_CLASSES), len(self.names[level])
         return first + np.arange(np.prod(shape)).reshape(shape).T
+
+    def totals(self, by_port: np.ndarray, level: str) -> np.ndarray:
+        """From (..., classes, ports) to (..., places, VESSEL_CLASSES)."""
+        places = len(self.columns(level))
+        values = np.moveaxis(by_port, -1, 0).astype(float)
+        if level != "port":
+            nations = np.zeros((len(self.membership), *values.shape[1:]))
+            np.add.at(nations, self.country, values)
+            values = np.tensordot(self.membership.T, nations, 1) if level == "region" else nations[:places]
+        return np.moveaxis(np.concatenate([values.sum(axis=-1, keepdims=True), values], axis=-1), 0, -2)

@@ -30,17 +30,13 @@ def static_exposure(world: World, gates: str | Iterable[str], level: str = "regi
     once. `level` is `region` (with `Global`), `country` or `port`. The share is NaN where no ship calls.
     """
     places, legs = PlaceColumns(world.ports), exposed_legs(world, gates)
-    shape = places.columns(level).shape
 
     def by_place(per_day: pd.Series) -> xr.DataArray:
-        calls = np.zeros((world.n_ports, len(CLASSES)))
-        np.add.at(calls, (legs["destination"], legs["vessel_class"]), per_day)
-        if level != "port":
-            nations = np.zeros((len(places.membership), len(CLASSES)))
-            np.add.at(nations, places.country, calls)
-            calls = places.membership.T @ nations if level == "region" else nations[: shape[0]]
+        calls = np.zeros((len(CLASSES), world.n_ports))
+        np.add.at(calls, (legs["vessel_class"], legs["destination"]), per_day)
+        totals = places.totals(calls, level)
         coords = {"scope": places.names[level], "vessel_class": list(VESSEL_CLASSES)}
-        return xr.DataArray(np.column_stack([calls.sum(axis=1), calls]), coords, list(coords))
+        return xr.DataArray(totals, coords, list(coords))
 
     calls, exposed = by_place(legs["per_day"]), by_place(legs["per_day"] * legs["exposed"])
     return xr.Dataset({"calls": calls, "exposed_calls": exposed, "share": exposed / calls.where(calls > 0)})

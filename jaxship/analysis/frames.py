@@ -2,18 +2,36 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
-from jaxship.analysis.columns import MEASURES, METRICS
+from jaxship.analysis.columns import MEASURES, SHORTFALLS
+from jaxship.analysis.during import DURING, STATISTICS, during
 from jaxship.analysis.intervals import describe
 from jaxship.analysis.measurements import Measurements
 
 
+def statistics(results: Measurements, level: str, label: str) -> xr.Dataset:
+    """(scope, vessel_class, metric) for every metric. Only detailed scenarios have ports by class."""
+    metrics = results.metrics(level, label)
+    figures, now = describe(metrics), during(results, level, label)
+    shares = np.isin(MEASURES, SHORTFALLS)
+    figures["ci_high"][..., shares] = np.minimum(figures["ci_high"][..., shares], 1)
+    coords = {name: metrics[name].to_numpy() for name in ("scope", "vessel_class")}
+    classes, dims = len(coords["vessel_class"]), (*coords, "metric")
+    joined = {
+        name: (dims, np.concatenate([figures[name], now[name].to_numpy()[:, :classes]], axis=-1))
+        for name in STATISTICS
+    }
+    return xr.Dataset(joined, coords | {"metric": [*MEASURES, *DURING]})
+
+
 def scope_table(results: Measurements, level: str) -> pd.DataFrame:
     # A scenario at a time: the statistics take several copies of their input, which in a study is large.
-    parts = (results.metrics(level, label).sel(metric=list(METRICS)) for label in results.scenarios)
-    table = pd.concat([_described(part.expand_dims("scenario")) for part in parts], ignore_index=True)
+    parts = (statistics(results, level, label).drop_sel(metric="missed_calls") for label in results.scenarios)
+    labelled = {label: part.to_dataframe() for label, part in zip(results.scenarios, parts, strict=True)}
+    table = pd.concat(labelled, names=["scenario"]).reset_index()
     for position, name in enumerate(("closed", "days", "info"), 1):
         values = {label: getattr(scenario, name) for label, scenario in results.scenarios.items()}
         table.insert(position, name, table["scenario"].map(values))
@@ -25,14 +43,15 @@ def scope_table(results: Measurements, level: str) -> pd.DataFrame:
 def port_table(results: Measurements, labels: list[str]) -> pd.DataFrame:
     baseline, parts = results.baseline_calls("port").to_numpy(), []
     for label in labels:
-        metrics = results.metrics("port", label)
-        classes, figures = metrics["vessel_class"].to_numpy().tolist(), describe(metrics)
+        found = statistics(results, "port", label)
+        classes = found["vessel_class"].to_numpy().tolist()
+        figures = {name: found[name].to_numpy() for name in STATISTICS}
         columns = {
             "vessel_class": classes * len(results.ports),
             "baseline_calls": baseline[:, : len(classes)].ravel(),
             "seeds": figures["seeds"][..., 0].ravel(),
         }
-        for number, name in enumerate(MEASURES):
+        for number, name in enumerate((*MEASURES, *DURING)):
             for suffix, figure in (("", "mean"), ("_ci_low", "ci_low"), ("_ci_high", "ci_high")):
                 columns[name + suffix] = figures[figure][..., number].ravel()
         ports = results.ports.loc[results.ports.index.repeat(len(classes))].reset_index(drop=True)

@@ -34,3 +34,9 @@ def describe(values: ArrayLike, axis: int = 0) -> dict[str, np.ndarray]:
         "ci_high": mean + margin,
         "seeds": seeds,
     }
+
+
+def margin_of_mean(total: np.ndarray, squares: np.ndarray, seeds: int) -> np.ndarray:
+    """Half the width of that interval, from the seeds' sum and the sum of their squares."""
+    variance = np.maximum(squares - np.square(total, dtype=float) / seeds, 0) / max(seeds - 1, 1)
+    return np.asarray(special.stdtrit(seeds - 1, 0.975) * np.sqrt(variance / seeds))

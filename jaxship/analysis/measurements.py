@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from jaxship.analysis.columns import MEASURES, VESSEL_CLASSES, PlaceColumns
+from jaxship.analysis.columns import MEASURES, SHORTFALLS, VESSEL_CLASSES, PlaceColumns
 from jaxship.analysis.smoothing import SCALE, breaks, smooth, window_weights
 from jaxship.errors import InputError, did_you_mean
+from jaxship.places import Gazetteer, gazetteer_of
 from jaxship.scenario import Scenario, Timeline
 from jaxship.storage import Arrays
 from jaxship.units import MINUTES_PER_DAY
@@ -83,23 +84,26 @@ class Measurements:
         """(scenario, seed, scope, vessel_class, metric), without the first if `scenario` is given."""
         labels = list(self.scenarios) if scenario is None else [scenario]
         stored = [self._part(label, "metrics") for label in labels]
-        columns = self._places.columns(level)
+        columns = self.places.columns(level)
         columns = columns[:, (columns < min(part.shape[1] for part in stored)).all(axis=0)]
         coords = {
             "scenario": labels,
             "seed": self.seeds,
-            "scope": self._places.names[level],
+            "scope": self.places.names[level],
             "vessel_class": list(VESSEL_CLASSES[: columns.shape[1]]),
             "metric": list(MEASURES),
         }
-        values = xr.DataArray(np.stack([part[:, columns] for part in stored]), coords, list(coords))
+        # A week of the twin's can be above the baseline, and the gap to it then more than all normal calls.
+        most = np.where(np.isin(MEASURES, SHORTFALLS), 1, np.inf).astype(np.float32)
+        capped = np.minimum(np.stack([part[:, columns] for part in stored]), most)
+        values = xr.DataArray(capped, coords, list(coords))
         return values if scenario is None else values.isel(scenario=0)
 
     def baseline_calls(self, level: str = "region") -> xr.DataArray:
         """(scope, vessel_class): calls a day in the baseline, as a mean over seeds."""
         first, last = self.timeline.baseline
-        calls = self.arrays["twin.baseline"][self._places.columns(level)] / (last - first) / len(self.seeds)
-        coords = {"scope": self._places.names[level], "vessel_class": list(VESSEL_CLASSES)}
+        calls = self.arrays["twin.baseline"][self.places.columns(level)] / (last - first) / len(self.seeds)
+        coords = {"scope": self.places.names[level], "vessel_class": list(VESSEL_CLASSES)}
         return xr.DataArray(calls, coords, list(coords), name="baseline_calls")
 
     def daily(self, scenario: str | None = None, level: str = "region") -> xr.Dataset:
@@ -107,7 +111,7 @@ class Measurements:
 
         Nine in ten seeds' smoothed calls lie between `low` and `high`. Ports have that band for `all` only.
         """
-        label, columns, n = self._label(scenario), self._places.columns(level), len(self.seeds)
+        label, columns, n = self.label(scenario), self.places.columns(level), len(self.seeds)
         if level != "region" and label not in self.detailed:
             raise InputError(f"{label} has daily series for regions only. Name it in run(detail=...).")
         weights = window_weights(self.days, breaks(self.scenarios[label]))
@@ -132,7 +136,7 @@ class Measurements:
             "low": np.maximum(mean - spread, 0),
             "high": mean + spread,
         }
-        return self._by_day(variables, scope=self._places.names[level])
+        return self._by_day(variables, scope=self.places.names[level])
 
     def transits(self, scenario: str | None = None) -> xr.Dataset:
         """(day, gate, vessel_class): `transits` and `twin_transits`, as means over seeds."""
@@ -160,10 +164,25 @@ class Measurements:
             return None
 
     @functools.cached_property
-    def _places(self) -> PlaceColumns:
+    def places(self) -> PlaceColumns:
         return PlaceColumns(self.ports)
 
-    def _label(self, scenario: str | None) -> str:
+    @functools.cached_property
+    def gazetteer(self) -> Gazetteer:
+        """Finds its ports by any name."""
+        return gazetteer_of(self.ports, self.baseline_calls("port").to_numpy()[:, 0])
+
+    @functools.cached_property
+    def remembered(self) -> dict[tuple[str, str, str], xr.Dataset]:
+        """Internal: figures that were worked out last."""
+        return {}
+
+    def part(self, scenario: str | None, name: str) -> np.ndarray | None:
+        """Internal: one of a scenario's arrays, if the release that stored them kept it."""
+        return self.arrays.get(f"{list(self.scenarios).index(self.label(scenario))}.{name}")
+
+    def label(self, scenario: str | None) -> str:
+        """The one named, or the only one."""
         labels = list(self.scenarios)
         if scenario is None and len(labels) == 1:
             return labels[0]
@@ -173,7 +192,7 @@ class Measurements:
         return scenario
 
     def _part(self, scenario: str | None, name: str) -> np.ndarray:
-        return self.arrays[f"{list(self.scenarios).index(self._label(scenario))}.{name}"]
+        return self.arrays[f"{list(self.scenarios).index(self.label(scenario))}.{name}"]
 
     def _by_day(self, variables: Arrays, **places: list[str]) -> xr.Dataset:
         coords = {"day": self.days, **places, "vessel_class": list(VESSEL_CLASSES)}

@@ -95,3 +95,17 @@ def _reduce(series: Array, twin: Array, weights: Array, low: Array, high: Array)
 def window_squares(series: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """The square of each window's calls. Summed over seeds, they give the spread of the smoothed series."""
     return np.square(np.asarray(_smooth(series, np.sign(weights))), dtype=np.int64)
+
+
+def gap_squares(series: ArrayLike, twin: ArrayLike, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The squares of the calls missed in each window, and of their running total. They give intervals."""
+    with jax.enable_x64():
+        windows, totals = _gap_squares(series, twin, np.sign(weights))
+        return np.asarray(windows), np.asarray(totals)
+
+
+@jax.jit
+def _gap_squares(series: Array, twin: Array, in_window: Array) -> tuple[Array, Array]:
+    gap = twin[:, : series.shape[1]] - series
+    _, totals = lax.scan(lambda total, day: (total + day, total + day), jnp.zeros_like(gap[0]), gap)
+    return jnp.square(smooth(gap, in_window).astype(jnp.int64)), jnp.square(totals.astype(jnp.int64))

@@ -21,6 +21,12 @@ def breaks(scenario: Scenario) -> list[int]:
     return sorted({0}.union(*windows))
 
 
+def shock_days(scenario: Scenario) -> range:
+    """From the first shock's start to the last one's end. A day partly shocked is shocked."""
+    starts, ends = zip(*scenario.windows() or [(0.0, 0.0)], strict=True)
+    return range(math.floor(min(starts)), math.ceil(max(ends)))
+
+
 def window_weights(days: np.ndarray, breaks: Iterable[int]) -> np.ndarray:
     """(days, 7): what each neighbour adds to a day's mean, times `SCALE`. `days` are consecutive."""
     period = np.searchsorted(sorted(breaks), days, side="right")

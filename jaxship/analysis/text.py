@@ -1,41 +1,197 @@
-"""Results as a few lines for a terminal."""
+"""Answers as sentences and tables for a terminal."""
 
 import textwrap
+from collections.abc import Sequence
+from typing import Any
 
-import numpy as np
-
-from jaxship.analysis.intervals import describe
+from jaxship.analysis.answer import Row, answer
 from jaxship.analysis.measurements import Measurements
+from jaxship.analysis.wording import CLASS_TITLES, large_number, listed
 
-_ROW = "{:<29} {:>9} {:>16} {:>6} {:>9} {:>6}"
 _WIDTH = 80
+_NAME_WIDTH = 29
+_WORLD = "the world's ports"
+
+CARGO_NOTE = (
+    "Tonnes and dollars are indicative. They count cargo that is delayed, not destroyed, once where it is "
+    "loaded and once where it is unloaded."
+)
 
 
 def headline(results: Measurements, scenario: str | None = None) -> str:
-    label, source, seeds = scenario or next(iter(results.scenarios)), results.source, len(results.seeds)
-    metrics = results.metrics("region", label).sel(vessel_class="all")
-    figures = describe(metrics)
-    lines = [
-        f"{label}: all ships, mean of {seeds} seed{'s' * (seeds > 1)}",
-        "",
-        f"{'':<29} {'Against the run with no shock':>33} {'Paper metrics':>16}",
-        _ROW.format("", "days lost", "95% interval", "peak", "net days", "peak"),
-    ]
-    for scope, mean, low, high in zip(
-        metrics["scope"].to_numpy(), figures["mean"], figures["ci_low"], figures["ci_high"], strict=True
-    ):
-        peak, net, paired_peak, lost, _ = mean
-        if not np.isnan(lost):
-            interval = "-" if np.isnan(low[3]) else f"{low[3]:z.2f} to {high[3]:z.2f}"
-            cells = f"{lost:z.2f}", interval, f"{paired_peak:.1%}", f"{net:z.2f}", f"{peak:.1%}"
-            lines.append(_ROW.format(scope, *cells))
-    detour, slow, held, queued, miles = (
-        results.delays().sel(scenario=label, vessel_class="all").mean("seed").to_numpy()
+    return answer_text(answer(results, scenario or next(iter(results.scenarios))))
+
+
+def answer_text(found: dict[str, Any]) -> str:
+    world, delays = found["world"], found["delays"]
+    ships = "" if found["vessel_class"] == "all" else f" ({CLASS_TITLES[found['vessel_class']].lower()})"
+    slower = delays["detour_days"] + delays["slow_passage_days"]
+    return join_parts(
+        [
+            f"{found['subject']}{ships}. {_effect(world, _WORLD, found, plural=True)}",
+            _worst_hit(found),
+            _during_table("Ports, by share of calls", found["ports_by_share"]),
+            _during_table("Ports, by calls missed", found["ports_by_size"]),
+            _during_table("Regions", [world, *found["regions"]]),
+            _whole_run_table(f"Days 0 to {found['last_day']}", [world, *found["regions"]]),
+            f"Extra ship-days: {slower:z,.0f} at sea, {delays['held_at_sea_days']:z,.0f} waiting at sea, "
+            f"{delays['berth_wait_days']:z,.0f} waiting for a berth. Extra distance: "
+            f"{delays['extra_nm']:z,.0f} nm.",
+            *_notes(found),
+        ]
     )
-    paragraphs = [
-        "A day lost is one normal day's arrivals. The peak is the worst shortfall of the 7-day mean.",
-        f"Extra ship-days: {detour + slow:z,.0f} at sea, {held:z,.0f} waiting at sea, {queued:z,.0f} waiting "
-        f"for a berth. Extra distance: {miles:z,.0f} nm.",
-        " ".join([f"World: {source.description.rstrip('.')}.", *source.limits[:1]]),
+
+
+def place_text(found: dict[str, Any]) -> str:
+    rows = [row | {"name": CLASS_TITLES[name]} for name, row in found["classes"].items()]
+    return join_parts(
+        [
+            found["place"]["remark"],
+            f"{found['subject']}. {_effect(rows[0], found['place']['title'], found)}",
+            _during_table("During the shock", rows),
+            _whole_run_table(f"Days 0 to {found['last_day']}", rows),
+            *_notes(found),
+        ]
+    )
+
+
+def join_parts(parts: Sequence[str]) -> str:
+    """Paragraphs are wrapped, tables are left as they are, and empty parts are dropped."""
+    return "\n\n".join(part if "\n" in part else textwrap.fill(part, _WIDTH) for part in parts if part)
+
+
+def table(headings: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> str:
+    """The first `left` columns are set to the left. A heading may have two lines."""
+    heads = [["", *heading.split("\n")][-2:] for heading in headings]
+    lines = [*(line for line in zip(*heads, strict=True) if any(line)), *rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    signs = "<" * left + ">" * len(widths)
+    return "\n".join(
+        "  ".join(
+            f"{cell:{sign}{width}}" for cell, sign, width in zip(line, signs, widths, strict=False)
+        ).rstrip()
+        for line in lines
+    )
+
+
+def number(value: float | None, form: str = "z,.0f") -> str:
+    return "-" if value is None else format(value, form)
+
+
+def interval(figure: dict[str, float | None], form: str = "z,.0f") -> str:
+    low, high = figure["ci_low"], figure["ci_high"]
+    return "-" if low is None or high is None else f"{low:{form}} to {high:{form}}"
+
+
+def short_name(name: str) -> str:
+    """Without its country, if that makes it fit."""
+    name = name if len(name) <= _NAME_WIDTH else name.rpartition(", ")[0] or name
+    return name if len(name) <= _NAME_WIDTH else name[: _NAME_WIDTH - 2] + ".."
+
+
+def _calls(value: float) -> str:
+    return f"{value:,.{0 if value >= 10 else 1}f} calls"
+
+
+def _effect(row: Row, who: str, found: dict[str, Any], plural: bool = False) -> str:
+    missed, share = row["missed_during"], row["shortfall_during"]["mean"]
+    if missed["mean"] is None:
+        return f"These results have no figures during the shock for {who}."
+    verb = ("gain", "gains") if missed["mean"] < 0 else ("miss", "misses")
+    text = f"While it lasts, {who} {verb[not plural]} "
+    if missed["mean"] == 0:
+        text += "no calls."
+    else:
+        text += _calls(abs(missed["mean"])) + ("" if share is None else f", {abs(share):.1%} of normal")
+        text += ", which may be chance." if _may_be_chance(missed) else "."
+    if tonnes := row["tonnes_during"]["mean"]:
+        usd = large_number(abs(row["usd_during"]["mean"]))
+        text += f" That is about {large_number(abs(tonnes))} tonnes of cargo, worth ${usd}"
+        text += " (indicative; delayed, not destroyed)." if tonnes > 0 else " (indicative)."
+    peak = row["peak_missed_calls"]
+    if peak["mean"] and peak["ci_low"] != 0:
+        text += f" Missed calls add up to {peak['mean']:,.0f} by day {row['peak_day']['mean']:.0f}, and "
+        text += f"{_recovery(row, found)}."
+    return text
+
+
+def _may_be_chance(figure: dict[str, Any]) -> bool:
+    return figure["ci_low"] is not None and figure["ci_low"] <= 0 <= figure["ci_high"]
+
+
+def _recovery(row: Row, found: dict[str, Any]) -> str:
+    if (day := row["recovery_day"]["mean"]) is None:
+        return f"calls are not back to normal by day {found['last_day']}"
+    return f"calls are back to normal on day {day:.0f}"
+
+
+def _worst_hit(found: dict[str, Any]) -> str:
+    by_share, by_size = (
+        [row for row in found[name][:3] if not _may_be_chance(row["missed_during"])]
+        for name in ("ports_by_share", "ports_by_size")
+    )
+    sentences = []
+    if by_share:
+        shares = [f"{_port(row)} ({row['shortfall_during']['mean']:.0%})" for row in by_share]
+        sentences.append(f"Hit hardest, by share of their calls: {listed(shares)}.")
+    for row in by_size[:1]:
+        text = f"{_port(row)} misses the most: {_calls(row['missed_during']['mean'])} and about "
+        text += f"{large_number(row['tonnes_during']['mean'])} tonnes"
+        sentences.append(f"{text}; its {_recovery(row, found)}." if row["peak_day"]["mean"] else f"{text}.")
+    return " ".join(sentences)
+
+
+def _port(row: Row) -> str:
+    return str(row["name"].rpartition(", ")[0] or row["name"])
+
+
+def _during_table(title: str, rows: list[Row]) -> str:
+    headings = title, "missed\ncalls", "95%\ninterval", "share", "tonnes,\n'000", "normal\non day"
+    cells = [
+        (
+            short_name(row["name"]),
+            number(row["missed_during"]["mean"]),
+            interval(row["missed_during"]),
+            number(row["shortfall_during"]["mean"], "z.1%"),
+            number(row["tonnes_during"]["mean"] and row["tonnes_during"]["mean"] / 1000),
+            _recovery_cell(row),
+        )
+        for row in rows
     ]
-    return "\n\n".join(["\n".join(lines), *(textwrap.fill(text, _WIDTH) for text in paragraphs)])
+    return table(headings, cells) if rows else ""
+
+
+def _recovery_cell(row: Row) -> str:
+    """Blank where the place was not clearly short of calls during the shock."""
+    day, missed = row["recovery_day"], row["missed_during"]
+    if row["peak_day"]["mean"] is None or missed["mean"] < 1 or _may_be_chance(missed):
+        return "-"
+    return "later" if day["mean"] is None else number(day["mean"])
+
+
+def _whole_run_table(title: str, rows: list[Row]) -> str:
+    headings = title, "days\nlost", "95%\ninterval", "worst\nweek", "paper's\nnet days", "paper's\nworst"
+    cells = [
+        (
+            short_name(row["name"]),
+            number(row["paired_days_lost"]["mean"], "z.2f"),
+            interval(row["paired_days_lost"], "z.2f"),
+            number(row["paired_max_shortfall"]["mean"], ".1%"),
+            number(row["net_days_lost"]["mean"], "z.2f"),
+            number(row["max_shortfall"]["mean"], ".1%"),
+        )
+        for row in rows
+        if "paired_days_lost" in row
+    ]
+    return table(headings, cells)
+
+
+def _notes(found: dict[str, Any]) -> list[str]:
+    (first, last), seeds = found["shock_days"], found["seeds"]
+    days = f"Missed calls are those of days {first} to {last}. " if last >= first else ""
+    return [
+        f"Figures are means of {seeds} seed{'s' * (seeds > 1)}, against the same seeds with no shock. {days}"
+        f"A day lost is one normal day's calls. {CARGO_NOTE} {found['details']}".strip(),
+        *found["missing"],
+        f"World: {found['source']}",
+    ]

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from jaxship.analysis.wording import REGIME_TITLES
 from jaxship.errors import InputError
 from jaxship.experiments import paper
-from jaxship.report.wording import REGIME_TITLES
 from jaxship.scenario import Scenario, Timeline
 from jaxship.scenario.shocks import Regime
 

@@ -3,13 +3,13 @@
 import pandas as pd
 import xarray as xr
 
+from jaxship.analysis.wording import CLASS_TITLES
 from jaxship.experiments import paper, plots
 from jaxship.experiments.baseline import TOLERANCE
 from jaxship.experiments.curves import LOSS, growth_exponent, sweep
 from jaxship.experiments.design import HORMUZ, Design
 from jaxship.experiments.findings import METRICS_NOTE, Block, Claim, Findings, Printed, beside_paper, claim
 from jaxship.report import SectionFigure, SectionTable
-from jaxship.report.wording import CLASS_TITLES
 from jaxship.results import Results
 from jaxship.scenario import Scenario
 from jaxship.world import World

@@ -10,12 +10,12 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 from jaxship.analysis import VESSEL_CLASSES
+from jaxship.analysis.wording import CLASS_TITLES
 from jaxship.experiments import paper
 from jaxship.experiments.design import Design
 from jaxship.experiments.findings import Block, Claim, Findings, Printed, claim
 from jaxship.report import COLOURS, SectionFigure, new_figure
 from jaxship.report.style import INK, MUTED, RULE
-from jaxship.report.wording import CLASS_TITLES
 from jaxship.results import Results
 from jaxship.scenario import Scenario, Timeline
 from jaxship.world import World

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from jaxtyping import Array
 
-from jaxship.analysis.metrics import Baseline, measure, to_columns, window_squares
-from jaxship.analysis.smoothing import REACH, breaks, window_weights
+from jaxship.analysis.metrics import Baseline, gap_squares, measure, to_columns, window_squares
+from jaxship.analysis.smoothing import REACH, breaks, shock_days, window_weights
 from jaxship.engine import State
 from jaxship.engine.simulator import BLOCK_DAYS
 from jaxship.runner.device_setup import DeviceSetup
@@ -130,14 +130,22 @@ def _reduce_scenario(setup: DeviceSetup, batch: Batch) -> Batch:
     plan, places, number = setup.plan, setup.places, batch.stage
     detailed, days = number in plan.detailed, plan.timeline.end_day - plan.timeline.shock_day
     weights = window_weights(np.arange(days), breaks(plan.scenarios[number]))
-    found, metrics = dict(batch.found), []
+    found, metrics, during = dict(batch.found), [], []
+    shocked, by_class = shock_days(plan.scenarios[number]), places.columns("port").T[1:]
     for row, twin in enumerate(batch.twins):
-        series = to_columns(_one_seed(batch, row), places.country, places.membership, by_class=detailed)
+        calls = _one_seed(batch, row)
+        series = to_columns(calls, places.country, places.membership, by_class=detailed)
+        usual, own = (np.asarray(part)[shocked.start : shocked.stop].sum(0) for part in (twin.series, calls))
+        during.append([usual[by_class], own])
         metrics.append(measure(series, twin.series, weights, twin.baseline))
         kept = np.asarray(series if detailed else series[:, : places.regional])
         _add(found, f"{number}.calls", kept)
         _add(found, f"{number}.squares", window_squares(kept[:, : places.brief], weights))
+        windows, totals = gap_squares(kept, twin.series, weights)
+        _add(found, f"{number}.gap_squares", windows)
+        _add(found, f"{number}.total_squares", totals)
     found[f"{number}.metrics"] = np.stack(metrics)
+    found[f"{number}.during"] = np.array(during, np.int32)
     found[f"{number}.delays"] = setup.simulator.delays(batch.state) - [twin.delays for twin in batch.twins]
     found[f"{number}.transits"] = setup.simulator.transits(batch.state).sum(axis=0, dtype=np.int64)
     return replace(batch, found=found)

@@ -1,20 +1,25 @@
 """The finished seeds of a run. Totals are whole numbers, so the order of finishing changes nothing."""
 
+import functools
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from jaxship.cargo import LegCargo
 from jaxship.results import Results
+from jaxship.runner.plan import RunPlan
 from jaxship.storage import Arrays
-from jaxship.world import World
 
-_PER_SEED = (".metrics", ".delays")
+_PER_SEED = (".metrics", ".delays", ".during")
 
 
 class FinishedSeeds:
-    def __init__(self, world: World, meta: dict[str, Any]) -> None:
-        self._world, self._meta = world, meta
+    def __init__(self, plan: RunPlan, meta: dict[str, Any]) -> None:
+        self._plan, self._meta = plan, meta
+        self._seeds_with: Counter[str] = Counter()
+        """By part. Seeds that an earlier release stored lack some parts, which are then left out."""
         self.seeds: list[int] = []
         """In the order in which they were added."""
         self._rows: dict[str, list[np.ndarray]] = {}
@@ -26,6 +31,9 @@ class FinishedSeeds:
     def add(self, seeds: Sequence[int], found: Arrays) -> None:
         self.whole = False
         for name, values in found.items():
+            self._seeds_with[name] += len(seeds)
+            if name.endswith(".cargo"):
+                continue
             if ".map." in name:
                 self.maps[name] = values
             elif name.endswith(_PER_SEED):
@@ -41,12 +49,23 @@ class FinishedSeeds:
         """With the seeds in order. The totals are not copies: the next `add` changes them."""
         order, self.whole = np.argsort(self.seeds), False
         self.seeds.sort()
+        for name in [name for name, count in self._seeds_with.items() if count < len(self.seeds)]:
+            self._rows.pop(name, None)
+            self._totals.pop(name, None)
         for pieces in self._rows.values():
             pieces[:] = [np.concatenate(pieces)[order]]
         self.whole = True
         return {**{name: rows for name, (rows,) in self._rows.items()}, **self._totals, **self.maps}
 
+    @functools.cached_property
+    def cargo(self) -> Arrays:
+        legs = LegCargo(self._plan.world)
+        return {
+            f"{number}.cargo": np.array(legs.rates(scenario), np.float32)
+            for number, scenario in enumerate(self._plan.scenarios)
+        }
+
     def results(self) -> Results:
-        world, arrays = self._world, self._arrays()
+        world, arrays = self._plan.world, self._arrays() | self.cargo
         gates = {gate.name: [list(corner) for corner in gate.line] for gate in world.network.gates}
         return Results({**self._meta, "seeds": list(self.seeds)}, world.ports, gates, arrays)

@@ -4,7 +4,7 @@ import logging
 
 
 class Progress:
-    """Override either method. Both are called in the thread that called `run`."""
+    """Override any method. All are called in the thread that called `run`."""
 
     def note(self, message: str) -> None:
         """Something that the user should know."""
@@ -12,3 +12,6 @@ class Progress:
 
     def update(self, done: float, total: int) -> None:
         """`done` of `total` seeds are finished, counting parts of those under way."""
+
+    def stage(self, doing: str, steady: bool = False) -> None:
+        """What the run is doing. Only when it is `steady` does its pace say how long it will take."""

@@ -3,14 +3,15 @@
 import contextlib
 import numbers
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from jaxship.cargo import checked_prices
 from jaxship.errors import InputError
 from jaxship.results import Results
 from jaxship.runner import snapshots
 from jaxship.runner.autosave import Autosave
-from jaxship.runner.batch import Batch
+from jaxship.runner.batch import TWIN, Batch
 from jaxship.runner.cluster import Cluster
 from jaxship.runner.devices import configure_jax
 from jaxship.runner.finished_seeds import FinishedSeeds
@@ -21,6 +22,7 @@ from jaxship.runner.plan import RunPlan, make_plan
 from jaxship.runner.progress import Progress
 from jaxship.saving.run_store import RunStore
 from jaxship.scenario import Scenario
+from jaxship.scenario.resolve import named_ports
 from jaxship.scenario.shocks import MAX_DAYS
 from jaxship.world import World
 
@@ -43,6 +45,7 @@ def run(
     maps: bool = True,
     lead_days: int = 60,
     progress: Progress | None = None,
+    usd_per_tonne: float | Sequence[float] | None = None,
 ) -> Results:
     """Simulate each scenario, and its twin with no shock, for seeds 0 to `seeds - 1`.
 
@@ -58,16 +61,21 @@ def run(
             class, and maps. By default all if there are at most four, and otherwise none.
         maps: False leaves out the maps, which take about as long as two more seeds.
         lead_days: How long before day 0 the daily series begin.
+        usd_per_tonne: One price, or three for cargo, dry bulk and tankers, in place of the fitted ones.
     """
     seeds = _whole("--seeds", seeds, 1, MAX_SEEDS)
     batch = None if batch is None else _whole("--batch", batch, 1, MAX_SEEDS)
+    prices = checked_prices(usd_per_tonne)
     configure_jax()
     plan = make_plan(scenarios, world, detail, _whole("lead_days", lead_days, 0, MAX_DAYS))
     progress = progress or Progress()
+    chosen = (named_ports(scenario, plan.world).values() for scenario in plan.scenarios)
+    for remark in dict.fromkeys(choice.remark for choices in chosen for choice in choices if choice.remark):
+        progress.note(remark)
     workers = Threads(plan, device) if scheduler is None else Cluster(plan, device, scheduler)
-    meta = plan.meta(workers.name)
+    meta = plan.meta(workers.name) | {"usd_per_tonne": prices}
     store = RunStore(meta, *(None if folder is None else Path(folder) for folder in (out, checkpoints)))
-    finished = FinishedSeeds(plan.world, meta)
+    finished = FinishedSeeds(plan, meta)
     autosave = Autosave(store, finished)
     with contextlib.closing(workers), store.holding():
         batches = _resume(store, finished, seeds, progress)
@@ -117,9 +125,16 @@ def _work(
     progress: Progress,
 ) -> None:
     seeds = len(finished.seeds) + sum(len(batch.seeds) for batch in batches)
-    said, releasing = set(), Pace(RELEASE_SECONDS)
+    said, releasing, resumed = set(), Pace(RELEASE_SECONDS), len(finished.seeds)
 
     def report(begun: list[Batch]) -> None:
+        # A program is compiled when it is first needed, and all have been once a scenario has ended.
+        if len(finished.seeds) > resumed or any(batch.stage > 0 for batch in begun):
+            progress.stage("simulating", steady=True)
+        elif any(batch.stage != TWIN for batch in begun):
+            progress.stage("compiling and simulating the first shock")
+        else:
+            progress.stage("compiling and warming up the first seeds")
         done = len(finished.seeds) + sum(len(batch.seeds) * batch.share_done(plan) for batch in begun)
         progress.update(done, seeds)
 

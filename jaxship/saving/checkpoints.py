@@ -12,7 +12,7 @@ from typing import Any
 from jaxship.errors import InputError
 from jaxship.storage import Arrays, NewerFormat, load_archive, save_archive
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 KEPT = 2
 ARCHIVE = "state.npz"
 

@@ -12,8 +12,8 @@ from jaxship.errors import InputError
 from jaxship.scenario import Scenario
 from jaxship.storage import atomic_path
 
-FORMAT_VERSION = 1
-"""Of `run.json` and of the results that it describes."""
+FORMAT_VERSION = 2
+"""Of `run.json` and of the results that it describes. Format 1 lacks the arrays for `analysis.during`."""
 
 MANIFEST = "run.json"
 

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from jaxship.analysis import METRICS
+from jaxship.analysis.during import DURING
 from jaxship.engine.reference import Reference
 from jaxship.errors import InputError
 from jaxship.results import Results
@@ -57,6 +58,7 @@ def test_metrics_and_series(number, level, scope, vessel_class, ports, classes):
         plain_metrics(*pair, TIMELINE.baseline, 40, CUTS[number])[0]
         for pair in zip(calls, twins, strict=True)
     ]
+    expected = np.minimum(expected, [1, np.inf, 1, np.inf, np.inf])
     np.testing.assert_allclose(
         results.metrics(level, LABELS[number]).sel(where), expected, rtol=1e-5, atol=1e-6
     )
@@ -74,6 +76,35 @@ def test_metrics_and_series(number, level, scope, vessel_class, ports, classes):
     np.testing.assert_allclose(daily["smoothed"], smoothed.mean(axis=1))
     if level != "port" or vessel_class == "all":
         np.testing.assert_allclose(daily["high"] - daily["smoothed"], 1.645 * smoothed.std(axis=1), atol=1e-5)
+
+
+@pytest.mark.parametrize(("number", "days"), [(0, range(40, 53)), (1, range(45, 55))])
+@pytest.mark.parametrize(("level", "scope", "vessel_class", "ports", "classes"), PLACES)
+def test_figures_during_the_shock(number, days, level, scope, vessel_class, ports, classes):
+    found = unbroken(SEEDS).during(level, LABELS[number]).sel(scope=scope, vessel_class=vessel_class)
+    calls, twins = (
+        np.array([daily_calls(n, seed, ports, classes)[0] for seed in range(SEEDS)]) for n in (number, 2)
+    )
+    missed, totals = (twins - calls)[:, days].sum(axis=1), (twins - calls)[:, 40:].cumsum(axis=1)
+    peak_day = int(found["mean"].sel(metric="peak_day"))
+    for metric, values in (("missed_during", missed), ("peak_missed_calls", totals[:, peak_day])):
+        # Student's t for two seeds is 12.706, and their standard error is half their difference.
+        expected = values.mean(), values.mean() + 12.7062 * np.ptp(values) / 2
+        assert [found[name].sel(metric=metric) for name in ("mean", "ci_high")] == pytest.approx(
+            expected, 1e-4
+        )
+    share = missed.sum() / twins[:, days].sum()
+    assert found["mean"].sel(metric="shortfall_during") == pytest.approx(share)
+
+
+def test_no_shortfall_exceeds_one_and_no_shock_gives_exactly_zero():
+    results = unbroken(SEEDS)
+    rows, ports = pd.concat([results.summary(), results.countries()]), results.port_summary()
+    assert rows[rows["metric"].str.contains("shortfall")].loc[:, "mean":"ci_high"].max().max() == 1
+    assert ports.filter(like="shortfall").max().max() == 1
+    quiet = rows[(rows["scenario"] == LABELS[2]) & rows["metric"].isin(DURING)]
+    assert len(quiet) == 12 * 4 * 7 and (quiet[["mean", "ci_low", "ci_high"]] == 0).all().all()
+    assert (ports[ports["scenario"] == LABELS[2]].loc[:, "missed_during":] == 0).all().all()
 
 
 @pytest.mark.parametrize("number", [0, 1])
@@ -131,7 +162,7 @@ def test_the_folder(tmp_path):
     for name in ("summary.csv", "countries.csv"):
         assert (tmp_path / "out" / name).read_text().splitlines()[0] == header
     summary = pd.read_csv("out/summary.csv").set_index(["scenario", "scope", "vessel_class", "metric"])
-    assert len(summary) == 3 * 10 * 4 * 4
+    assert len(summary) == 3 * 10 * 4 * 11
     row = summary.loc[LABELS[0], "Global", "cargo", "paired_days_lost"]
     per_seed = results.metrics().loc[LABELS[0], :, "Global", "cargo", "paired_days_lost"]
     assert row["mean"] == pytest.approx(float(per_seed.mean()), abs=1e-5)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from jaxship.analysis import Measurements
 from jaxship.errors import fold
+from jaxship.network.gate_names import usual_gate_name
 from jaxship.scenario import Closure, DemandShift, PortShock, Scenario, Slowdown, TransitLimit
 from jaxship.scenario.shocks import RouteShock, Shock
 
@@ -36,6 +37,7 @@ _SPELLINGS = {
 
 
 def gate_title(name: str) -> str:
+    name = usual_gate_name(name)
     return _SPELLINGS.get(fold(name), name[:1].upper() + name[1:])
 
 
@@ -54,6 +56,14 @@ def is_plain_closure(scenario: Scenario) -> bool:
     return len(set(scenario.windows())) == 1 and all(
         isinstance(shock, Closure) and shock.share == 1 and shock.classes is None for shock in scenario.shocks
     )
+
+
+def shut_ports(scenario: Scenario) -> tuple[str, ...]:
+    """Their names, if all that it does is to shut some ports from day 0."""
+    match scenario.shocks:
+        case [PortShock(berth_factor=0, stay_factor=1, start=0, countries=()) as shock]:
+            return shock.ports
+    return ()
 
 
 def family(scenario: Scenario) -> str:
@@ -82,13 +92,15 @@ def subject(scenario: Scenario) -> str:
     """The start of a sentence: `Closing Suez for 30 days`."""
     if is_plain_closure(scenario):
         return f"Closing {family(scenario)} for {days_text(scenario.days)}"
+    if ports := shut_ports(scenario):
+        return f"Shutting {listed(ports)} for {days_text(scenario.days)}"
     return f"The scenario “{scenario.label}”" if scenario.shocks else "A run with no shock"
 
 
 def details(scenario: Scenario) -> str:
     """What `subject` leaves unsaid."""
     sentences = []
-    if not is_plain_closure(scenario):
+    if not is_plain_closure(scenario) and not shut_ports(scenario):
         for shock, (start, end) in zip(scenario.shocks, scenario.windows(), strict=True):
             sentences.append(f"{_what(shock)} from day {round(start, 1):g} for {days_text(end - start)}.")
     if any(isinstance(shock, RouteShock) for shock in scenario.shocks):
@@ -115,4 +127,15 @@ def _what(shock: Shock) -> str:
     places = listed([*shock.ports, *shock.countries])
     if isinstance(shock, DemandShift):
         return f"Demand for {places} is scaled by {shock.factor:g}"
+    if shock.berth_factor == 0:
+        return f"All berths in {places} are shut"
     return f"In {places}, berths are scaled by {shock.berth_factor:g} and stays by {shock.stay_factor:g}"
+
+
+def large_number(value: float) -> str:
+    """To two digits, as befits an indicative figure: `1.2 million`."""
+    value = float(f"{value:.2g}") if abs(value) >= 10 else round(value)
+    for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if abs(value) >= size:
+            return f"{value / size:,g} {word}"
+    return f"{value:z,.0f}"

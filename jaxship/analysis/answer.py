@@ -1,0 +1,93 @@
+"""One scenario's answer as plain data: who is hit, by how much, and when it is over."""
+
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from jaxship.analysis import wording
+from jaxship.analysis.columns import VESSEL_CLASSES
+from jaxship.analysis.during import during, missing_parts
+from jaxship.analysis.frames import statistics
+from jaxship.analysis.measurements import Measurements
+from jaxship.analysis.scopes import Scope, scope_titles
+from jaxship.analysis.smoothing import shock_days
+
+# A share is firm if the twin has this many calls in the shock's days: in one seed, and in all together.
+LEAST_CALLS, LEAST_CALLS_IN_ALL = 10, 80
+
+Row = dict[str, Any]
+
+
+def firm_twin_calls(results: Measurements) -> float:
+    return max(LEAST_CALLS, LEAST_CALLS_IN_ALL / len(results.seeds))
+
+
+def ranking(results: Measurements, label: str, level: str, metric: str, kind: int = 0) -> np.ndarray:
+    """The numbers of the places that miss calls, the worst first. Shares count only where they are firm."""
+    found = during(results, level, label).isel(vessel_class=kind)
+    values = found["mean"].sel(metric=metric).to_numpy()
+    counted = values > 0
+    if metric == "shortfall_during":
+        counted &= found["twin_calls"].to_numpy() >= firm_twin_calls(results)
+    order = np.lexsort((-found["twin_calls"].to_numpy(), -values))
+    return order[counted[order]]
+
+
+def answer(results: Measurements, label: str, top: int = 10, kind: int = 0) -> dict[str, Any]:
+    """JSON-able. `kind` is an index into `VESSEL_CLASSES`."""
+    regions = _Rows(results, label, "region")
+    found = _about(results, label) | {"vessel_class": VESSEL_CLASSES[kind], "world": regions.row(0, kind)}
+    for level, name in (("port", "ports"), ("country", "countries")):
+        rows = _Rows(results, label, level)
+        for order, metric in (("share", "shortfall_during"), ("size", "missed_during")):
+            worst = ranking(results, label, level, metric, kind)[:top]
+            found[f"{name}_by_{order}"] = [rows.row(place, kind) for place in worst]
+    called_at = np.flatnonzero(results.baseline_calls("region").to_numpy()[:, kind])
+    delays = results.delays().sel(scenario=label).isel(vessel_class=kind).mean("seed").to_series()
+    return found | {
+        "regions": [regions.row(place, kind) for place in called_at.tolist() if place],
+        "delays": {cause: plain_number(value) for cause, value in delays.items()},
+    }
+
+
+def place_answer(results: Measurements, label: str, scope: Scope) -> dict[str, Any]:
+    """JSON-able, with a row for each class."""
+    rows, place = _Rows(results, label, scope.level), results.places.names[scope.level].index(scope.id)
+    classes = {name: rows.row(place, kind) for kind, name in enumerate(VESSEL_CLASSES)}
+    return _about(results, label) | {"place": scope._asdict(), "classes": classes}
+
+
+def plain_number(value: float) -> float | None:
+    return round(float(value), 6) + 0.0 if math.isfinite(value) else None
+
+
+def _about(results: Measurements, label: str) -> dict[str, Any]:
+    scenario = results.scenarios[label]
+    return {
+        "scenario": label,
+        "subject": wording.subject(scenario),
+        "details": wording.details(scenario),
+        "shock_days": [shock_days(scenario).start, shock_days(scenario).stop - 1],
+        "last_day": int(results.days[-1]),
+        "seeds": len(results.seeds),
+        "source": " ".join([f"{results.source.description.rstrip('.')}.", *results.source.limits[:1]]),
+        "missing": missing_parts(results, label),
+    }
+
+
+class _Rows:
+    def __init__(self, results: Measurements, label: str, level: str) -> None:
+        self._ids, self._titles = results.places.names[level], scope_titles(results, level)
+        self._during, self._all = during(results, level, label), statistics(results, level, label)
+
+    def row(self, place: int, kind: int) -> Row:
+        kept: xr.Dataset = self._all if kind < self._all.sizes["vessel_class"] else self._during
+        figures = {name: kept[name].to_numpy()[place, kind] for name in ("mean", "ci_low", "ci_high")}
+        metrics = {
+            metric: {name: plain_number(values[number]) for name, values in figures.items()}
+            for number, metric in enumerate(kept["metric"].to_numpy().tolist())
+        }
+        twin = plain_number(self._during["twin_calls"].to_numpy()[place, kind])
+        return {"id": self._ids[place], "name": self._titles[place], "twin_calls": twin, **metrics}

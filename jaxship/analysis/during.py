@@ -1,0 +1,159 @@
+"""What a shock does while it lasts, and when it is over. All of it is against the twin."""
+
+import numpy as np
+import xarray as xr
+
+from jaxship.analysis.columns import VESSEL_CLASSES
+from jaxship.analysis.intervals import describe, margin_of_mean
+from jaxship.analysis.measurements import Measurements
+from jaxship.analysis.recovery import Gap, peak_and_recovery
+from jaxship.analysis.smoothing import breaks, shock_days, smooth, window_weights
+from jaxship.cargo import CargoRates, checked_prices, usual_tonnes
+from jaxship.storage import Arrays
+
+DURING = (
+    "missed_during",
+    "shortfall_during",
+    "peak_missed_calls",
+    "peak_day",
+    "recovery_day",
+    "tonnes_during",
+    "usd_during",
+)
+STATISTICS = ("mean", "p05", "p95", "ci_low", "ci_high", "seeds")
+
+_ALL = slice(None)
+
+
+def during(results: Measurements, level: str = "region", scenario: str | None = None) -> xr.Dataset:
+    """(scope, vessel_class, metric) for each of `STATISTICS`, and `twin_calls` over the shock's days.
+
+    What the results cannot give is NaN.
+    """
+    key = "during", level, results.label(scenario)
+    # The report reads these several times, but a study's would fill the memory.
+    if key not in results.remembered:
+        if len(results.remembered) >= 3:
+            results.remembered.clear()
+        results.remembered[key] = _during(results, *key[1:])
+    return results.remembered[key]
+
+
+def _during(results: Measurements, level: str, label: str) -> xr.Dataset:
+    shape, n = results.places.columns(level).shape, len(results.seeds)
+    figures = {name: np.full((*shape, len(DURING)), np.nan) for name in STATISTICS}
+    values = by_seed(results, level, label)
+    for metric in values.keys() & set(DURING):
+        for name, figure in describe(values[metric]).items():
+            figures[name][..., DURING.index(metric)] = figure
+    share = DURING.index("shortfall_during")
+    if values:
+        # Its stand-ins give the mean and the interval, but only the seeds' own shares have percentiles.
+        own = describe(_share(values["missed_during"], values["twin_calls"]))
+        for name in ("p05", "p95"):
+            figures[name][..., share] = own[name]
+    for name in ("mean", "ci_high"):
+        figures[name][..., share] = np.minimum(figures[name][..., share], 1)
+    if level == "region" or label in results.detailed:
+        end = shock_days(results.scenarios[label]).stop
+        for metric, found in peak_and_recovery(_gap(results, level, label), end).items():
+            for name, figure in zip(("mean", "ci_low", "ci_high"), found, strict=True):
+                figures[name][..., DURING.index(metric)] = figure.reshape(shape)
+    if results.part(label, "during") is None:
+        figures["p05"][:] = figures["p95"][:] = np.nan
+    figures["seeds"] = np.where(np.isnan(figures["mean"]), 0, n)
+    coords = {"scope": results.places.names[level], "vessel_class": list(VESSEL_CLASSES), "metric": [*DURING]}
+    twin = values["twin_calls"].mean(axis=0) if values else np.full(shape, np.nan)
+    variables = {name: (list(coords), figure) for name, figure in figures.items()}
+    return xr.Dataset(variables | {"twin_calls": (list(coords)[:2], twin)}, coords)
+
+
+def by_seed(results: Measurements, level: str, label: str, rows: np.ndarray | slice = _ALL) -> Arrays:
+    """(seeds, places, VESSEL_CLASSES) for `twin_calls` and the metrics that add up over seeds.
+
+    The shortfall is a ratio of means. Each seed has a stand-in for it, whose mean is that ratio and whose
+    spread gives its interval (the delta method). Results of format 1 have one row, the mean, or none.
+    """
+    places, calls = results.places, _calls_by_port(results, label)
+    if calls is None:
+        if level != "region":
+            return {}
+        twin, shocked = (part[None] for part in _mean_calls(results, level, label))
+        return _counts(twin, twin - shocked)
+    twin, missed = calls[rows, 0], calls[rows, 0] - calls[rows, 1]
+    if (rates := results.part(label, "cargo")) is None:
+        per_call = usual_tonnes(results.ports["iso3"], results.baseline_calls("port").to_numpy().T[1:])
+    else:
+        per_call = CargoRates(*rates).tonnes_per_missed_call(missed.mean(axis=0))
+    tonnes, prices = missed * per_call, np.array(checked_prices(results.meta.get("usd_per_tonne")))
+    return _counts(places.totals(twin, level), places.totals(missed, level)) | {
+        "tonnes_during": places.totals(tonnes, level),
+        "usd_during": places.totals(tonnes * prices[:, None], level),
+    }
+
+
+def missing_parts(results: Measurements, label: str) -> list[str]:
+    """A sentence for each thing that these results cannot give for the scenario."""
+    detailed, again = label in results.detailed, "Run it again with another --out to get them."
+    if results.part(label, "during") is not None:
+        more = "Name it in run(detail=...), or run it by itself."
+        return [] if detailed else [f"This scenario has peaks and recovery days for regions only. {more}"]
+    lacking = "no intervals" if detailed else "no intervals, no tonnes or dollars, and no countries or ports"
+    notes = [
+        f"An earlier release stored these seeds, so the figures during the shock have {lacking}. {again}"
+    ]
+    if detailed and results.part(label, "cargo") is None:
+        notes.append(
+            "Tonnes are those of each country's mean call, which is too low for ships through a gate."
+        )
+    return notes
+
+
+def _counts(twin: np.ndarray, missed: np.ndarray) -> Arrays:
+    usual = twin.mean(axis=0)
+    share = _share(missed.mean(axis=0), usual)
+    stand_ins = share + _share(missed - share * twin, usual)
+    return {"twin_calls": twin, "missed_during": missed, "shortfall_during": stand_ins}
+
+
+def _share(missed: np.ndarray, twin: np.ndarray) -> np.ndarray:
+    """With no calls in either run, nothing is missed. Calls that only the scenario has are no share."""
+    return np.where(missed == 0, 0, missed / np.where(twin > 0, twin, np.nan))
+
+
+def _calls_by_port(results: Measurements, label: str) -> np.ndarray | None:
+    """(seeds, twin and scenario, classes, ports) over the shock's days."""
+    if (stored := results.part(label, "during")) is not None or label not in results.detailed:
+        return stored
+    return np.stack([part.T[1:] for part in _mean_calls(results, "port", label)])[None]
+
+
+def _summed_calls(results: Measurements, level: str, label: str) -> list[np.ndarray]:
+    """The twin's and the scenario's (days from day 0, places, VESSEL_CLASSES), summed over seeds."""
+    twin, shocked = results.arrays["twin.calls"][-results.days[0] :], results.part(label, "calls")
+    assert shocked is not None
+    return [calls[:, results.places.columns(level)].astype(np.int64) for calls in (twin, shocked)]
+
+
+def _mean_calls(results: Measurements, level: str, label: str) -> list[np.ndarray]:
+    days = shock_days(results.scenarios[label])
+    return [calls[days].sum(axis=0) / len(results.seeds) for calls in _summed_calls(results, level, label)]
+
+
+def _gap(results: Measurements, level: str, label: str) -> Gap:
+    twin, shocked = _summed_calls(results, level, label)
+    daily, n = (twin - shocked).reshape(len(twin), -1), len(results.seeds)
+    in_window = np.sign(window_weights(np.arange(len(daily)), breaks(results.scenarios[label])))
+    windows, lengths = smooth(daily, in_window), in_window.sum(axis=1, keepdims=True)
+
+    def margin(total: np.ndarray, name: str) -> np.ndarray:
+        if (squares := results.part(label, name)) is None:
+            return np.full(total.shape, np.nan)
+        return margin_of_mean(total, squares[:, results.places.columns(level).ravel()], n)
+
+    return Gap(
+        daily / n,
+        windows / lengths / n,
+        margin(windows, "gap_squares") / lengths,
+        margin(daily.cumsum(axis=0), "total_squares"),
+    )

@@ -1,0 +1,73 @@
+"""When missed calls peak, and when a place is back to normal. Both are read from the mean over seeds."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+TOLERANCE = 0.1
+"""Normal is nearer to the twin than this share of the worst shortfall."""
+
+STEADY_DAYS = 14
+_LEAST_STEADY_DAYS = 7
+
+
+class Gap(NamedTuple):
+    """The twin's calls less the scenario's. Each is (days from day 0, places)."""
+
+    daily: np.ndarray
+    smoothed: np.ndarray
+    smoothed_margin: np.ndarray
+    """Half the width of its 95% interval; NaN if there is none."""
+    total_margin: np.ndarray
+    """The same for the running total."""
+
+
+def peak_and_recovery(gap: Gap, shock_end: int) -> dict[str, np.ndarray]:
+    """By metric, (3, places): the figure, and the ends of its interval.
+
+    The peak is sought up to the recovery. After it the running total only wanders, and its largest value
+    could fall on any day.
+    """
+    days = np.arange(len(gap.daily))[:, None]
+    total = gap.daily.cumsum(axis=0)
+    recovery = _recovery(gap, total, shock_end)
+    last = np.nan_to_num(recovery[0], nan=len(days))
+    until = (days <= last) | (days < shock_end)
+    peak_day = np.where(until, total, -np.inf).argmax(axis=0)
+    peak, margin = (_on_day(values, peak_day) for values in (total, gap.total_margin))
+    peak = np.maximum(peak, 0)
+    reaches = until & (total + gap.total_margin >= peak - 1e-9)
+    span = np.stack([_first(reaches), len(days) - 1 - _first(reaches[::-1])])
+    span = np.where(peak > 0, span, 0 * margin)
+    return {
+        "peak_missed_calls": np.stack([peak, np.maximum(peak - margin, 0), peak + margin]),
+        "peak_day": np.stack([np.where(peak > 0, peak_day, 0), *span]),
+        "recovery_day": recovery,
+    }
+
+
+def _recovery(gap: Gap, total: np.ndarray, shock_end: int) -> np.ndarray:
+    days = np.arange(len(total))[:, None]
+    worst_day, worst = gap.smoothed.argmax(axis=0), gap.smoothed.max(axis=0)
+    until = np.minimum(days + STEADY_DAYS, len(days))
+    ahead = (total[until[:, 0] - 1] - total + gap.daily) / (until - days)
+    distance = np.maximum(np.abs(gap.smoothed), np.abs(ahead))
+    eligible = (days >= np.maximum(worst_day, shock_end)) & (until - days >= _LEAST_STEADY_DAYS)
+    day, soonest, latest = (
+        np.where(worst > 0, _first(eligible & (distance <= TOLERANCE * worst + slack)), 0)
+        for slack in (0, gap.smoothed_margin, -gap.smoothed_margin)
+    )
+    # The worst of hundreds of days is often beyond its own interval by chance, but seldom beyond twice that.
+    margin = _on_day(gap.smoothed_margin, worst_day)
+    end = np.clip(shock_end - 1, 0, len(days) - 1)
+    chance = (worst > 0) & (worst < 2 * margin) & (total[end] <= gap.total_margin[end])
+    ends = np.stack([np.where(chance, 0, soonest), np.where(chance, np.nan, latest)])
+    return np.stack([day, *(ends + 0 * margin)])
+
+
+def _on_day(values: np.ndarray, day: np.ndarray) -> np.ndarray:
+    return np.asarray(np.take_along_axis(values, day[None], axis=0)[0])
+
+
+def _first(holds: np.ndarray) -> np.ndarray:
+    return np.where(holds.any(axis=0), holds.argmax(axis=0), np.nan)
