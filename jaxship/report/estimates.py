@@ -5,8 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from jaxship.analysis import VESSEL_CLASSES, Measurements, describe
+from jaxship.analysis import VESSEL_CLASSES, Measurements
+from jaxship.analysis.answer import firm_twin_calls
+from jaxship.analysis.during import during
+from jaxship.analysis.frames import statistics
 from jaxship.errors import InputError, did_you_mean, fold
+from jaxship.network.gate_names import usual_gate_name
 from jaxship.network.gates import Gate
 from jaxship.scenario import Scenario
 from jaxship.scenario.shocks import GateShock
@@ -29,6 +33,10 @@ class Estimates(NamedTuple):
     normal: np.ndarray
     """Calls a day in the baseline."""
     firm: np.ndarray
+    """For the figures over the whole run."""
+    twin_calls: np.ndarray
+    """Over the shock's days. NaN if the results lack the figures during the shock."""
+    firm_during: np.ndarray
     mean: dict[str, np.ndarray]
     low: dict[str, np.ndarray]
     high: dict[str, np.ndarray]
@@ -36,14 +44,17 @@ class Estimates(NamedTuple):
 
 def estimate(results: Measurements, label: str, level: str) -> Estimates:
     """Ports have the first class alone, `all`, unless the scenario is detailed."""
-    metrics = results.metrics(level, label).transpose("seed", "metric", "vessel_class", "scope")
-    figures, names = describe(metrics), metrics["metric"].to_numpy().tolist()
-    normal = results.baseline_calls(level).to_numpy().T[: metrics.sizes["vessel_class"]]
+    found = statistics(results, level, label).transpose("metric", "vessel_class", "scope")
+    names, classes = found["metric"].to_numpy().tolist(), found.sizes["vessel_class"]
+    normal = results.baseline_calls(level).to_numpy().T[:classes]
+    twin_calls = during(results, level, label)["twin_calls"].to_numpy().T[:classes]
     return Estimates(
-        metrics["scope"].to_numpy().tolist(),
+        found["scope"].to_numpy().tolist(),
         normal,
         normal >= firm_calls_a_day(results),
-        *(dict(zip(names, figures[name], strict=True)) for name in ("mean", "ci_low", "ci_high")),
+        twin_calls,
+        twin_calls >= firm_twin_calls(results),
+        *(dict(zip(names, found[name].to_numpy(), strict=True)) for name in ("mean", "ci_low", "ci_high")),
     )
 
 
@@ -75,9 +86,13 @@ def class_number(vessel_class: str, estimates: Estimates | None = None) -> int:
 
 
 def shocked_gates(results: Measurements, scenario: Scenario) -> list[Gate]:
-    lines = {fold(name): line for name, line in results.gates.items()}
+    lines = {gate_key(name): line for name, line in results.gates.items()}
     gates: dict[str, Gate] = {}
     for shock in scenario.shocks:
-        if isinstance(shock, GateShock) and (line := shock.line or lines.get(fold(shock.gate))):
-            gates.setdefault(fold(shock.gate), Gate(shock.gate, tuple((lon, lat) for lon, lat in line)))
+        if isinstance(shock, GateShock) and (line := shock.line or lines.get(gate_key(shock.gate))):
+            gates.setdefault(gate_key(shock.gate), Gate(shock.gate, tuple((lon, lat) for lon, lat in line)))
     return list(gates.values())
+
+
+def gate_key(name: str) -> str:
+    return fold(usual_gate_name(name))

@@ -4,13 +4,18 @@ import itertools
 import textwrap
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
-from jaxship.analysis import Measurements, describe
-from jaxship.errors import InputError, did_you_mean, fold
-from jaxship.report import style, wording
+from jaxship.analysis import Measurements, describe, wording
+from jaxship.analysis.answer import firm_twin_calls, ranking
+from jaxship.analysis.scopes import find_scope, region_title
+from jaxship.analysis.text import short_name
+from jaxship.errors import InputError
+from jaxship.report import style
 from jaxship.report.estimates import (
+    Estimates,
     chosen_label,
     class_number,
     daily_arrivals,
@@ -19,48 +24,76 @@ from jaxship.report.estimates import (
     shocked_gates,
 )
 from jaxship.report.maps import draw_lanes, draw_port_map
+from jaxship.report.scales import share_limit
 from jaxship.report.style import figure_style, new_figure, plain
-from jaxship.world import REGIONS
 
 _LOST = "Days of arrivals lost against the twin"
+_RANKINGS = {"shortfall_during": ("% of calls missed", 100), "missed_during": ("Calls missed", 1)}
+_RANKED_PORTS = 8
 _DASHES = {"none": "-", "warning": "-.", "reopening": "--", "full": ":", "mixed": "-"}
 
 
 @figure_style()
 def plot_map(results: Measurements, scenario: str | None = None, vessel_class: str = "all") -> Figure:
-    """Ports sized by arrivals missed and coloured by days lost, over the lanes that lost and gained ships."""
+    """Ports by the calls that they miss during the shock, over the lanes that lost and gained ships."""
     label = chosen_label(results, scenario)
     ports = estimate(results, label, "port")
     kind = class_number(vessel_class, ports)
-    figure = new_figure(10, 5.6)
-    axes = figure.subplots()
-    draw_port_map(
-        axes,
-        results.ports["lon"],
-        results.ports["lat"],
-        colour=ports.mean["paired_days_lost"][kind],
-        size=ports.mean["missed_calls"][kind],
-        colour_label="Days of arrivals lost (negative: gained)",
-        size_label="Arrivals missed or gained",
-        firm=ports.firm[kind],
-        gates=shocked_gates(results, results.scenarios[label]),
-    )
+    # An earlier release's study has no figures during the shock for its ports.
+    whole_run = bool(np.isnan(ports.twin_calls).all())
+    figure = new_figure(10, 5.6 if whole_run else 7.6)
+    grid = figure.add_gridspec(2, 1, height_ratios=(5.2, 1.9))
+    axes = figure.add_subplot(grid[:] if whole_run else grid[0])
+    if whole_run:
+        marks = ports.mean["paired_days_lost"][kind], ports.mean["missed_calls"][kind]
+        keys, firm = (
+            ("Days of arrivals lost (negative: gained)", "Arrivals missed or gained"),
+            ports.firm[kind],
+        )
+        note = f"Faint ports have under {firm_calls_a_day(results):.3g} arrivals a day, too few to be firm."
+    else:
+        marks = 100 * ports.mean["shortfall_during"][kind], ports.mean["missed_during"][kind]
+        keys = "% of calls missed during the shock (negative: gained)", "Calls missed or gained"
+        firm = ports.firm_during[kind]
+        note = (
+            f"Faint ports would have had under {firm_twin_calls(results):.3g} calls, too few for a share. "
+            "Lines are 95% intervals."
+        )
+        cells = grid[1].subgridspec(1, 2)
+        for column, metric in enumerate(_RANKINGS):
+            _draw_ranking(figure.add_subplot(cells[column]), results, label, ports, metric, kind)
+    limit = None if whole_run else share_limit(marks[0], firm)
+    gates = shocked_gates(results, results.scenarios[label])
+    draw_port_map(axes, results.ports["lon"], results.ports["lat"], *marks, *keys, limit, firm, gates)
     if kind == 0 and (data := results.map(label)) is not None:
         title = f"Ships a day, days {data.window[0]} to {data.window[1] - 1}"
         draw_lanes(axes, data.lanes.astype(float), data.traffic - data.twin_traffic, title)
-    note = (
-        f"Faint ports have under {firm_calls_a_day(results):.3g} arrivals a day, too few for a firm estimate."
-    )
     return _titled(figure, results, _heading(results, label, vessel_class), note)
+
+
+def _draw_ranking(
+    axes: Axes, results: Measurements, label: str, ports: Estimates, metric: str, kind: int
+) -> None:
+    title, scale = _RANKINGS[metric]
+    worst = ranking(results, label, "port", metric, kind)[:_RANKED_PORTS]
+    mean, low, high = (scale * part[metric][kind, worst] for part in (ports.mean, ports.low, ports.high))
+    rows, names = np.arange(len(worst)), (results.gazetteer.ports[port].title for port in worst)
+    axes.barh(rows, mean, height=0.62, color=style.LOSS_STOPS[-2])
+    axes.hlines(rows, low, high, color=style.INK, linewidth=1.1)
+    axes.set_yticks(rows, [plain(short_name(name)) for name in names], fontsize=8.5)
+    axes.set(title=title, ylim=(_RANKED_PORTS - 0.4, -0.6), xlim=(0, None))
+    axes.grid(axis="x")
+    axes.spines["left"].set_visible(False)
+    axes.tick_params(axis="y", length=0)
 
 
 @figure_style()
 def plot_arrivals(
     results: Measurements, place: str = "Global", scenario: str | None = None, vessel_class: str = "all"
 ) -> Figure:
-    """Daily arrivals against the twin. `place` is `Global`, a region, an ISO3 code or a port."""
+    """Daily arrivals against the twin. `place` is `Global`, a region, a country or a port."""
     label = chosen_label(results, scenario)
-    level, scope, name = _find_place(results, place)
+    level, scope, name, _ = find_scope(results, place)
     daily = (
         daily_arrivals(results, label, level).sel(scope=scope).isel(vessel_class=class_number(vessel_class))
     )
@@ -83,32 +116,35 @@ def plot_arrivals(
 
 @figure_style()
 def plot_regions(results: Measurements, scenario: str | None = None, vessel_class: str = "all") -> Figure:
-    """Each region's loss and worst shortfall, paired and unpaired, with 95% intervals."""
+    """Each region's loss during the shock and over the whole run, with 95% intervals."""
     label = chosen_label(results, scenario)
     regions, kind = estimate(results, label, "region"), class_number(vessel_class)
-    order = np.argsort(regions.mean["paired_days_lost"][kind])
+    order = np.argsort(regions.mean["shortfall_during"][kind])
     order = order[regions.normal[kind, order] > 0]
-    figure, rows = new_figure(8.5, 6.4), np.arange(len(order))
-    panels = figure.subplots(2, 2, sharey=True)
+    figure, rows = new_figure(8.5, 9), np.arange(len(order))
+    panels = figure.subplots(3, 2, sharey=True)
     lost, shortfall = "Days of arrivals lost", "Worst shortfall, % of normal arrivals"
     contents = (
+        *((metric, scale, title, style.LOSS) for metric, (title, scale) in _RANKINGS.items()),
         ("paired_days_lost", 1, lost, style.LOSS_STOPS[-2]),
         ("paired_max_shortfall", 100, shortfall, style.LOSS_STOPS[-2]),
         ("net_days_lost", 1, lost, "#b4bcc4"),
         ("max_shortfall", 100, shortfall, "#b4bcc4"),
     )
     for axes, (metric, scale, title, colour) in zip(panels.flat, contents, strict=True):
-        mean, high = (scale * part[metric][kind, order] for part in (regions.mean, regions.high))
+        parts = regions.mean, regions.low, regions.high
+        mean, low, high = (scale * part[metric][kind, order] for part in parts)
         axes.barh(rows, mean, height=0.62, color=colour)
-        axes.hlines(rows, 2 * mean - high, high, color=style.INK, linewidth=1.1)
+        axes.hlines(rows, low, high, color=style.INK, linewidth=1.1)
         axes.axvline(0, color=style.MUTED, linewidth=0.6)
         axes.set_xlabel(title)
         axes.grid(axis="x")
         axes.spines["left"].set_visible(False)
         axes.tick_params(axis="y", length=0)
-    panels[0, 0].set_yticks(rows, [_scope_title(regions.places[place]) for place in order])
-    panels[0, 0].set_title("Paired: against the twin")
-    panels[1, 0].set_title("Unpaired: against the run's own past")
+    panels[0, 0].set_yticks(rows, [region_title(regions.places[place]) for place in order])
+    panels[0, 0].set_title("During the shock")
+    panels[1, 0].set_title("Whole run, against the twin")
+    panels[2, 0].set_title("Unpaired: against the run's own past")
     note = "Lines are 95% intervals of the mean. The EU, USA and China overlap the other regions."
     return _titled(figure, results, _heading(results, label, vessel_class), note)
 
@@ -130,7 +166,7 @@ def plot_durations(results: Measurements, place: str = "Global", vessel_class: s
     lines = duration_lines(results)
     if not lines:
         raise InputError("These results hold no closure at two or more lengths. Run it with several `days`.")
-    level, scope, name = _find_place(results, place)
+    level, scope, name, _ = find_scope(results, place)
     figure = new_figure(8.5, 4.6 + 0.1 * len(lines))
     axes = figure.subplots()
     families = wording.families(results.scenarios.values())
@@ -154,29 +190,6 @@ def plot_durations(results: Measurements, place: str = "Global", vessel_class: s
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=2, fontsize=8.5, handlelength=3.5)
     heading = "Loss by length of closure" + _class_suffix(vessel_class)
     return _titled(figure, results, heading, "Bands are 95% intervals of the mean.")
-
-
-def _find_place(results: Measurements, place: str) -> tuple[str, str, str]:
-    """Its level, its scope and its title."""
-    for scope in ("Global", *REGIONS):
-        if fold(place) in (fold(scope), fold(_scope_title(scope))):
-            return "region", scope, _scope_title(scope)
-    ports = results.ports
-    if place and place in set(ports["iso3"]):
-        return "country", place, place
-    for column in ("id", "locode", "name"):
-        found = ports[ports[column].map(fold) == fold(place)] if fold(place) else ports[:0]
-        if len(found) == 1:
-            return "port", found["id"].iloc[0], found["name"].iloc[0] or found["id"].iloc[0]
-        if len(found):
-            choices = ", ".join(f"{port.id} ({port.iso3})" for port in found.itertuples())
-            raise InputError(f"Several ports are called {place!r}. Give one's id: {choices}.")
-    hint = did_you_mean(place, [*REGIONS, *ports["name"]], 0.7) or " See `results.ports`."
-    raise InputError(f"There is no region, country or port {place!r} in these results.{hint}")
-
-
-def _scope_title(scope: str) -> str:
-    return "World" if scope == "Global" else scope
 
 
 def _class_suffix(vessel_class: str) -> str:

@@ -12,9 +12,10 @@ import jinja2
 from PIL import Image
 
 from jaxship import __version__
-from jaxship.analysis import Measurements
+from jaxship.analysis import Measurements, wording
+from jaxship.analysis.answer import firm_twin_calls
 from jaxship.analysis.frames import scope_table
-from jaxship.report import style, wording
+from jaxship.report import style
 from jaxship.report.estimates import chosen_label, firm_calls_a_day
 from jaxship.report.packing import Blocks
 from jaxship.report.payload import page_data
@@ -28,7 +29,8 @@ _STYLES = ["page", "controls", "graphics"]
 # A script may use, as it loads, only what those before it define.
 _SCRIPTS = [
     *("dom", "format", "data", "csv", "table", "chart", "mapview"),
-    *("model", "answer", "pickers", "arrivals", "bars", "places", "search", "durations", "tables"),
+    *("periods", "model", "address", "answer", "pickers", "arrivals", "bars", "places"),
+    *("search", "shortlist", "durations", "tables"),
     *("layers", "mapkey", "map", "days", "main"),
 ]
 
@@ -50,6 +52,22 @@ def render_page(results: Measurements | None, folder: Path) -> str:
         room_bytes = RUN_BYTES if len(results.scenarios) == 1 else STUDY_BYTES
         data |= page_data(results, blocks, room_bytes - picture_bytes)
     script = '"use strict";\n' + "\n".join(_source(f"{name}.js") for name in _SCRIPTS)
+    return page_template("report.html").render(
+        title=index["title"] or _title(results),
+        study_title=index["title"],
+        about=None if results is None else _about(results),
+        summary="" if results is None else summary_html(results),
+        sections=index["sections"],
+        data=data,
+        arrays=blocks.numbers,
+        style=page_style(),
+        script=script,
+        script_hash="sha256-" + base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        version=__version__,
+    )
+
+
+def page_style() -> str:
     colours = {
         "ink": style.INK,
         "muted": style.MUTED,
@@ -58,19 +76,7 @@ def render_page(results: Measurements | None, folder: Path) -> str:
         "gain": style.GAIN,
     }
     variables = "".join(f"--{name}: {colour};" for name, colour in colours.items())
-    return _template("report.html").render(
-        title=index["title"] or _title(results),
-        study_title=index["title"],
-        about=None if results is None else _about(results),
-        summary="" if results is None else summary_html(results),
-        sections=index["sections"],
-        data=data,
-        arrays=blocks.numbers,
-        style=f":root {{{variables}}}\n" + "\n".join(_source(f"{name}.css") for name in _STYLES),
-        script=script,
-        script_hash="sha256-" + base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        version=__version__,
-    )
+    return f":root {{{variables}}}\n" + "\n".join(_source(f"{name}.css") for name in _STYLES)
 
 
 def summary_html(results: Measurements) -> str:
@@ -79,10 +85,11 @@ def summary_html(results: Measurements) -> str:
     table = scope_table(results, "region").query(
         "vessel_class == 'all'" + ("" if one else " and scope == 'Global'")
     )
+    called_at = results.baseline_calls().sel(vessel_class="all").to_series()
     rows: dict[str, dict[str, Any]] = {}
-    for row in table.dropna(subset="mean").itertuples():
+    for row in table[table["scope"].isin(called_at.index[called_at > 0])].itertuples():
         rows.setdefault(row.scope if one else row.scenario, {})[row.metric] = row
-    return _template("summary.html").render(title=_title(results), about=_about(results), rows=rows)
+    return page_template("summary.html").render(title=_title(results), about=_about(results), rows=rows)
 
 
 def _title(results: Measurements | None) -> str:
@@ -99,6 +106,7 @@ def _about(results: Measurements) -> dict[str, Any]:
         "description": results.source.description.rstrip("."),
         "limits": results.source.limits,
         "firm_calls": f"{firm_calls_a_day(results):.3g}",
+        "firm_twin_calls": f"{firm_twin_calls(results):.3g}",
         "seeds": len(results.seeds),
     }
 
@@ -120,7 +128,7 @@ def _source(name: str) -> str:
 
 
 @functools.cache
-def _template(name: str) -> jinja2.Template:
+def page_template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(_source),
         autoescape=True,

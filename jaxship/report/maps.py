@@ -13,12 +13,12 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
+from jaxship.analysis.wording import gate_title
 from jaxship.network.gates import Gate
 from jaxship.report import style
 from jaxship.report.land import land_rings
 from jaxship.report.projection import arc_segments, gate_marks, outline, project, robinson
 from jaxship.report.scales import colour_limit, round_up
-from jaxship.report.wording import gate_title
 
 # Lanes that changed by less than this share of the largest change are noise, and would veil the map.
 FAINTEST_LANE = 0.02

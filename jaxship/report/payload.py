@@ -1,31 +1,43 @@
 """Results as the data that the page's script reads."""
 
+import base64
 import collections
-import math
+import zlib
 from typing import Any
 
 import numpy as np
-import pycountry
 import xarray as xr
 
-from jaxship.analysis import VESSEL_CLASSES, Measurements
-from jaxship.errors import fold
-from jaxship.report import geography, style, wording
+from jaxship import __version__
+from jaxship.analysis import VESSEL_CLASSES, Measurements, wording
+from jaxship.analysis.answer import firm_twin_calls
+from jaxship.analysis.during import DURING, missing_parts
+from jaxship.analysis.smoothing import shock_days
+from jaxship.errors import PLAIN_LETTERS
+from jaxship.places import country_name
+from jaxship.places.countries import country_spellings
+from jaxship.places.spelling import PLAIN_WORDS
+from jaxship.report import geography, style
 from jaxship.report.estimates import (
     FIRST_DAY,
     Estimates,
     chosen_label,
     daily_arrivals,
     estimate,
+    gate_key,
     shocked_gates,
 )
 from jaxship.report.packing import Block, Blocks, pack, size_bytes
-from jaxship.report.scales import colour_limit
+from jaxship.report.scales import colour_limit, share_limit
 from jaxship.scenario import Closure
+from jaxship.storage import Arrays, cached, fingerprint
 from jaxship.world import REGIONS
 
-# In the order that `page/model.js` expects.
-_METRICS = ("paired_days_lost", "paired_max_shortfall", "net_days_lost", "max_shortfall")
+_METRICS = ("paired_days_lost", "paired_max_shortfall", "net_days_lost", "max_shortfall", *DURING)
+
+# Blocks hold 32-bit numbers, so these are stored in thousands and in millions.
+_UNITS = {"tonnes_during": 1e3, "usd_during": 1e6}
+_DECIMALS = {"missed_during": 1, "shortfall_during": 3, "peak_missed_calls": 1}
 
 _COLOURS = {
     "ink": style.INK,
@@ -46,6 +58,7 @@ def page_data(results: Measurements, blocks: Blocks, room_bytes: int) -> dict[st
     families = wording.families(results.scenarios.values())
     scenarios = {label: _scenario(results, label, blocks) | {"family": families[label]} for label in families}
     base_map = blocks.add(geography.base_map(results))
+    other_names = blocks.add({"lines": _other_names(results)})
     for label in results.detailed:
         _add_map(scenarios[label], results, blocks, room_bytes)
     for done, label in enumerate(results.detailed):
@@ -63,17 +76,21 @@ def page_data(results: Measurements, blocks: Blocks, room_bytes: int) -> dict[st
     countries = results.baseline_calls("country")["scope"].to_numpy().tolist()
     return {
         "seeds": len(results.seeds),
+        "firmCalls": firm_twin_calls(results),
         "firstDay": max(int(results.days[0]), FIRST_DAY),
         "horizon": int(results.days[-1]) + 1,
         "classes": [{"name": name, "title": wording.CLASS_TITLES[name]} for name in VESSEL_CLASSES],
         "regimes": wording.REGIME_TITLES,
         "scopes": [{"title": "World", "countries": []}, *regions],
-        "countries": [[code, _country_name(code)] for code in countries],
+        "countries": [[code, country_name(code), *country_spellings(code)] for code in countries],
+        "otherNames": other_names,
+        "plain": {"letters": PLAIN_LETTERS, "words": PLAIN_WORDS},
         "ports": [[id, name or id, *codes] for id, name, *codes in _port_labels(results)],
         "gates": [geography.gate_entry(name, line) for name, line in results.gates.items()],
         "scenarios": list(scenarios.values()),
         "opening": list(scenarios).index(chosen_label(results, None)),
         "geography": base_map,
+        "units": _UNITS,
         "bounds": geography.bounds(),
         "colours": _COLOURS,
     }
@@ -83,16 +100,29 @@ def _port_labels(results: Measurements) -> list[list[str]]:
     return list(results.ports[["id", "name", "iso3", "locode"]].to_numpy().tolist())
 
 
-def _country_name(code: str) -> str:
-    country = pycountry.countries.get(alpha_3=code)
-    return getattr(country, "common_name", country.name) if country else code
+def _other_names(results: Measurements) -> Block:
+    """A line for each port: the keys of its other names, a tab, and those of the places that it serves."""
+    known = results.gazetteer
+
+    def build() -> Arrays:
+        keys = {port: (set[str](), set[str]()) for port in known.ports}
+        for names in known.other_names:
+            for key, ports in names.items():
+                for port in ports:
+                    keys[port][names is known.other_names.near].add(key.lower())
+        lines = ("\t".join(" ".join(sorted(some)) for some in both) for both in keys.values())
+        return {"packed": np.frombuffer(zlib.compress("\n".join(lines).encode()), np.uint8)}
+
+    sizes = [round(size, 1) for size in known.size.values()]
+    packed = cached("names", fingerprint(__version__, known.ports, sizes), build)["packed"]
+    return Block("text", 0, False, base64.b64encode(packed.tobytes()).decode())
 
 
 def _scenario(results: Measurements, label: str, blocks: Blocks) -> dict[str, Any]:
     scenario, ports = results.scenarios[label], estimate(results, label, "port")
-    starts, ends = zip(*scenario.windows() or [(0, 1)], strict=True)
-    shock_days = math.floor(min(starts)), max(math.ceil(max(ends)) - 1, math.floor(min(starts)))
-    transits = results.transits(label).sel(day=slice(*shock_days))
+    days = shock_days(scenario)
+    first_and_last = days.start, max(days.stop - 1, days.start)
+    transits = results.transits(label).sel(day=slice(*first_and_last))
     daily, gates = daily_arrivals(results, label, "region"), shocked_gates(results, scenario)
     packed = {
         "scopes": _scope_blocks(estimate(results, label, "region")),
@@ -103,7 +133,7 @@ def _scenario(results: Measurements, label: str, blocks: Blocks) -> dict[str, An
             str(name): pack(values.to_numpy().mean(axis=0).T, 2) for name, values in transits.items()
         },
     }
-    gate_numbers = {fold(name): number for number, name in enumerate(results.gates)}
+    gate_numbers = {gate_key(name): number for number, name in enumerate(results.gates)}
     return {
         "label": label,
         "days": round(scenario.days, 2),
@@ -112,26 +142,39 @@ def _scenario(results: Measurements, label: str, blocks: Blocks) -> dict[str, An
         "details": wording.details(scenario),
         "during": "Closure" if all(isinstance(shock, Closure) for shock in scenario.shocks) else "Shock",
         "windows": scenario.windows(),
-        "shockDays": shock_days,
+        "shockDays": first_and_last,
         "gates": [
-            geography.gate_entry(gate.name, gate.line) | {"number": gate_numbers.get(fold(gate.name))}
+            geography.gate_entry(gate.name, gate.line) | {"number": gate_numbers.get(gate_key(gate.name))}
             for gate in gates
         ],
-        "colourLimits": list(map(colour_limit, ports.mean["paired_days_lost"], ports.firm)),
+        "colourLimits": {
+            "during": [
+                share_limit(100 * shares, firm) / 100
+                for shares, firm in zip(ports.mean["shortfall_during"], ports.firm_during, strict=True)
+            ],
+            "whole": list(map(colour_limit, ports.mean["paired_days_lost"], ports.firm)),
+        },
+        "placesDuring": bool(np.isfinite(ports.twin_calls).any()),
+        "missing": missing_parts(results, label),
         "blocks": blocks.add(packed),
     }
 
 
-def _scope_blocks(found: Estimates) -> dict[str, Block]:
-    metrics = [[part[name] for part in (found.mean, found.low, found.high)] for name in _METRICS]
+def _scope_blocks(found: Estimates) -> dict[str, Any]:
+    parts = found.mean, found.low, found.high
+    metrics = [[part[name] / _UNITS.get(name, 1) for part in parts] for name in _METRICS]
     return {
         "normal": pack(found.normal, 3),
         "missed": pack(found.mean["missed_calls"], 3),
-        "metrics": pack(np.transpose(metrics, (2, 3, 0, 1)), 6),
+        "twinCalls": pack(found.twin_calls, 1),
+        "metrics": {
+            name: pack(np.stack(figures, -1), 6 if "shortfall" in name or "lost" in name else 2)
+            for name, figures in zip(_METRICS, metrics, strict=True)
+        },
     }
 
 
-def _place_blocks(found: Estimates) -> dict[str, Block]:
+def _place_blocks(found: Estimates) -> dict[str, Any]:
     return {
         "normal": pack(found.normal, 3),
         "small": pack(~found.firm, 0),
@@ -142,6 +185,16 @@ def _place_blocks(found: Estimates) -> dict[str, Block]:
         "shortfall": pack(found.mean["paired_max_shortfall"], 3),
         "unpairedDays": pack(found.mean["net_days_lost"], 2),
         "unpairedShortfall": pack(found.mean["max_shortfall"], 3),
+        "twinCalls": pack(found.twin_calls, 1),
+        "fewDuring": pack(~found.firm_during, 0),
+        "during": {
+            name: pack(found.mean[name] / _UNITS.get(name, 1), _DECIMALS.get(name, 0)) for name in DURING
+        },
+        "margins": {
+            name: pack(found.mean[name] - found.low[name], _DECIMALS[name])
+            for name in ("missed_during", "shortfall_during")
+        },
+        "clear": pack(found.low["recovery_day"] != 0, 0),
     }
 
 

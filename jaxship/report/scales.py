@@ -18,3 +18,9 @@ def colour_limit(values: np.ndarray, firm: np.ndarray) -> float:
     known = np.isfinite(values)
     counted = values[known & firm] if (known & firm).any() else values[known]
     return round_up(float(np.quantile(np.abs(counted), 0.95)) if len(counted) else 0, (1, 2, 3, 4, 6, 8))
+
+
+def share_limit(percent: np.ndarray, firm: np.ndarray) -> float:
+    """Where the colours of shares end. Few ports are hit during a shock, so the worst of them set it."""
+    worst = np.abs(percent[np.isfinite(percent) & firm]).max(initial=0)
+    return min(round_up(0.6 * worst, (1, 2, 3, 4, 6, 8)), 100)

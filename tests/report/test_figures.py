@@ -36,21 +36,30 @@ def global_losses(study):
 
 def test_the_map_sizes_and_colours_ports_by_their_losses(study):
     ports = study.port_summary("suez-30d-none").query("vessel_class == 'all'")
-    ports = ports.query("baseline_calls >= 4").sort_values("lon")
-    dots = plot_map(study).axes[0].collections[-1]
+    ports = ports.sort_values("lon")
+    axes, by_share, by_size = plot_map(study).axes
+    for bars, figures in ((by_share, 100 * ports["shortfall_during"]), (by_size, ports["missed_during"])):
+        assert [bar.get_width() for bar in bars.patches] == pytest.approx(figures.nlargest(8).tolist())
+    dots = axes.collections[-1]
     places = np.asarray(dots.get_offsets())
     order = np.argsort(places[:, 0])
     np.testing.assert_allclose(places[order].T, robinson(ports["lon"], ports["lat"]))
-    missed, areas = ports["missed_calls"].abs(), dots.get_sizes()[order]
+    missed, areas = ports["missed_during"].abs(), dots.get_sizes()[order]
     np.testing.assert_allclose(areas / areas.max(), missed / missed.max())
     paler = dots.get_facecolors()[order, 1]
-    assert len(ports) > 3 and (np.diff(paler[np.argsort(ports["paired_days_lost"])]) <= 0).all()
+    assert len(ports) > 3 and (np.diff(paler[np.argsort(ports["shortfall_during"])]) <= 0).all()
     assert np.ptp(paler) > 0.1
 
 
 @pytest.mark.parametrize(
     ("place", "level", "scope"),
-    [("world", "region", "Global"), ("GRC", "country", "GRC"), ("los angeles", "port", "USLAX")],
+    [
+        ("world", "region", "Global"),
+        ("GRC", "country", "GRC"),
+        ("los angeles", "port", "USLAX"),
+        ("Greece", "country", "GRC"),
+        ("Long Beach", "port", "USLAX"),
+    ],
 )
 def test_arrivals_are_drawn_from_the_results(study, place, level, scope):
     daily = study.daily("panama-40d-none", level).sel(scope=scope, vessel_class="cargo", day=slice(-30, None))
@@ -62,9 +71,11 @@ def test_arrivals_are_drawn_from_the_results(study, place, level, scope):
 
 def test_regions_and_durations_are_drawn_from_the_results(study):
     losses = global_losses(study)
-    axes = plot_regions(study, "suez-10d-none").axes[0]
-    world = [label.get_text() for label in axes.get_yticklabels()].index("World")
-    assert axes.patches[world].get_width() == pytest.approx(losses["suez-10d-none"])
+    panels = plot_regions(study, "suez-10d-none").axes
+    world = [label.get_text() for label in panels[0].get_yticklabels()].index("World")
+    missed = study.during("region", "suez-10d-none")["mean"].loc["Global", "all", "missed_during"]
+    assert panels[1].patches[world].get_width() == pytest.approx(float(missed))
+    assert panels[2].patches[world].get_width() == pytest.approx(losses["suez-10d-none"])
     lines = {line.get_label(): line.get_xydata() for line in plot_durations(study).axes[0].lines}
     expected = [[10, losses["panama-10d-none"]], [40, losses["panama-40d-none"]]]
     assert len(lines) == 3 and lines["Panama; no notice"] == pytest.approx(np.array(expected))
@@ -76,7 +87,7 @@ def test_regions_and_durations_are_drawn_from_the_results(study):
         (plot_map, {"scenario": "suez-30"}, "Did you mean suez-30d-none"),
         (plot_map, {"scenario": "suez-10d-none", "vessel_class": "tanker"}, "all ships only"),
         (plot_regions, {"vessel_class": "ferry"}, "Choose from all, cargo"),
-        (plot_arrivals, {"place": "Roterdam"}, "Did you mean Rotterdam"),
+        (plot_arrivals, {"place": "Rotterdma"}, "Did you mean Rotterdam"),
         (plot_arrivals, {"place": "Rotterdam", "scenario": "suez-10d-none"}, "regions only"),
         (plot_durations, {"place": "Rotterdam", "vessel_class": "tanker"}, "all ships only"),
     ],
@@ -88,7 +99,7 @@ def test_a_wrong_choice_names_the_remedy(study, plot, arguments, message):
 
 def test_a_name_that_two_ports_share_is_not_guessed(study):
     twins = dataclasses.replace(study, ports=study.ports.replace({"Houston": "Sydney"}))
-    with pytest.raises(InputError, match=r"AUSYD \(AUS\), USHOU \(USA\)"):
+    with pytest.raises(InputError, match=r"Australia \(AUSYD\); Sydney, United States \(USHOU\)"):
         plot_arrivals(twins, "Sydney")
 
 
@@ -97,7 +108,7 @@ def test_any_name_is_drawn_as_it_is_and_the_users_style_is_kept(study, tmp_path)
     before = dict(mpl.rcParams)
     figure = plot_arrivals(study, "CNSHA")
     _, svg = save_figure(figure, tmp_path / "a.b")
-    assert svg.name == "a.b.svg" and AWKWARD_NAMES["CNSHA"] in list(
+    assert svg.name == "a.b.svg" and AWKWARD_NAMES["CNSHA"] + ", China" in list(
         ElementTree.parse(svg).getroot().itertext()
     )
     assert Image.open(io.BytesIO(figure._repr_png_())).format == "PNG"

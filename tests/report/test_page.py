@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from jaxship.places.spelling import name_key
 from jaxship.report import robinson
 from tests.report.names import AWKWARD_NAMES
 from tests.report.reading import choose, downloaded, find_port, map_picture, numbers, point_at, settled
@@ -24,13 +25,22 @@ def assert_answer_is(page, study, scenario, scope="Global", vessel_class="all"):
     shortfall = 100 * rows.loc[["paired_max_shortfall", "max_shortfall"]].to_numpy().ravel()
     assert numbers(page, "#figures dd >> nth=0") == approx(lost, abs=HUNDREDTH)
     assert numbers(page, "#figures dd >> nth=1") == approx(shortfall, abs=TENTH)
-    return lost[0]
+    during = [numbers(page, f"#during-figures dd >> nth={place}") for place in range(3)]
+    assert during[0] == approx(rows.loc["missed_during"].tolist(), abs=0.501)
+    assert during[1] == approx(100 * rows.loc["shortfall_during"].to_numpy(), abs=TENTH)
+    assert during[2] == approx(rows.loc["tonnes_during"].to_numpy() / 1e6, abs=TENTH)
+    return rows["mean"]
 
 
 def test_opens_on_the_answer_in_words_and_the_worlds_limits(page, study):
-    days = assert_answer_is(page, study, "suez-30d-none")
-    expected = f"Closing Suez for 30 days costs the world’s ports {days:.2f}\u00a0days of arrivals"
+    means = assert_answer_is(page, study, "suez-30d-none")
+    calls = f"{means['missed_during']:.0f}\u00a0calls"
+    expected = f"Closing Suez for 30 days costs the world’s ports {calls} while it lasts"
     assert page.locator("#headline").inner_text() == expected
+    assert "indicative, and the cargo is delayed" in page.locator("#lead").inner_text()
+    ports = study.port_summary("suez-30d-none").query("vessel_class == 'all'").set_index("name")
+    for bars, metric in (("port", "shortfall_during"), ("size", "missed_during")):
+        assert page.locator(f"#{bars}-bars button").first.text_content().startswith(ports[metric].idxmax())
     assert "A made-up <i>world</i>.\n\nNothing in it is real." in page.locator("aside").inner_text()
 
 
@@ -50,7 +60,7 @@ def test_each_picker_changes_the_figures_to_those_of_the_results(page, study):
 
 def test_a_scenario_with_no_shock_claims_no_loss(page):
     choose(page, "scenario", "No shock")
-    assert "makes no net difference" in page.locator("#headline").inner_text()
+    assert "makes no difference" in page.locator("#headline").inner_text()
     assert page.locator("#worst").inner_text() == ""
 
 
@@ -59,7 +69,7 @@ def test_the_headline_hedges_just_when_the_interval_holds_zero(page, study):
     choose(page, "duration", "10 days")
     choose(page, "class", "Tankers")
     rows = study.summary().query("scenario == 'panama-10d-none' and vessel_class == 'tanker'")
-    rows = rows.query("metric == 'paired_days_lost' and scope != 'Global' and ci_low < ci_high")
+    rows = rows.query("metric == 'missed_during' and scope != 'Global' and mean != 0")
     unclear = (rows["ci_low"] <= 0) & (rows["ci_high"] >= 0)
     assert unclear.any()
     for region, expected in zip(rows["scope"], unclear, strict=True):
@@ -73,7 +83,9 @@ def test_picking_a_port_and_a_day_shows_their_arrivals(page, study):
     assert page.locator("#port-name").inner_text() == "Los Angeles, United States"
     row = study.port_summary("panama-40d-none").query("id == 'USLAX' and vessel_class == 'all'").iloc[0]
     lost = row[["paired_days_lost", "paired_days_lost_ci_low", "paired_days_lost_ci_high"]].tolist()
-    assert numbers(page, "#port-text")[:3] == approx(lost, abs=HUNDREDTH)
+    assert numbers(page, "#port-text")[-3:] == approx(lost, abs=HUNDREDTH)
+    missed = row[["missed_during", "missed_during_ci_low", "missed_during_ci_high"]].tolist()
+    assert numbers(page, "#port-text")[:3] == approx(missed, abs=0.6)
     assert page.locator("#port-chart .band").count() == page.locator("#port-chart .shock rect").count() == 1
 
     pictures = {map_picture(page)}
@@ -128,6 +140,9 @@ def test_pointing_at_a_port_gives_its_figures_and_a_click_picks_it(page, study):
     )
     point_at(page, "#map", position={"x": x, "y": y})
     assert page.locator("#tip strong").inner_text() == "Sydney, Australia"
+    assert numbers(page, "#tip")[0] == approx(row["missed_during"], abs=0.6)
+    choose(page, "period", "Whole run")
+    point_at(page, "#map", position={"x": x + 1, "y": y})
     assert numbers(page, "#tip")[0] == approx(row["paired_days_lost"], abs=HUNDREDTH)
     page.locator("#map").click(position={"x": x, "y": y})
     assert settled(page).locator("#port-name").inner_text() == "Sydney, Australia"
@@ -161,12 +176,25 @@ def test_names_stay_text_in_the_page_and_in_its_csv(page):
 def test_the_ports_table_holds_the_results_and_sorts(page, study):
     choose(page, "class", "Dry bulk")
     expected = study.port_summary("suez-30d-none").query("vessel_class == 'dry_bulk'").set_index("id")
+    assert downloaded(page).query("not too_small")["missed_during"].is_monotonic_decreasing
+    choose(page, "period", "Whole run")
     page.get_by_role("button", name="Normal arrivals a day").click()
     table = downloaded(page).set_index("id")
     assert len(table) == 12 and table["baseline_calls"].is_monotonic_decreasing
-    figures = [name for name in table.select_dtypes(float) if name in expected]
-    assert len(figures) == 8
-    assert table[figures].to_numpy() == approx(expected.loc[table.index, figures].to_numpy(), abs=HUNDREDTH)
+    figures = [name for name in table.select_dtypes("number") if name in expected]
+    assert len(figures) == 19
+    errors = {
+        "missed_during": 0.11,
+        "shortfall_during": 0.0011,
+        "peak_missed": TENTH,
+        "tonnes": 501,
+        "usd": 501e3,
+    }
+    for name in figures:
+        error = next((error for start, error in errors.items() if name.startswith(start)), HUNDREDTH)
+        assert table[name].tolist() == approx(
+            expected.loc[table.index, name].tolist(), abs=error, nan_ok=True
+        )
 
 
 def test_the_other_tables_hold_the_results(page, study):
@@ -205,6 +233,60 @@ def test_without_scripts_a_table_gives_the_answer(open_report, study_folder, stu
     lost = study.metrics("region", "panama-40d-none").sel(
         scope="Global", vessel_class="all", metric="paired_days_lost"
     )
-    assert numbers(page, "tr:has-text('panama-40d-none') td >> nth=0")[0] == approx(
+    assert numbers(page, "tr:has-text('panama-40d-none') td >> nth=4")[0] == approx(
         float(lost.mean()), abs=HUNDREDTH
     )
+
+
+def add_to_list(page, typed):
+    page.locator("#shortlist-search").fill(typed)
+    page.locator("#shortlist-search").press("Enter")
+    settled(page)
+
+
+def test_a_list_narrows_the_page_and_its_address_keeps_the_view(page, study):
+    choose(page, "scenario", "Panama")
+    choose(page, "class", "Cargo")
+    add_to_list(page, "Europoort")
+    add_to_list(page, "USA; Sydney, Australia; Atlantis")
+    assert "Not found, or ambiguous: Atlantis." in page.locator("#shortlist").inner_text()
+    find_port(page, "Houston")
+    mine = {"NLRTM", "USLAX", "USHOU", "AUSYD"}
+    ports = study.port_summary("panama-40d-none").query("id in @mine and vessel_class == 'cargo'")
+    assert numbers(page, "#worst strong")[:2] == approx([4, ports["missed_during"].sum()], abs=0.7)
+
+    address, text = page.url, page.locator("main").inner_text().split("Closing Panama", 1)[1]
+    page.reload()
+    assert settled(page).url == address and page.locator("main").inner_text().endswith(text)
+    assert set(downloaded(page)["id"]) == mine
+    page.get_by_role("button", name="Take United States off the list").click()
+    assert set(downloaded(settled(page))["id"]) == {"NLRTM", "AUSYD"}
+    page.get_by_role("button", name="Show all ports").click()
+    assert len(downloaded(settled(page))) == 12
+
+
+def test_an_address_that_names_what_the_report_lacks_says_so_as_text(page):
+    page.evaluate("location.hash = 'ports=<img src=x>&ports=ZADUR&class=constructor&tab=Scenarios&period=x'")
+    page.locator("#shortlist .chip").wait_for()
+    assert "constructor; <img src=x>; x." in page.locator("#shortlist").inner_text()
+    assert len(downloaded(settled(page))) == 7
+
+
+def test_the_search_reads_names_as_python_does(page):
+    names = [
+        "Port of St. John's",
+        "Tromsø",
+        "Port 1",
+        "Straße",
+        "Gdańsk",
+        "Ἀθῆναις",
+        "上海",
+        "El-Iskandariya",
+    ]
+    assert page.evaluate("names => names.map(nameKey)", names) == list(map(name_key, names))
+    for typed, title in (
+        ("Σιγκαπούρη", "Singapore, Singapore"),
+        ("long beach, USA", "Los Angeles, United States"),
+    ):
+        find_port(page, typed)
+        assert page.locator("#port-name").inner_text() == title

@@ -29,6 +29,7 @@ def test_small_ports_are_marked_and_never_top_a_ranking(study, study_folder, ope
     assert lost[worst] > lost[~small].min()
 
     page = settled(open_report(study_folder))
+    choose(page, "period", "Whole run")
     for _ in ("descending", "ascending"):
         table = downloaded(page).set_index("id")
         assert table["too_small"].to_dict() == small.to_dict()
@@ -36,7 +37,7 @@ def test_small_ports_are_marked_and_never_top_a_ranking(study, study_folder, ope
         page.get_by_role("button", name=re.compile(r"^Lost( .)? days")).click()
     assert page.locator("#tables td:has-text('†')").count() == small.sum()
     assert page.locator("#port-bars button").count() == (~small & (lost > 0)).sum()
-    assert ports["name"][lost[~small].idxmax()] in page.locator("#port-name").text_content()
+    assert ports["name"][lost[~small].idxmax()] in page.locator("#port-bars button").first.text_content()
     find_port(page, worst)
     assert "Too small for a firm estimate" in page.locator("#port-text").inner_text()
 
@@ -59,10 +60,10 @@ def test_one_seed_no_countries_and_a_gate_of_ones_own(open_report, tmp_path):
     lead = page.locator("#lead").inner_text()
     assert "One seed gives no interval" in lead
     assert "<b>Pacific</b> is closed to 50% of tanker ships from day 0 for 20 days." in lead
-    assert page.locator("#pickers select").count() == 2
+    assert page.locator("#pickers select").count() == 3
     for region in ("USA", "World"):
         choose(page, "region", region)
-        assert ("has no arrivals" in page.locator("#headline").inner_text()) == (region == "USA")
+        assert ("has no calls" in page.locator("#headline").inner_text()) == (region == "USA")
         for tab in ("Countries", "Regions", "Gates", "Ports"):
             page.get_by_role("button", name=tab, exact=True).click()
             assert not re.search("NaN|undefined|null|false", page.locator("main").inner_text())
@@ -129,3 +130,18 @@ def test_sections_survive_a_rebuild(study, open_report, tmp_path, with_results):
     assert (tmp_path / "figures" / "port-map.png").read_bytes() == drawn
     pd.testing.assert_frame_equal(downloaded(page, ".study"), pd.read_csv(tmp_path / "table.csv"))
     assert (tmp_path / "table.csv").read_text().startswith("'=port,days_lost,n\n'-x,-0.1234,1\n")
+
+
+def test_a_study_of_format_1_says_what_it_lacks(study, open_report, tmp_path):
+    added = (".during", ".cargo", "gap_squares", "total_squares")
+    arrays = {name: part for name, part in study.arrays.items() if not name.endswith(added)}
+    page = settled(open_report(page_only(dataclasses.replace(study, arrays=arrays), tmp_path)))
+    for duration, lacking, title in (
+        ("30 days", "no intervals.", "during the shock"),
+        ("10 days", "no countries or ports", "whole run"),
+    ):
+        choose(page, "duration", duration)
+        assert lacking in page.locator("#missing").inner_text()
+        assert page.locator("#map-title").inner_text().endswith(title)
+        assert page.locator("#port-bars button").count() > 0
+        assert not re.search("NaN|undefined|null|false", page.locator("main").inner_text())

@@ -1,13 +1,12 @@
-// Ranked bars of days lost, each with its interval.
+// Ranked bars of one metric, each with its interval.
 
-function drawBars(host, rows, label, action) {
-  const ends = rows
-    .flatMap((row) => STATISTICS.map((end) => row[`paired_days_lost${end}`]))
-    .filter(Number.isFinite);
+function drawBars(host, rows, metric, format, label, action) {
+  const figures = (row) => STATISTICS.map((end) => row[metric + end]);
+  const ends = rows.flatMap(figures).filter(Number.isFinite);
   const x = linear([Math.min(0, ...ends), Math.max(1e-9, ...ends)], [0, 100]);
   const between = (a, b) => `left: ${x(Math.min(a, b))}%; width: ${Math.abs(x(a) - x(b))}%`;
   const bar = (row) => {
-    const { paired_days_lost: days, paired_days_lost_ci_low: low, paired_days_lost_ci_high: high } = row;
+    const [value, low, high] = figures(row);
     return el(
       "button",
       { type: "button", class: row.chosen ? "chosen" : null, onclick: () => action(row.index) },
@@ -15,10 +14,10 @@ function drawBars(host, rows, label, action) {
       el(
         "span",
         { class: "track" },
-        el("i", { style: `${between(0, days)}; background: ${DATA.colours.scale.at(days < 0 ? 1 : -2)}` }),
+        el("i", { style: `${between(0, value)}; background: ${DATA.colours.scale.at(value < 0 ? 1 : -2)}` }),
         Number.isFinite(low) && el("i", { class: "whisker", style: between(low, high) }),
       ),
-      el("span", { class: "value" }, twoPlaces(days)),
+      el("span", { class: "value" }, format(value)),
     );
   };
   put(host, rows.map(bar));

@@ -2,7 +2,7 @@
 
 const DATA = JSON.parse($("data").textContent);
 const MISSING = -(2 ** 31);
-const KEPT_BLOCKS = 120;
+const KEPT_BLOCKS = 240;
 
 class Grid {
   constructor(values, shape) {
@@ -30,6 +30,8 @@ async function unpack(number) {
   const packed = new Uint8Array(text.length).map((_, index) => text.charCodeAt(index));
   const stream = new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate"));
   const planes = new Uint8Array(await new Response(stream).arrayBuffer());
+
+  if (block.dataset.shape === "text") return new TextDecoder().decode(planes);
 
   const shape = block.dataset.shape.split(",").map(Number);
   const values = new Float64Array(shape.reduce((a, b) => a * b));

@@ -18,6 +18,7 @@ const amount = (value) => fixed(value, Math.abs(value) >= 100 ? 0 : Math.abs(val
 const count = (value) => fixed(value, Math.abs(value) >= 10 ? 0 : 1);
 const percent = (share) => (Number.isFinite(share) ? `${fixed(100 * share, 1)}%` : "–");
 const brief = (value) => value.toLocaleString("en", { maximumSignificantDigits: 6 }).replace("-", "−");
+const capital = (text) => text[0].toUpperCase() + text.slice(1);
 const plural = (number, noun) => `${brief(number)} ${noun}${number === 1 ? "" : "s"}`;
 const dayRange = ([first, last]) => (first < last ? `days ${first} to ${last}` : `day ${first}`);
 
@@ -37,10 +38,11 @@ function roundUp(value) {
   return [1, 2, 5, 10].map((step) => step * power).find((step) => step >= value * (1 - 1e-9));
 }
 
-// Without case, accents or punctuation, for searching.
-function fold(text) {
-  return text
-    .normalize("NFKD")
-    .toLowerCase()
-    .replace(/[^\p{L}\p{N}]/gu, "");
+// To two digits, as befits an indicative figure.
+function large(value) {
+  if (!Number.isFinite(value)) return "–";
+  const rounded = Number(value.toPrecision(2));
+  const scale = { trillion: 1e12, billion: 1e9, million: 1e6 };
+  const word = Object.keys(scale).find((name) => Math.abs(rounded) >= scale[name]);
+  return word ? `${brief(rounded / scale[word])}\u00a0${word}` : fixed(rounded);
 }

@@ -45,9 +45,9 @@ function paintPorts(context, map, strength) {
   context.lineWidth = 0.5;
   for (const port of map.ports) {
     context.globalAlpha = strength * (port.inScope ? 1 : 0.2) * (port.small ? 0.45 : 0.92);
-    context.fillStyle = lossColour(port.paired_days_lost, map.limit);
+    context.fillStyle = lossColour(port[map.view.period.share], map.limit);
     context.strokeStyle = port.small ? "#8a949e" : "#3b4652";
-    circle(context, map.portPixel(port), map.radius(port.missed_calls));
+    circle(context, map.portPixel(port), map.radius(port[map.view.period.size]));
     context.fill();
     context.stroke();
   }
@@ -141,6 +141,7 @@ function paintLabel(context, map, text, [x, y], side) {
 }
 
 function paintLabels(context, map) {
+  if (map.shows("ports")) paintShownPort(context, map);
   for (const gate of map.view.scenario.gates) {
     const [x, y] = map.window.pixel(gate.x, gate.y);
     const cross = [-4, 4].map((dy) => [
@@ -156,9 +157,11 @@ function paintLabels(context, map) {
     }
     paintLabel(context, map, gate.title, [x - 8, y + 17], -1);
   }
-  if (!map.shows("ports")) return;
+}
+
+function paintShownPort(context, map) {
   const port = shownPort(map.view);
-  const [[x, y], radius] = [map.portPixel(port), map.radius(port.missed_calls || 0) + 2.5];
+  const [[x, y], radius] = [map.portPixel(port), map.radius(port[map.view.period.size] || 0) + 2.5];
   circle(context, [x, y], radius);
   strokeWithHalo(context, 1.5);
   paintLabel(context, map, port.name, [x + radius + 4, y + 4], 1);

@@ -5,7 +5,8 @@ let worldMap = null;
 let dayMarkers = [];
 let latestPick = 0;
 
-async function pick(changes) {
+// `unknown` lists names that were asked for and not found.
+async function pick({ unknown = [], ...changes }) {
   const turn = ++latestPick;
   Object.assign(state, changes);
   document.body.setAttribute("aria-busy", "true");
@@ -14,7 +15,9 @@ async function pick(changes) {
   if (gathered.scenario !== view?.scenario) stopPlaying();
   view = gathered;
   hideTip();
+  writeAddress();
   drawPickers(view);
+  drawShortlist(view, unknown);
   drawAnswer(view);
   drawSlider(view);
   drawTables(view);
@@ -49,8 +52,12 @@ async function start() {
   if (!window.DecompressionStream)
     return put($("lead"), "This browser is too old for the report. Use a newer one.");
   worldMap = new WorldMap(await load(DATA.geography));
-  await pick({});
-  startSearch(() => view.ports);
+  await loadNames();
+  await pick(readAddress());
+  // The links to a study's sections change the address too, but not the view.
+  addEventListener("hashchange", () => location.hash.startsWith("#section-") || pick(readAddress()));
+  startPortSearch();
+  startShortlist();
   startDays();
   let width = $("map").clientWidth;
   new ResizeObserver(() => {

@@ -2,9 +2,9 @@
 
 const REACH_PIXELS = 9;
 
-function lossColour(days, limit) {
+function lossColour(loss, limit) {
   const stops = DATA.colours.scale;
-  const at = ((clamp(days / limit, -1, 1) + 1) / 2) * (stops.length - 1);
+  const at = ((clamp(loss / limit, -1, 1) + 1) / 2) * (stops.length - 1);
   const channel = (stop, place) => parseInt(stops[stop].substr(1 + 2 * place, 2), 16);
   const mix = (place) =>
     channel(Math.floor(at), place) * (1 - (at % 1)) + channel(Math.ceil(at), place) * (at % 1);
@@ -19,6 +19,17 @@ function lossFacts(row) {
     ["Worst shortfall", percent(row.paired_max_shortfall)],
     ["Normal arrivals a day", amount(row.baseline_calls)],
     ...(row.small ? [["† Too small for a firm estimate", ""]] : []),
+  ];
+}
+
+function duringFacts(row) {
+  return [
+    ["Calls missed", count(row.missed_during)],
+    ["95% interval", interval(row, "missed_during", count)],
+    ["Share of normal calls", percent(row.shortfall_during)],
+    ["Tonnes delayed, indicative", large(row.tonnes_during)],
+    ["Back to normal", recoveryDay(row)],
+    ...(row.small ? [["† Too small for a firm share", ""]] : []),
   ];
 }
 
@@ -51,10 +62,13 @@ class WorldMap {
   show(view) {
     const first = !this.view;
     this.view = view;
-    const size = (port) => Math.abs(port.missed_calls);
-    this.ports = view.ports.filter((port) => Number.isFinite(port.paired_days_lost));
+    put($("map-title"), view.period.mapTitle);
+    const size = (port) => Math.abs(port[view.period.size]);
+    this.ports = view.ports.filter(
+      (port) => port.baseline_calls > 0 && Number.isFinite(port[view.period.share]),
+    );
     this.ports.sort((a, b) => b.small - a.small || size(b) - size(a));
-    this.limit = view.scenario.colourLimits[view.portKind];
+    this.limit = view.scenario.colourLimits[view.periodName][view.portKind];
     this.largest = roundUp(Math.max(0, ...this.ports.map(size)) / 2);
     this.busiest =
       view.grids.lanes?.change.values.reduce((most, value) => Math.max(most, Math.abs(value)), 0) ?? 0;
@@ -123,7 +137,7 @@ class WorldMap {
     let [best, nearest] = [null, Infinity];
     for (const port of this.ports) {
       const [px, py] = this.portPixel(port);
-      const [distance, radius] = [Math.hypot(px - x, py - y), this.radius(port.missed_calls)];
+      const [distance, radius] = [Math.hypot(px - x, py - y), this.radius(port[this.view.period.size])];
       // Measured in radii, so that a large port is not lost among the specks around it.
       const score = distance / (radius + 2);
       if (distance < radius + REACH_PIXELS && score < nearest) [best, nearest] = [port, score];
@@ -159,7 +173,8 @@ class WorldMap {
       const title = `${gate.name}: transits a day, ${dayRange(this.view.scenario.shockDays)}`;
       return showTip(event, title, againstTwin(gate.transits, gate.twin_transits));
     }
-    if (port) return showTip(event, portTitle(port), lossFacts(port));
+    const facts = this.view.period === PERIODS.during ? duringFacts : lossFacts;
+    if (port) return showTip(event, portTitle(port), facts(port));
     const lane = this.laneAt(pixel);
     if (lane === null) return hideTip();
     const [twin, change] = ["twin", "change"].map((name) => this.view.grids.lanes[name].at(lane));

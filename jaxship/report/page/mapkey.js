@@ -13,11 +13,12 @@ function portKeys(map) {
     const across = 2 * map.radius(missed);
     return sizedEntry("ring", `width: ${across}px; height: ${across}px`, brief(missed));
   };
-  const ends = [`${brief(map.limit)}+ gained`, "0", `${brief(map.limit)}+ lost`];
+  const { keyEnd, shareKey, sizeKey } = map.view.period;
+  const ends = [`${keyEnd(map.limit)}+ gained`, "0", `${keyEnd(map.limit)}+ lost`];
   const widths = "flex: 1; text-align:";
   return [
     keyPart(
-      "Days of arrivals",
+      shareKey,
       el("div", { class: "ramp", style: `background: linear-gradient(to right, ${DATA.colours.scale})` }),
       el(
         "div",
@@ -26,7 +27,7 @@ function portKeys(map) {
       ),
     ),
     keyPart(
-      "Arrivals missed or gained",
+      sizeKey,
       el(
         "div",
         { class: "key" },

@@ -1,30 +1,39 @@
 // What the reader has picked, and the rows of figures that follow from it.
 
-const state = { scenario: DATA.opening, kind: 0, scope: 0, port: null, day: 0 };
+const OPENING = {
+  scenario: DATA.opening,
+  kind: 0,
+  scope: 0,
+  period: "during",
+  port: null,
+  tab: "Ports",
+  // The reader's own rows: ports by their number, and countries by their code.
+  onlyPorts: [],
+  onlyCountries: [],
+};
+const state = { ...OPENING, day: 0 };
 
-// The order of the last two axes of a `metrics` grid.
-const METRICS = ["paired_days_lost", "paired_max_shortfall", "net_days_lost", "max_shortfall"];
 const STATISTICS = ["", "_ci_low", "_ci_high"];
-
-function metricsAt(grid, ...place) {
-  const pairs = METRICS.flatMap((metric, m) =>
-    STATISTICS.map((end, s) => [metric + end, grid.at(...place, m, s)]),
-  );
-  return Object.fromEntries(pairs);
-}
+const unitOf = (metric) => DATA.units[metric] ?? 1;
 
 function groupRow(grids, kind, index) {
+  const figures = Object.entries(grids.metrics).flatMap(([metric, grid]) =>
+    STATISTICS.map((end, s) => [metric + end, unitOf(metric) * grid.at(kind, index, s)]),
+  );
+  const row = Object.fromEntries(figures);
   return {
+    ...row,
     index,
     baseline_calls: grids.normal.at(kind, index),
     missed_calls: grids.missed.at(kind, index),
-    ...metricsAt(grids.metrics, kind, index),
+    twin_calls: grids.twinCalls.at(kind, index),
+    clear: row.recovery_day_ci_low !== 0,
   };
 }
 
 // Ports and countries come with fewer statistics, to keep a study's page small.
-function placeRow(grids, kind, index) {
-  return {
+function placeRow(grids, kind, index, period) {
+  const row = {
     index,
     baseline_calls: grids.normal.at(kind, index),
     missed_calls: grids.missed.at(kind, index),
@@ -34,36 +43,60 @@ function placeRow(grids, kind, index) {
     paired_max_shortfall: grids.shortfall.at(kind, index),
     net_days_lost: grids.unpairedDays.at(kind, index),
     max_shortfall: grids.unpairedShortfall.at(kind, index),
-    small: grids.small.at(kind, index) === 1,
+    twin_calls: grids.twinCalls.at(kind, index),
+    clear: grids.clear.at(kind, index) === 1,
+    small: grids[period === PERIODS.during ? "fewDuring" : "small"].at(kind, index) === 1,
   };
+  for (const [metric, grid] of Object.entries(grids.during))
+    row[metric] = unitOf(metric) * grid.at(kind, index);
+  for (const [metric, grid] of Object.entries(grids.margins)) {
+    const [margin, most] = [grid.at(kind, index), metric === "shortfall_during" ? 1 : Infinity];
+    row[`${metric}_ci_low`] = Number((row[metric] - margin).toFixed(3));
+    row[`${metric}_ci_high`] = Math.min(Number((row[metric] + margin).toFixed(3)), most);
+  }
+  return row;
 }
 
-function ranked(rows) {
-  const firm = rows.filter((row) => !row.small && row.paired_days_lost > 0);
-  return firm.sort((a, b) => b.paired_days_lost - a.paired_days_lost);
+// The worst first. A small place's share is left out, but not its count of calls.
+function ranked(rows, metric, withSmall = false) {
+  const counted = rows.filter((row) => (withSmall || !row.small) && row[metric] > 0);
+  return counted.sort((a, b) => b[metric] - a[metric] || b.baseline_calls - a.baseline_calls);
 }
 
 let everyScenario = null;
 
 // Everything that the page shows for the present picks.
 async function gather() {
-  const { kind, scope } = state;
+  const { kind, scope, onlyPorts, onlyCountries } = state;
   const scenario = DATA.scenarios[state.scenario];
   everyScenario ??= await Promise.all(DATA.scenarios.map(({ blocks }) => load(blocks.scopes)));
   const grids = await load(scenario.blocks);
   const members = new Set(DATA.scopes[scope].countries);
   const inScope = (iso3) => scope === 0 || members.has(iso3);
+  const narrowed = onlyPorts.length + onlyCountries.length > 0;
+  const onList = (iso3, port) => !narrowed || onlyCountries.includes(iso3) || onlyPorts.includes(port);
+  const countriesOfPorts = onlyPorts.map((index) => DATA.ports[index][2]);
+  const periodName = scenario.placesDuring ? state.period : "whole";
+  const period = PERIODS[periodName];
   const names = new Map(DATA.countries);
   // A study keeps ports by class only for some scenarios.
   const portKind = kind < grids.ports.days.shape[0] ? kind : 0;
 
   const ports = DATA.ports.map(([id, name, iso3, locode], index) => ({
-    ...placeRow(grids.ports, portKind, index),
-    ...{ id, name, iso3, locode, country: names.get(iso3) ?? iso3, inScope: inScope(iso3) },
+    ...placeRow(grids.ports, portKind, index, period),
+    ...{
+      id,
+      name,
+      iso3,
+      locode,
+      country: names.get(iso3) ?? iso3,
+      inScope: inScope(iso3) && onList(iso3, index),
+    },
   }));
   const countries = DATA.countries
-    .map(([iso3, name], index) => ({ ...placeRow(grids.countries, kind, index), iso3, name }))
-    .filter((row) => inScope(row.iso3) && row.baseline_calls > 0);
+    .map(([iso3, name], index) => ({ ...placeRow(grids.countries, kind, index, period), iso3, name }))
+    .filter((row) => inScope(row.iso3) && row.baseline_calls > 0)
+    .filter((row) => onList(row.iso3) || countriesOfPorts.includes(row.iso3));
   const scopes = DATA.scopes.map(({ title }, index) => ({
     ...groupRow(grids.scopes, kind, index),
     ...{ name: title, chosen: index === scope },
@@ -83,7 +116,8 @@ async function gather() {
     };
   });
   const scopePorts = ports.filter((port) => port.inScope && port.baseline_calls > 0);
-  const worstPorts = ranked(scopePorts);
+  const worstPorts = ranked(scopePorts, period.share, narrowed);
+  const largestPorts = ranked(scopePorts, period.size, true);
   return {
     scenario,
     grids,
@@ -93,6 +127,10 @@ async function gather() {
     ports,
     scopePorts,
     worstPorts,
+    largestPorts,
+    narrowed,
+    period,
+    periodName,
     countries,
     scopes,
     scenarios,

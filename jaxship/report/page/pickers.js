@@ -1,4 +1,4 @@
-// The pickers for scenario, duration, regime, class and region.
+// The pickers for scenario, duration, regime, class, region and period.
 
 function picker(id, title, options, value, action) {
   const choices = options.map(([key, text]) => el("option", { selected: key === value && "" }, text));
@@ -15,7 +15,7 @@ function nearestScenario(key, value) {
   return DATA.scenarios.indexOf(matching.reduce((a, b) => (distance(b) < distance(a) ? b : a)));
 }
 
-function drawPickers({ scenario, kind, scope }) {
+function drawPickers({ scenario, kind, scope, periodName }) {
   const distinct = (scenarios, key) => [...new Set(scenarios.map((other) => other[key]))];
   const family = DATA.scenarios.filter((other) => other.family === scenario.family);
   const scenarioPicker = (id, title, key, values, text) =>
@@ -28,6 +28,7 @@ function drawPickers({ scenario, kind, scope }) {
       (value) => pick({ scenario: nearestScenario(key, value) }),
     );
   const titles = (items) => items.map(({ title }, index) => [index, title]);
+  const periods = Object.entries(PERIODS).map(([name, { title }]) => [name, title]);
   const durations = distinct(family, "days").sort((a, b) => a - b);
   const focused = $("pickers").contains(document.activeElement) && document.activeElement.id;
   put(
@@ -43,6 +44,8 @@ function drawPickers({ scenario, kind, scope }) {
     ),
     picker("pick-class", "Ships", titles(DATA.classes), kind, (index) => pick({ kind: index })),
     picker("pick-region", "Region", titles(DATA.scopes), scope, (index) => pick({ scope: index })),
+    scenario.placesDuring &&
+      picker("pick-period", "Rank places by", periods, periodName, (period) => pick({ period })),
   );
   if (focused) $(focused).focus();
 }

@@ -1,12 +1,11 @@
 // The panels for one port and for one region. Each returns a function that marks a day in its chart.
 
-const RANKED_PORTS = 12;
+const RANKED_PORTS = 10;
 const ALL_CLASSES_ONLY = "For this scenario, port figures count all classes together.";
 
-const capital = (text) => text[0].toUpperCase() + text.slice(1);
 const portTitle = (port) => (port.country ? `${port.name}, ${port.country}` : port.name);
 const shownPort = (view) =>
-  view.ports[state.port] ?? view.worstPorts[0] ?? view.scopePorts[0] ?? view.ports[0];
+  view.ports[state.port] ?? view.largestPorts[0] ?? view.scopePorts[0] ?? view.ports[0];
 
 // The way to a scenario that has what this one lacks.
 function elsewhere(part) {
@@ -23,32 +22,53 @@ function elsewhere(part) {
 }
 
 function portText(port, kind) {
-  if (!(port.baseline_calls > 0)) return `It has no ${arrivalsOf(kind)} in normal times.`;
+  if (!(port.baseline_calls > 0)) return `It has no ${callsOf(kind)} in normal times.`;
+  const bounds = (metric, format) =>
+    Number.isFinite(port[`${metric}_ci_low`]) && ` (95% interval ${interval(port, metric, format)})`;
   return [
-    `Days of ${arrivalsOf(kind)} lost: `,
-    el("strong", {}, twoPlaces(port.paired_days_lost)),
-    DATA.seeds > 1 && ` (95% interval ${interval(port, "paired_days_lost", twoPlaces)})`,
-    `. ${netArrivals(port)} Worst shortfall: ${percent(port.paired_max_shortfall)} of normal.`,
+    Number.isFinite(port.missed_during) && [
+      `${capital(callsOf(kind))} missed during the shock: `,
+      el("strong", {}, count(port.missed_during)),
+      bounds("missed_during", count),
+      `, or ${percent(port.shortfall_during)} of normal. `,
+      cargoSentence(port),
+      recoverySentence(port),
+    ],
+    `Days of ${arrivalsOf(kind)} lost over the whole run: ${twoPlaces(port.paired_days_lost)}`,
+    bounds("paired_days_lost", twoPlaces),
+    ".",
     port.small && " † Too small for a firm estimate.",
   ];
 }
 
+function drawRankings(view, port) {
+  const { period, portKind: kind, scope, narrowed } = view;
+  const where = (scope ? ` in ${view.scopes[scope].name}` : "") + (narrowed ? " on your list" : "");
+  const label = (row) => [row.name, row.small && " †", " ", el("small", {}, row.iso3)];
+  const small = narrowed ? "" : " Small ports are left out.";
+  for (const [id, ports, metric, format, note] of [
+    [
+      "port-bars",
+      view.worstPorts,
+      period.share,
+      period.showShare,
+      `${period.shareNote(kind)}${where}.${small}`,
+    ],
+    ["size-bars", view.largestPorts, period.size, count, `${period.sizeNote(kind)}${where}.`],
+  ]) {
+    const rows = ports.slice(0, RANKED_PORTS).map((row) => ({ ...row, chosen: row === port }));
+    drawBars($(id), rows, metric, format, label, visitPort);
+    const lines = Number.isFinite(rows[0]?.[`${metric}_ci_low`]) && " Lines are 95% intervals.";
+    put($(`${id}-note`), rows.length ? [note, lines] : `No port${where} misses ${callsOf(kind)}.${small}`);
+  }
+}
+
 function drawPort(view) {
-  const { scenario, grids, portKind: kind, scope } = view;
+  const { scenario, grids, portKind: kind } = view;
   const port = shownPort(view);
   put($("port-name"), portTitle(port));
   put($("port-text"), portText(port, kind), kind !== view.kind && ` ${ALL_CLASSES_ONLY}`);
-  const worst = view.worstPorts.slice(0, RANKED_PORTS).map((row) => ({ ...row, chosen: row === port }));
-  const label = (row) => [row.name, " ", el("small", {}, row.iso3)];
-  drawBars($("port-bars"), worst, label, visitPort);
-  const where = scope ? ` in ${view.scopes[scope].name}` : "";
-  put(
-    $("port-bars-note"),
-    worst.length
-      ? `Days of ${arrivalsOf(kind)} lost${where}, with 95% intervals; where they overlap, the order is uncertain. ` +
-          "Small ports are left out."
-      : `No port${where} that is large enough for a firm estimate loses ${arrivalsOf(kind)}.`,
-  );
+  drawRankings(view, port);
   if (!grids.portArrivals) {
     const words = "This report has no daily arrivals by port for this scenario.";
     put($("port-chart"), el("p", { class: "absent" }, words, elsewhere("portArrivals")));
@@ -66,13 +86,16 @@ function drawPort(view) {
   return drawArrivals($("port-chart"), series, scenario, kind ? "Arrivals of all classes" : "Arrivals");
 }
 
-function drawScope({ scenario, grids, kind, scope, scopes }) {
+function drawScope({ scenario, grids, kind, scope, scopes, period }) {
   put($("scope-name"), scope ? `${scopes[scope].name}, day by day` : "The world, day by day");
-  const rows = scopes.filter((row) => Number.isFinite(row.paired_days_lost));
-  rows.sort((a, b) => b.paired_days_lost - a.paired_days_lost);
+  put($("scope-bars-note"), `${period.shareNote(kind)}. The EU, USA and China overlap the others.`);
+  const rows = scopes.filter((row) => row.baseline_calls > 0 && Number.isFinite(row[period.share]));
+  rows.sort((a, b) => b[period.share] - a[period.share]);
   drawBars(
     $("scope-bars"),
     rows,
+    period.share,
+    period.showShare,
     (row) => row.name,
     (index) => pick({ scope: index }),
   );

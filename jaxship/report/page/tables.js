@@ -6,7 +6,24 @@ const numberColumn = (key, title, unit, show) => ({ key, title, unit, show: (val
 const linkColumn = (key, title, action) =>
   textColumn(key, title, (name, row) => [link(name, () => action(row.index)), row.small && " †"]);
 
-const FIGURE_COLUMNS = [
+const DURING_COLUMNS = [
+  numberColumn("missed_during", "Missed", "calls", count),
+  {
+    key: "missed_during_ci_low",
+    title: "95% interval",
+    unit: "calls",
+    show: (_, row) => interval(row, "missed_during", count),
+  },
+  ...inCsv("missed_during_ci_high"),
+  numberColumn("shortfall_during", "Share", "of normal calls", percent),
+  ...inCsv("shortfall_during_ci_low", "shortfall_during_ci_high"),
+  numberColumn("tonnes_during", "Delayed", "tonnes, indicative", large),
+  numberColumn("usd_during", "Worth", "dollars, indicative", large),
+  numberColumn("peak_missed_calls", "Peak", "calls missed", count),
+  ...inCsv("peak_day"),
+  { key: "recovery_day", title: "Back to normal", show: (_, row) => recoveryDay(row) },
+];
+const WHOLE_RUN_COLUMNS = [
   numberColumn("paired_days_lost", "Lost", "days", twoPlaces),
   {
     key: "paired_days_lost_ci_low",
@@ -21,6 +38,17 @@ const FIGURE_COLUMNS = [
   numberColumn("net_days_lost", "Lost", "unpaired, days", twoPlaces),
   numberColumn("max_shortfall", "Worst shortfall", "unpaired", percent),
 ];
+// Stands for both sets. The period that is not shown still goes into the CSV file.
+const FIGURES = { figures: true };
+
+function withFigures(columns, period) {
+  const [shown, other] =
+    period === PERIODS.during ? [DURING_COLUMNS, WHOLE_RUN_COLUMNS] : [WHOLE_RUN_COLUMNS, DURING_COLUMNS];
+  return columns.flatMap((column) =>
+    column === FIGURES ? [...shown, ...inCsv(...other.map(({ key }) => key))] : column,
+  );
+}
+
 const SMALL_COLUMN = { key: "small", heading: "too_small" };
 
 const TABS = {
@@ -30,7 +58,7 @@ const TABS = {
       ...inCsv("id", "locode", "iso3"),
       linkColumn("name", "Port", (index) => visitPort(index)),
       textColumn("country", "Country"),
-      ...FIGURE_COLUMNS,
+      FIGURES,
       SMALL_COLUMN,
     ],
   },
@@ -39,13 +67,13 @@ const TABS = {
     columns: [
       ...inCsv("iso3"),
       textColumn("name", "Country", (name, row) => [name, row.small && " †"]),
-      ...FIGURE_COLUMNS,
+      FIGURES,
       SMALL_COLUMN,
     ],
   },
   Regions: {
     rows: (view) => view.scopes.filter((row) => row.baseline_calls > 0),
-    columns: [linkColumn("name", "Region", (index) => pick({ scope: index })), ...FIGURE_COLUMNS],
+    columns: [linkColumn("name", "Region", (index) => pick({ scope: index })), FIGURES],
   },
   Gates: {
     rows: (view) => view.gates,
@@ -65,18 +93,19 @@ const TABS = {
       linkColumn("family", "Scenario", (index) => pick({ scenario: index })),
       numberColumn("days", "Length", "days", brief),
       textColumn("info", "Ships know", (info) => DATA.regimes[info]),
-      ...FIGURE_COLUMNS,
+      FIGURES,
     ],
   },
 };
 
 const tables = {};
-let openTab = "Ports";
+const tabNames = () => Object.keys(TABS).filter((name) => name !== "Scenarios" || DATA.scenarios.length > 1);
 
 function drawTables(view) {
-  const names = Object.keys(TABS).filter((name) => name !== "Scenarios" || DATA.scenarios.length > 1);
+  const [names, openTab] = [tabNames(), state.tab];
   const open = (name, place) => {
-    openTab = name;
+    state.tab = name;
+    writeAddress();
     drawTables(view);
     $("tabs").children[place].focus({ preventScroll: true });
   };
@@ -94,9 +123,11 @@ function drawTables(view) {
     openTab === "Gates"
       ? dayRange(view.scenario.shockDays)
       : openTab !== "Regions" && view.scopes[view.scope].name,
+    view.narrowed && ["Ports", "Countries"].includes(openTab) && "your list",
   ].filter(Boolean);
-  const sortKey = TABS[openTab].sortKey ?? "paired_days_lost";
-  const table = (tables[openTab] ??= new Table(el("div", { class: "table" }), sortKey));
+  const sortKey =
+    TABS[openTab].sortKey ?? (view.period === PERIODS.during ? "missed_during" : "paired_days_lost");
+  const table = (tables[openTab + view.periodName] ??= new Table(el("div", { class: "table" }), sortKey));
   const fileName = [openTab, ...about]
     .join("-")
     .toLowerCase()
@@ -108,7 +139,7 @@ function drawTables(view) {
     rows.some((row) => row.small) && ". † Too small for a firm estimate.",
   );
   put($("tables"), table.host);
-  table.update(fileName, TABS[openTab].columns, rows);
+  table.update(fileName, withFigures(TABS[openTab].columns, view.period), rows);
 }
 
 // Two decimals, unless the column's typical value is large or tiny.
