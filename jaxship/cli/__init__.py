@@ -6,12 +6,15 @@ from jaxship import __version__
 from jaxship.cli.base import Commands
 from jaxship.cli.calibrate import calibrate
 from jaxship.cli.calls import calls
+from jaxship.cli.compare import compare
 from jaxship.cli.download import download
 from jaxship.cli.markov import markov
+from jaxship.cli.names import gates, ports
 from jaxship.cli.portwatch import portwatch
 from jaxship.cli.report import report
 from jaxship.cli.route import route
 from jaxship.cli.run import run
+from jaxship.cli.show import show
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -25,5 +28,5 @@ def main() -> None:
 
 calibrate.add_command(calls)
 calibrate.add_command(portwatch)
-for command in (calibrate, download, markov, report, route, run):
+for command in (calibrate, compare, download, gates, markov, ports, report, route, run, show):
     main.add_command(command)

@@ -22,6 +22,9 @@ def route(origin: str, destination: str, close: tuple[str, ...], northwest: bool
 
     gates = [name for names in close for name in names.split(",") if name.strip()]
     found = query.route(origin, destination, gates, northwest)
+    for place in (origin, destination):
+        if remark := query.find_place(place).remark:
+            click.echo(remark, err=True)
     if as_json:
         click.echo(json.dumps(dataclasses.asdict(found)))
         return

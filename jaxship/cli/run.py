@@ -1,21 +1,25 @@
 """`jaxship run`."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from jaxship.cli.printing import json_option, prices_option, print_answer
 from jaxship.cli.simulating import load_world, progress_bar, simulating_options
 from jaxship.errors import InputError
 
 if TYPE_CHECKING:
     from jaxship.scenario import Scenario
+    from jaxship.world import World
 
 
 @click.command()
 @click.argument("file", metavar="[SCENARIO.toml]", required=False, type=click.Path(path_type=Path))
 @click.option("--close", multiple=True, metavar="GATES", help="Gates to shut, such as suez or suez,panama.")
+@click.option("--close-port", multiple=True, metavar="NAME", help="A port to shut. Repeat it for several.")
 @click.option("--days", type=float, metavar="DAYS", help="How long they stay shut.")
 @click.option(
     "--info",
@@ -25,15 +29,19 @@ if TYPE_CHECKING:
 @click.option("--warning-days", type=float, metavar="DAYS", help="Notice of the start.  [default: 100]")
 @simulating_options()
 @click.option("--calls", is_flag=True, help="Also write every ship's calls in seed 0 to calls.parquet.")
+@prices_option
+@json_option
 def run(
     file: Path | None,
     close: tuple[str, ...],
+    close_port: tuple[str, ...],
     days: float | None,
     info: str | None,
     warning_days: float | None,
     world: Path | None,
     out: Path | None,
     calls: bool,
+    as_json: bool,
     **settings: Any,
 ) -> None:
     """Simulate a closure, or the shocks in a scenario file.
@@ -41,21 +49,25 @@ def run(
     \b
     jaxship run --close suez --days 30
     jaxship run --close suez,panama --days 30 --info reopening --seeds 50
+    jaxship run --close-port Rotterdam --days 14
     jaxship run my-scenario.toml --world my.world
 
     The same command resumes a run that was stopped. With more --seeds it computes only the new ones.
     """
-    scenario = _scenario(file, close, days, info, warning_days)
-    out = out or _default_folder(scenario, world)
+    scenario = _scenario(file, close, bool(close_port), days, info, warning_days)
 
     from jaxship import runner
-    from jaxship.analysis.text import headline
+    from jaxship.analysis.answer import answer
+    from jaxship.analysis.text import answer_text
     from jaxship.storage import atomic_path
 
     with progress_bar() as progress:
         loaded = load_world(world)
+        if close_port and days is not None:
+            scenario = _with_ports_shut(scenario, close_port, days, loaded, progress.note)
+        out = out or _default_folder(scenario, world)
         results = runner.run(scenario, loaded, out=out, progress=progress, **settings)
-    click.echo(headline(results))
+    print_answer(answer(results, scenario.label) | {"folder": str(out)}, answer_text, as_json)
     if calls:
         click.echo("Listing the calls of seed 0.", err=True)
         table = runner.ship_calls(scenario, loaded)
@@ -65,27 +77,64 @@ def run(
     from jaxship.report import write_report
 
     write_report(results, out)
-    click.echo(f"\nResults are in {out}. Open {out / 'report.html'} for the map.")
+    click.echo(f"\nResults are in {out}. Open {out / 'report.html'} for the map.", err=as_json)
 
 
 def _scenario(
-    file: Path | None, close: tuple[str, ...], days: float | None, info: Any, warning_days: float | None
+    file: Path | None,
+    close: tuple[str, ...],
+    with_ports: bool,
+    days: float | None,
+    info: Any,
+    warning_days: float | None,
 ) -> "Scenario":
     from jaxship.scenario import Scenario
+    from jaxship.scenario.model import timeline_for
 
     if file is not None:
-        if close or any(value is not None for value in (days, info, warning_days)):
+        if close or with_ports or any(value is not None for value in (days, info, warning_days)):
             raise InputError(
-                f"{str(file)!r} was taken for a scenario file, which cannot go with --close, --days, --info "
-                "or --warning-days. Give one or the other; join several gates by commas, without spaces."
+                f"{str(file)!r} was taken for a scenario file, which cannot go with --close, --close-port, "
+                "--days, --info or --warning-days. Give one or the other. Join several gates by commas, "
+                "without spaces, and put a name of several words in quotes."
             )
         return Scenario.load(file)
-    if not close or days is None:
-        raise InputError("Give both --close and --days, as in --close suez --days 30, or a scenario file.")
+    if not (close or with_ports) or days is None:
+        raise InputError(
+            "Give both --close and --days, as in --close suez --days 30, or --close-port and --days, or a "
+            "scenario file."
+        )
+    if with_ports and not days.is_integer():
+        raise InputError(f"A port shuts for whole days, not {days:g}. Round --days.")
+    if not close:
+        if info is not None or warning_days is not None:
+            raise InputError(
+                "--info and --warning-days apply to gates: ships wait for a shut port regardless."
+            )
+        return Scenario(timeline=timeline_for(days))
     if warning_days is not None and info not in ("warning", "full"):
         raise InputError("--warning-days needs a regime with a warning. Add --info warning or --info full.")
     notice: dict[str, Any] = {} if warning_days is None else {"warning_days": warning_days}
     return Scenario.closing(",".join(close), days, info or "none", **notice)
+
+
+def _with_ports_shut(
+    scenario: "Scenario", names: tuple[str, ...], days: float, world: "World", say: Callable[[str], None]
+) -> "Scenario":
+    """Each port goes by its own name, so that all spellings of it make one scenario."""
+    from jaxship.scenario import PortShock, Scenario
+
+    own_names = set()
+    for name in names:
+        port, remark = world.gazetteer.choose(name)
+        if remark:
+            say(remark)
+        alone = (text for text in (port.name, port.title) if world.gazetteer.matches(text).ports == [port])
+        own_names.add(next(alone, port.id))
+    ports = tuple(sorted(own_names))
+    label = "+".join(ports).lower() + (f"+{scenario.label}" if scenario.shocks else f"-{days:g}d")
+    shocks = (*scenario.shocks, PortShock(ports=ports, days=days, berth_factor=0))
+    return Scenario(shocks=shocks, name=re.sub(r"[^\w+.]+", "-", label), timeline=scenario.timeline)
 
 
 def _default_folder(scenario: "Scenario", world: Path | None) -> Path:

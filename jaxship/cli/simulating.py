@@ -10,20 +10,27 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from jaxship.cli.clock import Clock
+
 if TYPE_CHECKING:
     from jaxship.runner import Progress
     from jaxship.world import World
 
 _LOG_EVERY_SECONDS = 15
 
+world_option = click.option(
+    "--world",
+    type=click.Path(path_type=Path),
+    metavar="WORLD",
+    help="From `jaxship calibrate`.  [default: built-in]",
+)
+
 
 def simulating_options(seeds: int = 8) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Adds `world` (a path, for `load_world`) and the arguments of `jaxship.run` that have these names."""
     path = click.Path(path_type=Path)
     options = [
-        click.option(
-            "--world", type=path, metavar="WORLD", help="From `jaxship calibrate`.  [default: built-in]"
-        ),
+        world_option,
         click.option("--seeds", default=seeds, metavar="N", show_default=True, help="Replicates."),
         click.option("--out", type=path, metavar="DIR", help="Folder to write.  [default: under results/]"),
         click.option(
@@ -74,13 +81,16 @@ def progress_bar() -> Iterator["Progress"]:
     bar = bars.Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal, refresh_per_second=4
     )
-    task, clock = bar.add_task("starting", total=None), Clock()
+    task, clock = bar.add_task("preparing the world and its routes", total=None), Clock()
 
     class Shown(Progress):
         logged = time.monotonic()
 
         def note(self, message: str) -> None:
             console.print(message)
+
+        def stage(self, doing: str, steady: bool = False) -> None:
+            clock.begin(doing, steady)
 
         def update(self, done: float, total: int) -> None:
             text = clock.describe(done, total, now := time.monotonic())
@@ -97,23 +107,3 @@ def progress_bar() -> Iterator["Progress"]:
         if not bar.disable:
             stack.enter_context(bar)
         yield Shown()
-
-
-class Clock:
-    """Time remaining, at the pace since the first progress: what went before was compiling, or resumed."""
-
-    def __init__(self) -> None:
-        self._opening: float | None = None
-        self._since: tuple[float, float] | None = None
-
-    def describe(self, done: float, total: int, now: float) -> str:
-        if self._opening is None or done < self._opening:
-            self._opening, self._since = done, None
-        text = f"{done / total:.0%} of {total} seed{'s' * (total > 1)}"
-        if done == self._opening:
-            return f"{text}, building tables and compiling"
-        began, then = self._since = self._since or (now, done)
-        if done <= then:
-            return text
-        minutes, seconds = divmod(round((total - done) * (now - began) / (done - then)), 60)
-        return f"{text}, {minutes}:{seconds:02d} left"

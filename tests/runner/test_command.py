@@ -1,5 +1,6 @@
 """`jaxship run`."""
 
+import dataclasses
 from pathlib import Path
 
 import pandas as pd
@@ -7,8 +8,10 @@ import pytest
 from click.testing import CliRunner
 
 from jaxship.cli import main
-from jaxship.cli.simulating import Clock
-from tests.runner.toy import WORLD
+from jaxship.cli.clock import Clock
+from jaxship.runner import Progress
+from jaxship.scenario import PortShock, Scenario
+from tests.runner.toy import WORLD, study
 
 SCENARIO = """
 name = "../west [/shut]"
@@ -31,9 +34,10 @@ def test_a_scenario_file_to_a_table_a_folder_and_a_report():
     result = jaxship_run("west.toml --seeds 2 --calls")
     assert result.exit_code == 0, result.output
     folder = Path("results/west-shut-toy")
-    lost = pd.read_csv(folder / "summary.csv").query("metric == 'paired_days_lost'")["mean"].iloc[0]
-    row = next(line for line in result.stdout.splitlines() if line.startswith("Global"))
-    assert row.split()[1] == f"{lost:.2f}"
+    means = pd.read_csv(folder / "summary.csv").query("scope == 'Global' and vessel_class == 'all'")
+    means = means.set_index("metric")["mean"]
+    during, whole = (line.split() for line in result.stdout.splitlines() if line.startswith("World  "))
+    assert (during[1], whole[1]) == (f"{means['missed_during']:.0f}", f"{means['paired_days_lost']:.2f}")
     assert "Simulating 60 ships on" in result.stderr and "Simulating" not in result.stdout
     assert (folder / "report.html").exists()
     assert pd.read_parquet(folder / "calls.parquet")["ship"].nunique() == 60
@@ -66,6 +70,13 @@ def test_flags_make_the_scenario(monkeypatch):
         ("--close west --days 3 --warning-days 5", "--info warning"),
         ("--close west --days 3 --seeds 0", "--seeds"),
         ("--close west --days 3 --world west.toml", "not a jaxship world"),
+        ("--close-port P1", "--close-port and --days"),
+        ("--close-port P1 --days 1.5", "whole days"),
+        ("--close-port P1 --days 3 --info full", "apply to gates"),
+        ("--close-port Atlantis --days 3", "no port named 'Atlantis'"),
+        ("--close-port Port Klang --days 3", "in quotes"),
+        ("--close west --days 3 --usd-per-tonne 1,2", "--usd-per-tonne"),
+        ("--close west --days 3 --usd-per-tonne nan", "--usd-per-tonne"),
         ("missing.toml", "Check the path"),
     ],
 )
@@ -75,8 +86,41 @@ def test_bad_input_gives_one_message(arguments, message):
     assert not Path("results").exists()
 
 
-def test_time_remaining_leaves_out_compiling_and_resumed_seeds():
+@pytest.mark.parametrize("name", ["ANTWERPEN", "Anvers", "BE ANR", "Antwerp, Belgium"])
+def test_all_names_of_a_port_make_one_scenario(name, monkeypatch):
+    def stop(scenario, world, **settings):
+        raise LookupError(scenario, settings["out"])
+
+    monkeypatch.setattr("jaxship.runner.run", stop)
+    ports = WORLD.ports.copy()
+    ports.loc[0, ["name", "iso3", "lon", "lat"]] = "Antwerp", "BEL", 4.3, 51.3
+    dataclasses.replace(WORLD, ports=ports).save("toy.world")
+    with pytest.raises(LookupError) as caught:
+        arguments = ["run", "--world", "toy.world", "--days", "14", "--close-port", name]
+        CliRunner().invoke(main, arguments, catch_exceptions=False)
+    shut = Scenario(shocks=[PortShock(ports="Antwerp", days=14, berth_factor=0)], name="antwerp-14d")
+    assert caught.value.args == (shut, Path("results/antwerp-14d-toy"))
+
+
+def test_the_time_left_is_given_only_at_an_even_pace():
     clock = Clock()
-    assert clock.describe(10, 50, now=0) == "20% of 50 seeds, building tables and compiling"
-    assert clock.describe(11, 50, now=100) == "22% of 50 seeds"
-    assert clock.describe(20, 50, now=127) == "40% of 50 seeds, 1:30 left"
+    clock.begin("compiling", steady=False)
+    texts = [clock.describe(10 + step / 10, 50, now=20 * step) for step in range(10)]
+    assert texts[0] == "20% of 50 seeds, compiling" and not any("left" in text for text in texts)
+    clock.begin("simulating", steady=True)
+    texts = [clock.describe(11 + step, 50, now=200 + 3 * step) for step in range(10)]
+    assert texts[3] == "28% of 50 seeds, simulating" and texts[9].endswith("simulating, about 1:30 left")
+    # It stalls, as when one more program compiles, and then goes on.
+    assert "left" not in clock.describe(20, 50, now=260) + clock.describe(21, 50, now=261)
+
+
+def test_a_run_names_its_stages_in_order():
+    class Stages(Progress):
+        seen = ()
+
+        def stage(self, doing, steady=False):
+            self.seen += ((doing, steady),)
+
+    study(3, progress=(heard := Stages()))
+    assert heard.seen[0] == ("compiling and warming up the first seeds", False)
+    assert heard.seen[-1] == ("simulating", True)

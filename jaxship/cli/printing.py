@@ -1,0 +1,54 @@
+"""What the commands that print an answer share."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from jaxship.errors import InputError
+
+if TYPE_CHECKING:
+    from jaxship.analysis import Measurements
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+top_option = click.option(
+    "--top",
+    default=10,
+    type=click.IntRange(1),
+    metavar="N",
+    show_default=True,
+    help="Places in each ranking.",
+)
+
+
+def _prices(_context: click.Context, _option: click.Parameter, given: str | None) -> list[float] | None:
+    if given is None:
+        return None
+    from jaxship.cargo import checked_prices
+
+    return checked_prices(given.split(","))
+
+
+prices_option = click.option(
+    "--usd-per-tonne",
+    metavar="X[,X,X]",
+    callback=_prices,
+    help="For cargo, dry bulk and tankers.  [default: fitted to trade through eight gates]",
+)
+
+
+def print_answer(data: Any, as_text: Callable[[Any], str], as_json: bool) -> None:
+    click.echo(json.dumps(data, allow_nan=False) if as_json else as_text(data))
+
+
+def stored_scenario(folder: Path, scenario: str | None) -> tuple["Measurements", str]:
+    """A folder's results, and the label of the scenario meant."""
+    from jaxship.saving.results_folder import read_results
+
+    results = read_results(folder)
+    if scenario is None and len(labels := list(results.scenarios)) > 1:
+        some = ", ".join(labels[:6]) + ", ..." * (len(labels) > 6)
+        raise InputError(f"{folder} holds {len(labels)} scenarios: {some}. Choose one with --scenario.")
+    return results, results.label(scenario)
