@@ -128,14 +128,16 @@ def _work(
     said, releasing, resumed = set(), Pace(RELEASE_SECONDS), len(finished.seeds)
 
     def report(begun: list[Batch]) -> None:
-        # A program is compiled when it is first needed, and all have been once a scenario has ended.
-        if len(finished.seeds) > resumed or any(batch.stage > 0 for batch in begun):
+        done = len(finished.seeds) + sum(len(batch.seeds) * batch.share_done(plan) for batch in begun)
+        # A program is compiled when it is first needed, so the first seed is far slower than the rest.
+        if len(finished.seeds) > resumed:
             progress.stage("simulating", steady=True)
+        elif any(batch.stage > 0 for batch in begun):
+            progress.stage("simulating the first seeds", steady=done > seeds / 2)
         elif any(batch.stage != TWIN for batch in begun):
             progress.stage("compiling and simulating the first shock")
         else:
             progress.stage("compiling and warming up the first seeds")
-        done = len(finished.seeds) + sum(len(batch.seeds) * batch.share_done(plan) for batch in begun)
         progress.update(done, seeds)
 
     report(batches)
