@@ -1,5 +1,7 @@
 """What a shock does while it lasts, and when it is over. All of it is against the twin."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import xarray as xr
 
@@ -23,6 +25,8 @@ DURING = (
 STATISTICS = ("mean", "p05", "p95", "ci_low", "ci_high", "seeds")
 
 _ALL = slice(None)
+_CELLS_AT_ONCE = 100_000
+"""Days times places. Finding peaks takes many arrays of that size, so a long run would fill the memory."""
 
 
 def during(results: Measurements, level: str = "region", scenario: str | None = None) -> xr.Dataset:
@@ -56,9 +60,10 @@ def _during(results: Measurements, level: str, label: str) -> xr.Dataset:
         figures[name][..., share] = np.minimum(figures[name][..., share], 1)
     if level == "region" or label in results.detailed:
         end = shock_days(results.scenarios[label]).stop
-        for metric, found in peak_and_recovery(_gap(results, level, label), end).items():
-            for name, figure in zip(("mean", "ci_low", "ci_high"), found, strict=True):
-                figures[name][..., DURING.index(metric)] = figure.reshape(shape)
+        for places, gap in _gaps(results, level, label):
+            for metric, found in peak_and_recovery(gap, end).items():
+                for name, figure in zip(("mean", "ci_low", "ci_high"), found, strict=True):
+                    figures[name][places, :, DURING.index(metric)] = figure.reshape(-1, shape[1])
     if results.part(label, "during") is None:
         figures["p05"][:] = figures["p95"][:] = np.nan
     figures["seeds"] = np.where(np.isnan(figures["mean"]), 0, n)
@@ -128,32 +133,38 @@ def _calls_by_port(results: Measurements, label: str) -> np.ndarray | None:
     return np.stack([part.T[1:] for part in _mean_calls(results, "port", label)])[None]
 
 
-def _summed_calls(results: Measurements, level: str, label: str) -> list[np.ndarray]:
-    """The twin's and the scenario's (days from day 0, places, VESSEL_CLASSES), summed over seeds."""
+def _summed_calls(results: Measurements, label: str) -> tuple[np.ndarray, np.ndarray]:
+    """The twin's and the scenario's (days from day 0, columns), summed over seeds."""
     twin, shocked = results.arrays["twin.calls"][-results.days[0] :], results.part(label, "calls")
     assert shocked is not None
-    return [calls[:, results.places.columns(level)].astype(np.int64) for calls in (twin, shocked)]
+    return twin, shocked
 
 
 def _mean_calls(results: Measurements, level: str, label: str) -> list[np.ndarray]:
-    days = shock_days(results.scenarios[label])
-    return [calls[days].sum(axis=0) / len(results.seeds) for calls in _summed_calls(results, level, label)]
+    days, columns = shock_days(results.scenarios[label]), results.places.columns(level)
+    totals = (calls[days][:, columns].sum(axis=0, dtype=np.int64) for calls in _summed_calls(results, label))
+    return [total / len(results.seeds) for total in totals]
 
 
-def _gap(results: Measurements, level: str, label: str) -> Gap:
-    twin, shocked = _summed_calls(results, level, label)
-    daily, n = (twin - shocked).reshape(len(twin), -1), len(results.seeds)
-    in_window = np.sign(window_weights(np.arange(len(daily)), breaks(results.scenarios[label])))
-    windows, lengths = smooth(daily, in_window), in_window.sum(axis=1, keepdims=True)
+def _gaps(results: Measurements, level: str, label: str) -> Iterator[tuple[slice, Gap]]:
+    """The level's places, a slice at a time."""
+    (twin, shocked), n = _summed_calls(results, label), len(results.seeds)
+    in_window = np.sign(window_weights(np.arange(len(twin)), breaks(results.scenarios[label])))
+    lengths = in_window.sum(axis=1, keepdims=True)
 
-    def margin(total: np.ndarray, name: str) -> np.ndarray:
+    def margin(total: np.ndarray, name: str, columns: np.ndarray) -> np.ndarray:
         if (squares := results.part(label, name)) is None:
             return np.full(total.shape, np.nan)
-        return margin_of_mean(total, squares[:, results.places.columns(level).ravel()], n)
+        return margin_of_mean(total, squares[:, columns], n)
 
-    return Gap(
-        daily / n,
-        windows / lengths / n,
-        margin(windows, "gap_squares") / lengths,
-        margin(daily.cumsum(axis=0), "total_squares"),
-    )
+    by_place, step = results.places.columns(level), max(_CELLS_AT_ONCE // len(twin), 1)
+    for start in range(0, len(by_place), step):
+        places = slice(start, start + step)
+        columns = by_place[places].ravel()
+        daily = twin[:, columns].astype(np.int64) - shocked[:, columns].astype(np.int64)
+        windows = smooth(daily, in_window)
+        margins = (
+            margin(windows, "gap_squares", columns) / lengths,
+            margin(daily.cumsum(axis=0), "total_squares", columns),
+        )
+        yield places, Gap(daily / n, windows / lengths / n, *margins)

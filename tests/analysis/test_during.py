@@ -82,6 +82,13 @@ def test_the_shut_port(results):
     assert (low["shortfall_during"], high["shortfall_during"]) == approx((5 / 6 - STUDENT / 9, 1), 1e-4)
 
 
+def test_taking_the_ports_one_at_a_time_changes_nothing(results, monkeypatch):
+    together = during(results, "port")
+    results.remembered.clear()
+    monkeypatch.setattr("jaxship.analysis.during._CELLS_AT_ONCE", 1)
+    assert during(results, "port").identical(together)
+
+
 def test_a_port_that_is_hit_after_the_reopening(results):
     # Its 7-day mean gap is 8/7 at worst, and is 0 again once day 13 has left the window.
     expected = {"missed_during": 0, "peak_missed_calls": 8, "peak_day": 13, "recovery_day": 17}
