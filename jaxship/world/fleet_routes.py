@@ -8,6 +8,7 @@ import pandas as pd
 
 from jaxship.network import SeaNetwork
 from jaxship.routing import RouteTable, port_routes
+from jaxship.routing.reopening import port_routes_by_sea
 from jaxship.world.checks import require
 
 MAX_ROUTE_CELLS = 400_000_000
@@ -47,24 +48,20 @@ class FleetRoutes:
 
     @functools.cached_property
     def open_sea(self) -> RouteTable:
+        for number in np.flatnonzero(~self.barred_edges.any(axis=1)):
+            return self.tables[number]
         return port_routes(self._network, speed_knots=self._speed_knots)
 
     @functools.cached_property
     def tables(self) -> list[RouteTable]:
         """By route set."""
-        return [
-            port_routes(self._network, barred, self._speed_knots) if barred.any() else self.open_sea
-            for barred in self.barred_edges
-        ]
+        return port_routes_by_sea(self._network, list(self.barred_edges), self._speed_knots)
 
     def tables_without(self, closed: np.ndarray) -> list[RouteTable]:
         """By route set, with the edges in the mask `closed` taken out as well."""
-        return [
-            port_routes(self._network, barred | closed, self._speed_knots)
-            if (closed & ~barred).any()
-            else usual
-            for barred, usual in zip(self.barred_edges, self.tables, strict=True)
-        ]
+        if not (closed & ~self.barred_edges).any():
+            return self.tables
+        return port_routes_by_sea(self._network, list(self.barred_edges | closed), self._speed_knots)
 
     def minutes(
         self, fleet: np.ndarray, node: np.ndarray, port: np.ndarray, closed: np.ndarray | None = None

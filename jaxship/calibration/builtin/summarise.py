@@ -24,7 +24,8 @@ def summarise(ports: TableSource, transits: TableSource, stays: TableSource) -> 
     """From PortWatch's two tables, and Verschuur et al.'s port utilisation table."""
     observed, means = read_ports(ports), mean_transits(read_transits(transits))
     stay_days = read_mean_stays(stays)
-    world = infer_world(observed, means, Source("portwatch", ""), Assumptions(stay_days=stay_days))
+    assumed = Assumptions(stay_days=stay_days, flows="distance")
+    world = infer_world(observed, means, Source("portwatch", ""), assumed)
     fit = world.source.details["fit"]["classes"]
     places = candidates()
     every_trait = list(traits(places))

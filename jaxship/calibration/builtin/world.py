@@ -43,7 +43,7 @@ def _cached_world(assumptions: Assumptions) -> World:
 def _ingredients() -> list[np.ndarray]:
     """The code and figures that shape the world, so that no change to them meets a stale cache."""
     root = resources.files("jaxship")
-    folders = ("calibration/builtin", "calibration/inference", "network")
+    folders = ("calibration/builtin", "calibration/inference", "calibration/trips", "network", "network/land", "routing")
     files = [file for folder in folders for file in root.joinpath(folder).iterdir()]
     files = sorted((file for file in files if file.name.endswith((".py", ".csv", ".json"))), key=str)
     return [np.frombuffer(file.read_bytes(), np.uint8) for file in files]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -22,6 +23,7 @@ _RANGES = {
     "idle_move_share": (0.01, 0.9),
     "ships": (1, MAX_SHIPS // len(CLASSES)),
 }
+_CHOICES = {"flows": ("trips", "distance"), "routes": ("observed", "shortest")}
 
 
 @dataclass(frozen=True)
@@ -42,8 +44,17 @@ class Assumptions:
     """By default the paper's fleet, or for part of the world as many ships as its calls need."""
     gates: Sequence[str] | None = None
     """The gates whose transits are fitted. By default `MAIN_GATES`, unless the ports are too few for them."""
+    flows: Literal["trips", "distance"] = "trips"
+    """From observed trips, in fleets that keep to their waters; or from distance, in one fleet per class."""
+    routes: Literal["observed", "shortest"] = "observed"
+    """With "shortest", no gate is fitted and no ship is barred from a passage."""
 
     def __post_init__(self) -> None:
+        for name, choices in _CHOICES.items():
+            if getattr(self, name) not in choices:
+                raise InputError(f"{name} is {getattr(self, name)!r}. Give {' or '.join(choices)}.")
+        if self.routes == "shortest" and self.gates is not None and len(self.gates):
+            raise InputError("With the shortest routes no gate is fitted. Give the gates or those routes.")
         for name, (low, high) in _RANGES.items():
             if (given := getattr(self, name)) is None:
                 continue

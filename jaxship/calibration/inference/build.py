@@ -1,6 +1,7 @@
 """From calls per port and transits per gate to a `World`."""
 
 import dataclasses
+import itertools
 import json
 
 import numpy as np
@@ -10,24 +11,24 @@ from scipy import special
 from jaxship.calibration.inference.assumptions import WORLD_FLEET, Assumptions
 from jaxship.calibration.inference.classes import ClassSettings, FittedClass, fit_class
 from jaxship.calibration.inference.fit import measure_fit
-from jaxship.calibration.inference.flows import Pairs
+from jaxship.calibration.inference.fleets import Habits, with_whole_ships
+from jaxship.calibration.inference.from_distance import FromDistance
+from jaxship.calibration.inference.from_trips import FromTrips
 from jaxship.calibration.inference.summary import by_class, shipped_summary
+from jaxship.calibration.trips.zones import DECAY
 from jaxship.errors import InputError
 from jaxship.network import find_gate, sea_network
 from jaxship.network.counted_gates import MAIN_GATES, world_gates
-from jaxship.routing import port_routes
+from jaxship.readers.trips import Trips
 from jaxship.units import DAYS_PER_YEAR
-from jaxship.world import CLASSES, MAX_SHIPS, Source, World
+from jaxship.world import CLASSES, MAX_SHIPS, Fleet, Source, World
 
 # A table with this share of the world's calls is taken for the world, whichever release it is.
 _WHOLE_WORLD = (0.8, 1.25)
-_LONGEST_IDLE_DAYS = 365
 
-_INFERRED = (
-    "Flows between ports are inferred from calls and transits, not observed. Agreement with those is fit, "
-    "not validation.",
+_ASSUMED = (
     "The chance of returning to the previous port is assumed, and stays are world means per class. Idle "
-    "time and berths are inferred.",
+    "time and berths are inferred."
 )
 
 
@@ -36,72 +37,70 @@ def infer_world(
     transits: pd.DataFrame,
     source: Source,
     assumptions: Assumptions | None = None,
+    trips: Trips | None = None,
 ) -> World:
     """`ports` has `World.ports`' columns and calls a day under each class's name.
 
-    `transits` has mean transits a day under the same names, and a row per gate name. The world's source is
-    `source`, with the fit under `details["fit"]` and all that could not be fitted among its limits.
+    `transits` has mean transits a day under the same names, and a row per gate name. `trips` take the place
+    of the shipped ones, for the pairs that they list. The world's source is `source`, with the fit under
+    `details["fit"]` and all that could not be fitted among its limits.
     """
     given = assumptions or Assumptions()
+    if trips is not None and given.flows != "trips":
+        raise InputError("Flows from distance alone use no trips. Give the trips or those flows.")
     calls = ports[list(CLASSES)].to_numpy(float).T
-    network = dataclasses.replace(sea_network(), gates=world_gates())
-    network = network.with_ports(ports[["lon", "lat"]].to_numpy(float))
-    routes = port_routes(network)
-
     notes: list[str] = []
     world_share = calls.sum() / by_class(shipped_summary()["calls_per_year"]).to_numpy().sum() * DAYS_PER_YEAR
     wanted = _transits_to_fit(transits, given, world_share, notes)
     settings = _settings(given, world_share, notes)
-    names = [gate.name for gate in network.gates]
-    crossings = routes.port_transits()[[names.index(name) for name in wanted.index]]
 
-    targets = np.array([_attainable(calls[kind], ports, name, notes) for kind, name in enumerate(CLASSES)])
+    network = dataclasses.replace(sea_network(), gates=world_gates())
+    network = network.with_ports(ports[["lon", "lat"]].to_numpy(float))
+    gates = [[gate.name for gate in network.gates].index(name) for name in wanted.index]
+    method: FromTrips | FromDistance
+    if given.flows == "trips":
+        method = FromTrips(network, ports, gates, given.routes == "observed", trips, notes)
+    else:
+        method = FromDistance(network, gates)
+
+    targets = np.zeros_like(calls)
+    for (kind, name), basin in itertools.product(enumerate(CLASSES), np.unique(method.basin)):
+        own = method.basin == basin
+        targets[kind, own] = _attainable(calls[kind, own], ports[own], name, notes)
     if not targets.any():
         raise InputError("No vessel class has calls at two ports, so no ship can sail. Give more ports.")
     fits: dict[int, FittedClass] = {}
-    for kind in np.flatnonzero(targets.any(axis=1)).tolist():
+    fleets: list[Fleet] = []
+    for kind, name in enumerate(CLASSES):
         at = np.flatnonzero(targets[kind])
-        pairs = Pairs.among(targets[kind, at], routes.minutes[np.ix_(at, at)], crossings[:, at][:, :, at])
-        fits[kind] = fit_class(pairs, wanted[CLASSES[kind]].to_numpy(), settings[kind])
-    ships = np.array([fits[kind].ships if kind in fits else 0 for kind in range(len(CLASSES))])
-    if ships.sum() > MAX_SHIPS:
+        habits = Habits(name, len(ports), settings[kind].stay_days, float(np.take(given.return_chance, kind)))
+        if not len(at):
+            fleets.append(habits.without_ships())
+            continue
+        fit = fit_class(method.pairs(kind, at, targets[kind, at]), wanted[name].to_numpy(), settings[kind])
+        waters = method.split(fit.flows, at)
+        fits[kind] = fit if settings[kind].ships else with_whole_ships(fit, waters)
+        fleets += habits.fleets(fits[kind], waters, at, float(np.take(given.idle_move_share, kind)))
+    if (ships := sum(fit.ships for fit in fits.values())) > MAX_SHIPS:
         raise InputError(
-            f"These calls need {ships.sum():,} ships, and at most {MAX_SHIPS:,} are supported. "
+            f"These calls need {ships:,} ships, and at most {MAX_SHIPS:,} are supported. "
             "Check that the counts are calls a year."
         )
 
-    stay_days = np.array([setting.stay_days for setting in settings])
-    idle_days, tables = np.zeros(len(CLASSES)), []
-    for kind, fit in fits.items():
-        idle_days[kind], table = _moves(
-            fit, np.flatnonzero(targets[kind]), np.take(given.idle_move_share, kind)
-        )
-        tables.append(table.assign(vessel_class=kind))
-    moves = pd.concat(tables)
-    world = World(
-        network=network,
-        ports=ports,
-        ships=ships,
-        berths=_berths(targets, stay_days, given.berth_factor),
-        stay_days=np.broadcast_to(stay_days[:, None], calls.shape),
-        idle_days=np.broadcast_to(idle_days[:, None], calls.shape),
-        observed_calls=calls,
-        # Symmetric flows are their own stationary distribution, whatever the return chance.
-        histories=moves.rename(columns={"port": "previous", "next_port": "port"}),
-        port_moves=moves,
-        return_chance=np.array(given.return_chance),
-        source=source,
-    )
+    berths = _berths(targets, np.array([setting.stay_days for setting in settings]), given.berth_factor)
+    world = World(method.network, ports, berths=berths, observed_calls=calls, source=source, fleets=fleets)
     figures = measure_fit(world, fits, transits, wanted, notes)
     for kind, fit in fits.items():
         _note_fleet(CLASSES[kind], fit, settings[kind], notes)
     details = {**source.details, "assumptions": dataclasses.asdict(given), "fit": figures, "warnings": notes}
-    limits = (*source.limits, *_INFERRED, *_gate_limits(figures), *notes)
+    limits = (*source.limits, method.limit, _ASSUMED, *_gate_limits(figures, given), *notes)
     source = Source(source.kind, source.description, limits, _as_json(details))
     return dataclasses.replace(world, source=source)
 
 
-def _gate_limits(fit: dict) -> list[str]:
+def _gate_limits(fit: dict, given: Assumptions) -> list[str]:
+    if given.routes == "shortest":
+        return ["Every ship takes the shortest route. No gate is fitted, so traffic at each may be far off."]
     fitted = [name for name, gate in fit["gates"].items() if gate["role"] == "fitted"]
     if not fitted or fit["left_out_median_error"] is None:
         return []
@@ -119,7 +118,7 @@ def _as_json(details: dict) -> dict:
 def _transits_to_fit(
     transits: pd.DataFrame, given: Assumptions, world_share: float, notes: list[str]
 ) -> pd.DataFrame:
-    chosen = MAIN_GATES if given.gates is None else given.gates
+    chosen = () if given.routes == "shortest" else MAIN_GATES if given.gates is None else given.gates
     counted_at = {find_gate(name, world_gates()).portwatch_id: name for name in transits.index}
     rows = {name: counted_at.get(find_gate(name, world_gates()).portwatch_id) for name in chosen}
     if missing := [name for name, row in rows.items() if row is None]:
@@ -157,8 +156,8 @@ def _settings(given: Assumptions, world_share: float, notes: list[str]) -> list[
                 idle_share=summary["idle_share"][kind]
                 if ships is None and idle_share is None
                 else idle_share,
-                decay=summary["decay"][kind],
-                decay_is_free=whole,
+                decay=DECAY if given.flows == "trips" else summary["decay"][kind],
+                decay_is_free=whole and given.flows == "distance",
             )
         )
     return settings
@@ -175,20 +174,6 @@ def _attainable(calls: np.ndarray, ports: pd.DataFrame, vessel_class: str, notes
             "Add the ports it trades with."
         )
     return np.minimum(calls, others) if calls[top] > others else calls
-
-
-def _moves(fit: FittedClass, ports: np.ndarray, idle_move_share: float) -> tuple[float, pd.DataFrame]:
-    """The mean idle spell, and moves a day. Ships idle at each port in proportion to its calls."""
-    flows = fit.flows
-    spells = max(flows.calls * idle_move_share / (1 - idle_move_share), fit.idle / _LONGEST_IDLE_DAYS)
-    idling = flows.pairs.at_ports(flows.per_day) * (spells / flows.calls if fit.idle else 0)
-    first, second = ports[flows.pairs.first], ports[flows.pairs.second]
-    moves = {
-        "port": np.r_[first, second, ports],
-        "next_port": np.r_[second, first, ports],
-        "weight": np.r_[flows.per_day, flows.per_day, idling],
-    }
-    return fit.idle / spells, pd.DataFrame(moves)
 
 
 def _berths(calls: np.ndarray, stay_days: np.ndarray, factor: float) -> np.ndarray:

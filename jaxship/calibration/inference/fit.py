@@ -46,6 +46,7 @@ def measure_fit(
 ) -> dict[str, Any]:
     """JSON-able figures. `wanted` holds the transits that the fit aimed at; its failures join `notes`."""
     calls, modelled = expected_calls(world), expected_transits(world)
+    stay_days = world.by_fleet("stay_days")[np.unique(world.fleet_class, return_index=True)[1]]
     classes = {}
     for kind, fit in fits.items():
         observed = world.observed_calls[kind]
@@ -57,7 +58,7 @@ def measure_fit(
             "r": float(np.corrcoef(observed, calls[kind])[0, 1]) if varied else None,
             "decay": fit.flows.decay,
             "leg_days": fit.flows.ships_at_sea / fit.flows.calls,
-            "stay_days": float(world.stay_days[kind, 0]),
+            "stay_days": float(stay_days[kind, 0]),
             "idle_share": fit.idle / fit.ships,
         }
 
@@ -81,7 +82,7 @@ def measure_fit(
                 )
         gates[name] = {"role": role, "observed": observed.tolist(), "model": modelled.loc[name].tolist()}
 
-    load = (calls * world.stay_days).sum(axis=0) / world.berths
+    load = (calls * stay_days).sum(axis=0) / world.berths
     if len(busy := world.ports["name"][load > _OVERLOADED]):
         notes.append(f"Berths are too few for the calls at {_some(busy)}: queues will grow there.")
     if len(far := world.ports["name"][world.network.length_nm[: world.n_ports] > _FAR_FROM_SEA_NM]):

@@ -2,12 +2,13 @@
 
 Ships a day from port i to port j, and as many back, are
 
-    size[i] * size[j] * (1 + sailing days) ** -decay * (a factor for each fitted gate on the way).
+    size[i] * size[j] * weight[i, j] * (1 + sailing days) ** -decay * (a factor for each fitted gate passed).
 
-That is the flow of greatest entropy among those with the given calls, transits and mean log leg length.
+That is the flow nearest to the weights, by relative entropy, among those with the given calls, transits and
+mean log leg length. The weights come from observed trips, or are all equal.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import optimize, sparse
@@ -28,7 +29,7 @@ _GATE_MISS = 0.012
 
 @dataclass(frozen=True)
 class Pairs:
-    """Pairs of ports, each once, as positions in `calls`."""
+    """Pairs of ports, as positions in `calls`. Each stands once for each band of draught that sails it."""
 
     calls: np.ndarray
     """(ports,) a day, all positive."""
@@ -38,7 +39,11 @@ class Pairs:
     crossings: np.ndarray
     """(pairs, gates)."""
     log_weight: np.ndarray
-    """In a sample, the log of how many pairs each stands for."""
+    """In a sample, it includes the log of how many pairs each stands for."""
+    band: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
+    """Empty if the ships are not divided by draught."""
+    grouped: bool = False
+    """Whether pairs of one trade stand together, so that a sample at even steps keeps each trade's total."""
 
     @staticmethod
     def among(calls: np.ndarray, minutes: np.ndarray, crossings: np.ndarray) -> "Pairs":
@@ -50,23 +55,23 @@ class Pairs:
     def sample(self, flows: np.ndarray, size: int) -> "Pairs":
         """Keep the large flows, and a sample of the small ones that stands for them all without bias.
 
-        Cutting off the small flows instead would remove mostly long hauls. This is priority sampling
-        (Duffield, Lund and Thorup), leaning towards long legs and small ports so that both keep variety.
+        Cutting off the small flows instead would remove mostly long hauls. The sample leans towards
+        long legs and small ports, so that both keep variety.
         """
         if len(flows) <= size:
             return self
         score = flows * np.sqrt((1 + self.days) / np.minimum(self.calls[self.first], self.calls[self.second]))
-        priority = score / (1 - np.random.default_rng(0).random(len(score)))
-        threshold = np.partition(priority, -size - 1)[-size - 1]
-        kept = priority > threshold
+        drawn, chance = (_at_even_steps if self.grouped else _by_priority)(score, size)
+        kept = drawn.copy()
         # However small a port is, it keeps its largest flow.
         for port in np.flatnonzero(self.at_ports(kept) == 0):
             own = np.flatnonzero((self.first == port) | (self.second == port))
             kept[own[np.argmax(flows[own])]] = True
-        chance = np.where(priority[kept] > threshold, np.minimum(score[kept] / threshold, 1), 1)
+        chance = np.where(drawn[kept], chance[kept], 1)
         parts = (self.first, self.second, self.days, self.crossings, self.log_weight)
         first, second, days, crossings, log_weight = (part[kept] for part in parts)
-        return Pairs(self.calls, first, second, days, crossings, log_weight - np.log(chance))
+        band = self.band[kept] if len(self.band) else self.band
+        return Pairs(self.calls, first, second, days, crossings, log_weight - np.log(chance), band, self.grouped)
 
     def at_ports(self, flows: np.ndarray) -> np.ndarray:
         n = len(self.calls)
@@ -82,6 +87,22 @@ class Pairs:
             factor = np.sqrt(self.calls / self.at_ports(flows))
             flows *= factor[self.first] * factor[self.second]
         return np.maximum(flows, 1e-100)
+
+
+def _by_priority(score: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """Which are drawn, and each one's chance: Duffield, Lund and Thorup's priority sampling."""
+    priority = score / (1 - np.random.default_rng(0).random(len(score)))
+    threshold = np.partition(priority, -size - 1)[-size - 1]
+    return priority > threshold, np.minimum(score / threshold, 1)
+
+
+def _at_even_steps(score: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """The same for systematic sampling."""
+    chance = np.minimum(score * (size / score.sum()), 1)
+    while size - chance.sum() > 0.001 * size:
+        uncertain = chance < 1
+        chance = np.minimum(chance * ((size - (~uncertain).sum()) / chance[uncertain].sum()), 1)
+    return (np.diff(np.floor(np.cumsum(chance) + 0.5), prepend=0) > 0) | (chance == 1), chance
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Remake `land.json` from Natural Earth's 1:50m land, as the npm package world-atlas 2.0.2 holds it.
 
 npm pack world-atlas@2.0.2 && tar xzf world-atlas-2.0.2.tgz
-python -m jaxship.report.land package/land-50m.json > jaxship/report/land/land.json
+python -m jaxship.network.land package/land-50m.json > jaxship/network/land/land.json
 """
 
 import itertools
@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from jaxship.report.land import STEPS_PER_DEGREE
+from jaxship.network.land import STEPS_PER_DEGREE
 
 TOLERANCE_DEGREES = 0.05
 ANTARCTICA_LAT = -60

@@ -1,0 +1,33 @@
+"""Three bands of draught, and how a pair of ports' trips divide among them."""
+
+import numpy as np
+
+BANDS = {"coastal": 7.5, "medium": 12.0, "deep": 18.5}
+"""The draught in metres that stands for each: under 8, up to Panama's 15.2, and over that."""
+COASTAL, MEDIUM, DEEP = range(len(BANDS))
+
+# A band's share falls with this power of its detour: shippers pick a ship that fits the short way. Assumed.
+_DETOUR_POWER = 4
+_BINS_OF_DAYS = np.array([0.5, 1, 2, 4, 8, 16])
+
+
+def depth_shares(
+    observed: np.ndarray, flows: np.ndarray, days: np.ndarray, within_sea: np.ndarray
+) -> np.ndarray:
+    """(bands, pairs), from the (2, pairs) coastal and deep shares, and the (bands, pairs) sailing days.
+
+    Pairs whose shares are NaN get the mean of the others that are about as long. Coasters keep to one sea.
+    """
+    known, length = ~np.isnan(observed[0]), np.digitize(days[COASTAL], _BINS_OF_DAYS)
+
+    def by_length(weight: np.ndarray) -> np.ndarray:
+        return np.bincount(length[known], weight[known], len(_BINS_OF_DAYS) + 1)[length]
+
+    coastal, deep = (
+        np.where(known, share, by_length(flows * share) / np.maximum(by_length(flows), 1e-100))
+        for share in observed
+    )
+    coastal *= within_sea
+    shares = np.array([coastal, np.maximum(1 - coastal - deep, 0.01), deep])
+    shares *= (days[COASTAL] / days) ** _DETOUR_POWER
+    return shares / shares.sum(axis=0)

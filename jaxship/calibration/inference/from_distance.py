@@ -1,0 +1,30 @@
+"""Flows from the ports' sizes and distances alone, sailed by one fleet per class."""
+
+import numpy as np
+
+from jaxship.calibration.inference.flows import Flows, Pairs
+from jaxship.calibration.inference.home_waters import Waters
+from jaxship.network import SeaNetwork
+from jaxship.routing import port_routes
+
+
+class FromDistance:
+    """It builds `built-in-1`, so its results must never change."""
+
+    limit = (
+        "Flows between ports are inferred from calls and transits, not observed. Agreement with those is "
+        "fit, not validation."
+    )
+
+    def __init__(self, network: SeaNetwork, gates: list[int]) -> None:
+        """`gates` are the positions in the network's of those that are to be fitted."""
+        self.network, self.basin = network, np.zeros(network.n_ports, int)
+        self._routes = port_routes(network)
+        self._crossings = self._routes.port_transits()[gates]
+
+    def pairs(self, kind: int, at: np.ndarray, calls: np.ndarray) -> Pairs:
+        """Among the ports `at`, with their `calls`."""
+        return Pairs.among(calls, self._routes.minutes[np.ix_(at, at)], self._crossings[:, at][:, :, at])
+
+    def split(self, flows: Flows, at: np.ndarray) -> list[Waters]:
+        return [Waters("", (), np.arange(len(flows.per_day)), flows.per_day)]

@@ -1,0 +1,89 @@
+"""Sharing the trips between countries among their ports. What they leave of a port's calls stays near."""
+
+import numpy as np
+import pandas as pd
+
+from jaxship.calibration.inference.summary import by_class, shipped_summary
+from jaxship.calibration.trips.factors import MERGED, shipped_factors
+from jaxship.calibration.trips.zones import DECAY, Zones, without_pauses
+from jaxship.readers.trips import Trips
+from jaxship.units import DAYS_PER_YEAR
+from jaxship.world import CLASSES
+
+FAR_SIDE = 0.5
+"""A country with ports on both sides of a main gate mostly serves each partner from the near side."""
+
+# Beside a domestic leg, how likely a leg abroad is that no observed trip accounts for.
+_ABROAD = 0.01
+# So that every port keeps some calls for the legs that the trips do not list.
+_MOST_OF_CALLS = 0.98
+_ROUNDS = 80
+# A user's trips that the flows miss by more than this share get a warning.
+_FAR_OFF = 0.1
+
+
+def with_shipped_trips(
+    kind: int, ports: pd.DataFrame, calls: np.ndarray, days: np.ndarray, passed: np.ndarray
+) -> np.ndarray:
+    """(ports, ports) flows a day. `days` is infinite where no ship sails; `passed` counts the main gates."""
+    summary, rows = shipped_summary(), shipped_factors(CLASSES[kind])
+    countries = Zones.of(ports["iso3"].replace(MERGED))
+    totals = countries.totals(calls)
+    world = max(by_class(summary["calls_per_year"])[CLASSES[kind]].sum() / DAYS_PER_YEAR, totals.sum())
+    trips = countries.matrix(rows, rows["factor"]) * np.outer(totals, totals) / world
+
+    country = np.where(ports["iso3"] == "", np.nan, countries.of_port)
+    near = (1 + days) ** -DECAY * FAR_SIDE**passed
+    others = np.where(country[:, None] == country, near, _ABROAD * near * (1 + days) ** (DECAY - summary["decay"][kind]))
+    return share_trips(trips, countries, calls, near, others)
+
+
+def with_own_trips(
+    own: Trips,
+    kind: int,
+    ports: pd.DataFrame,
+    calls: np.ndarray,
+    days: np.ndarray,
+    flows: np.ndarray,
+    notes: list[str],
+) -> np.ndarray:
+    """`flows`, with a user's trips for the pairs that they list. The other pairs fill the calls left."""
+    zones, rows = Zones.of(ports[own.by]), own.of_class(CLASSES[kind])
+    members = zones.members(np.ones(len(calls)))
+    listed = zones.matrix(rows, pd.Series(np.ones(len(rows)))) > 0
+    listed &= members @ np.isfinite(days) @ members.T > 0
+    wanted = trips = zones.matrix(rows, rows["per_day"]) * listed
+    if own.by == "iso3":
+        trips = without_pauses(trips, zones.totals(calls), zones.mean_days(calls, days))
+    # Listed pairs keep a trace, for a port whose calls have nowhere else to go.
+    others = flows * np.where(listed[np.ix_(zones.of_port, zones.of_port)], 1e-6, 1)
+    flows = share_trips(trips, zones, calls, flows, others)
+    if wanted.any() and (miss := np.abs(members @ flows @ members.T - wanted)[listed].sum() / wanted.sum()) > _FAR_OFF:
+        notes.append(
+            f"The {CLASSES[kind]} trips in {own.name} do not agree with the ports' calls, and are missed by "
+            f"{miss:.0%}. Check that they are trips a year."
+        )
+    return flows
+
+
+def share_trips(
+    trips: np.ndarray, zones: Zones, calls: np.ndarray, near: np.ndarray, others: np.ndarray
+) -> np.ndarray:
+    """(ports, ports) flows that have the (zones, zones) `trips`, and at each port about its calls.
+
+    They are `size[i] * size[j] * (near[i, j] * factor[zone i, zone j] + others[i, j])`. The factors make the
+    first part equal the trips, and the sizes make both parts equal the calls.
+    """
+    room = np.minimum(_MOST_OF_CALLS * zones.totals(calls) / np.maximum(trips.sum(axis=1), 1e-100), 1)
+    trips = trips * np.minimum.outer(room, room)
+    left = calls * (1 - trips.sum(axis=1) / zones.totals(calls))[zones.of_port]
+    size = np.sqrt(left)
+    for _ in range(_ROUNDS // 4):
+        size = np.sqrt(size * left / np.maximum(others @ size, 1e-100))
+    for _ in range(_ROUNDS):
+        members = zones.members(size)
+        from_zones = members @ near
+        factor = trips / np.maximum(members @ from_zones.T, 1e-100)
+        reach = (factor[:, zones.of_port] * from_zones).sum(axis=0) + others @ size
+        size, used = np.sqrt(size * calls / np.maximum(reach, 1e-100)), size
+    return (near * factor[np.ix_(zones.of_port, zones.of_port)] + others) * np.outer(used, used)

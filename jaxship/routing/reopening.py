@@ -1,0 +1,55 @@
+"""Next-hop tables for seas that differ by a few edges. Adding an edge to a table is far quicker than a search."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from jaxship.network import SeaNetwork
+from jaxship.routing.next_hop import RouteTable, arc_ends, gate_arcs, port_routes, shortest_routes
+
+# About as many edges as can be added in the time of one search.
+_MOST_ADDED = 30
+
+
+def port_routes_by_sea(
+    network: SeaNetwork, closed: Sequence[np.ndarray], speed_knots: float
+) -> list[RouteTable]:
+    """`port_routes` for each of several masks of closed edges."""
+    strictest = np.logical_or.reduce(closed)
+    known = [(strictest, port_routes(network, strictest, speed_knots))]
+    tables = {}
+    for number in sorted(range(len(closed)), key=lambda number: -closed[number].sum()):
+        own = closed[number]
+        shut, table = min((one for one in known if (one[0] >= own).all()), key=lambda one: one[0].sum())
+        added = np.flatnonzero(shut & ~own)
+        if len(added) > _MOST_ADDED:
+            table = port_routes(network, own, speed_knots)
+        elif len(added):
+            table = RouteTable(network, table.minutes.copy(), table.next_hop.copy(), table.next_crossing.copy())
+            for count, edge in enumerate(added):
+                still_shut = shut.copy()
+                still_shut[added[:count]] = False
+                _add_edge(table, edge, still_shut, speed_knots)
+        known.append((own, table))
+        tables[number] = table
+    return [tables[number] for number in range(len(closed))]
+
+
+def _add_edge(table: RouteTable, edge: int, closed: np.ndarray, speed_knots: float) -> None:
+    """In place. A new shortest route is an old one to the edge, the edge, and an old one from it."""
+    network, arcs = table.network, np.array([2 * edge, 2 * edge + 1])
+    tails, heads = arc_ends(network, arcs)
+    to_tails = shortest_routes(network, tails, closed, speed_knots)
+    length, counted = network.minutes(speed_knots)[edge], gate_arcs(network).tolist()
+    for way, (arc, tail, head) in enumerate(zip(arcs, tails, heads, strict=True)):
+        hop, crossing = to_tails.next_hop[way].copy(), to_tails.next_crossing[way]
+        hop[tail] = head
+        beyond = table.minutes[:, head] + length
+        for target in np.flatnonzero(beyond < table.minutes[:, tail]):
+            via = to_tails.minutes[way] + beyond[target]
+            better = np.flatnonzero(via < table.minutes[target])
+            then = counted.index(arc) if arc in counted else table.next_crossing[target, head]
+            first = crossing[better]
+            table.minutes[target, better] = via[better]
+            table.next_hop[target, better] = hop[better]
+            table.next_crossing[target, better] = np.where(first >= 0, first, then)
