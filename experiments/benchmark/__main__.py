@@ -10,7 +10,9 @@ PARTS = ("commands", "cores", "engines", "fleets", "routes", "scaling")
 
 @click.command(help=__doc__)
 @click.argument("parts", nargs=-1, type=click.Choice(PARTS))
-@click.option("--world", "path", type=click.Path(exists=True), help="[default: built-in]")
+@click.option(
+    "--world", "path", type=click.Path(exists=True), help="One with no barred gates.  [default: built-in-1]"
+)
 @click.option("--repeats", default=5, show_default=True, help="Times are the median of this many.")
 def main(parts: tuple[str, ...], path: str | None, repeats: int) -> None:
     parts, cores = parts or PARTS, os.sched_getaffinity(0)
@@ -20,7 +22,8 @@ def main(parts: tuple[str, ...], path: str | None, repeats: int) -> None:
     import jax
 
     from experiments.benchmark import commands, engines, fleets, routes, scaling, worlds
-    from jaxship import World, builtin_world
+    from jaxship import World
+    from jaxship.calibration.builtin import BUILT_IN_1, builtin_world
 
     if "commands" in parts:
         print(f"Commands, on the built-in world and {len(cores)} cores")
@@ -30,7 +33,7 @@ def main(parts: tuple[str, ...], path: str | None, repeats: int) -> None:
         commands.compare_cores(cores, repeats)
 
     jax.config.update("jax_cpu_enable_async_dispatch", False)
-    world = World.load(path) if path else builtin_world()
+    world = World.load(path) if path else builtin_world(BUILT_IN_1)
     if "engines" in parts:
         for each in (world, worlds.with_large_tables(world)):
             entries = len(each.history_moves) or len(each.port_moves)

@@ -13,6 +13,7 @@ from jaxship.readers.portwatch.transits import (
     within,
 )
 from jaxship.readers.tabular import ReadOptions, TableSource
+from jaxship.readers.trips import read_trips
 from jaxship.world import Source, World
 
 __all__ = ["calibrate_portwatch", "mean_transits", "read_ports", "read_transits"]
@@ -26,6 +27,7 @@ def calibrate_portwatch(
     *,
     transits_from: Day | None = None,
     transits_until: Day | None = None,
+    trips: TableSource | None = None,
     assumptions: Assumptions | None = None,
     options: ReadOptions | None = None,
 ) -> World:
@@ -33,7 +35,8 @@ def calibrate_portwatch(
 
     Each is a path, or a DataFrame with PortWatch's columns. The fit uses mean transits from `transits_from`
     to `transits_until`, both included, 2019 to 2023 by default. Without `transits` it uses the shipped means
-    for those years. `world.source.details` holds the fit and any warnings.
+    for those years. `trips` is a table of trips a year between countries or ports, which take the place of
+    the shipped ones. `world.source.details` holds the fit and any warnings.
     """
     if transits is None and (transits_from or transits_until):
         raise InputError(
@@ -53,6 +56,7 @@ def calibrate_portwatch(
             notes.append(
                 f"The transits cover only {days} days, so their means are noisy. Give a year or more."
             )
+    own = None if trips is None else read_trips(trips, table, options, notes)
     source = Source(
         "portwatch",
         f"Inferred from IMF PortWatch's port calls and {origin} of {first} to {last}",
@@ -60,7 +64,8 @@ def calibrate_portwatch(
             "transits_from": first,
             "transits_until": last,
             "shipped_transits": transits is None,
+            "trips": own and own.name,
             "notes": notes,
         },
     )
-    return infer_world(table, means, source, assumptions)
+    return infer_world(table, means, source, assumptions, own)

@@ -50,10 +50,11 @@ def gates(world: Path | None, as_json: bool) -> None:
     from jaxship.analysis.text import table
     from jaxship.network.counted_gates import world_gates
     from jaxship.network.gate_names import gate_names
+    from jaxship.network.lanes import SMALL_PASSAGES
 
     rows = [
         {"gate": gate.name, "names": gate_names(gate.name), "line": gate.line}
-        for gate in (world_gates() if world is None else load_world(world).network.gates)
+        for gate in ((*world_gates(), *SMALL_PASSAGES) if world is None else load_world(world).network.gates)
     ]
 
     def as_text(rows: list[dict[str, Any]]) -> str:

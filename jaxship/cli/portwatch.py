@@ -39,6 +39,22 @@ def _assumed(flag: str, meaning: str) -> Any:
 @click.option("--transits-from", metavar="DATE", help="First day of transits to fit.  [default: 2019-01-01]")
 @click.option("--transits-until", metavar="DATE", help="Last day of transits to fit.  [default: 2023-12-31]")
 @click.option("--fit-gates", metavar="GATES", help="Such as suez,panama, or none.  [default: the main eight]")
+@click.option(
+    "--trips",
+    metavar="TRIPS.csv",
+    type=click.Path(path_type=Path),
+    help="Trips a year between countries or ports.  [default: shipped, by country]",
+)
+@click.option(
+    "--routes",
+    type=click.Choice(["observed", "shortest"], case_sensitive=False),
+    help="shortest is the paper's way: no gate is fitted, and none is too shallow.  [default: observed]",
+)
+@click.option(
+    "--flows",
+    type=click.Choice(["trips", "distance"], case_sensitive=False),
+    help="distance ignores trips, home waters and draughts, as built-in-1 does.  [default: trips]",
+)
 @_assumed("--return-chance", "Of going back to the previous port.  [default: 0.3]")
 @_assumed("--stay-days", "Mean time at the berth.  [default: shipped means]")
 @_assumed("--idle-share", "Of the fleet's time.  [default: from the transits]")
@@ -53,6 +69,7 @@ def portwatch(
     transits_from: str | None,
     transits_until: str | None,
     fit_gates: str | None,
+    trips: Path | None,
     options: "ReadOptions",
     **assumed: Any,
 ) -> None:
@@ -73,6 +90,7 @@ def portwatch(
         transits,
         transits_from=transits_from,
         transits_until=transits_until,
+        trips=trips,
         assumptions=assumptions,
         options=options,
     )

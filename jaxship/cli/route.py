@@ -12,8 +12,11 @@ import click
 @click.argument("destination", metavar="TO")
 @click.option("--close", multiple=True, metavar="GATES", help="Gates to shut, such as suez,panama.")
 @click.option("--northwest", is_flag=True, help="Open the Arctic passages.")
+@click.option("--draught", type=float, default=0, metavar="METRES", help="Avoid gates too shallow for it.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, with the route as GeoJSON.")
-def route(origin: str, destination: str, close: tuple[str, ...], northwest: bool, as_json: bool) -> None:
+def route(
+    origin: str, destination: str, close: tuple[str, ...], northwest: bool, draught: float, as_json: bool
+) -> None:
     """Find the shortest sea route between two places.
 
     FROM and TO are each a port's name, a UN/LOCODE, or lon,lat.
@@ -21,7 +24,7 @@ def route(origin: str, destination: str, close: tuple[str, ...], northwest: bool
     from jaxship.routing import query
 
     gates = [name for names in close for name in names.split(",") if name.strip()]
-    found = query.route(origin, destination, gates, northwest)
+    found = query.route(origin, destination, gates, northwest, draught)
     for place in (origin, destination):
         if remark := query.find_place(place).remark:
             click.echo(remark, err=True)
@@ -33,4 +36,5 @@ def route(origin: str, destination: str, close: tuple[str, ...], northwest: bool
         click.echo(f"{found.distance_nm:,.0f} nm, {found.days:.1f} days at 10 knots")
         click.echo(f"Gates: {', '.join(found.gates) or 'none'}")
     else:
-        click.echo(f"Unreachable with {', '.join(gates)} closed.")
+        closed = f" with {', '.join(gates)} closed" if gates else ""
+        click.echo(f"Unreachable{closed}{f' at a draught of {draught:g} m' if draught else ''}.")

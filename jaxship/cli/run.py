@@ -62,10 +62,10 @@ def run(
     from jaxship.storage import atomic_path
 
     with progress_bar() as progress:
-        loaded = load_world(world)
         if close_port and days is not None:
-            scenario = _with_ports_shut(scenario, close_port, days, loaded, progress.note)
+            scenario = _with_ports_shut(scenario, close_port, days, load_world(world), progress.note)
         out = out or _default_folder(scenario, world)
+        loaded = load_world(world, out, progress.note)
         results = runner.run(scenario, loaded, out=out, progress=progress, **settings)
     print_answer(answer(results, scenario.label) | {"folder": str(out)}, answer_text, as_json)
     if calls:

@@ -22,7 +22,7 @@ world_option = click.option(
     "--world",
     type=click.Path(path_type=Path),
     metavar="WORLD",
-    help="From `jaxship calibrate`.  [default: built-in]",
+    help="From `jaxship calibrate`, or built-in-1.  [default: built-in]",
 )
 
 
@@ -61,11 +61,19 @@ def simulating_options(seeds: int = 8) -> Callable[[Callable[..., Any]], Callabl
     return decorate
 
 
-def load_world(path: Path | None) -> "World":
-    from jaxship.calibration.builtin import builtin_world
+def load_world(path: Path | None, folder: Path | None = None, note: Callable[[str], None] = print) -> "World":
+    """`folder` is that of a run which may have been begun. A file is preferred to a world of its name."""
+    from jaxship.calibration.builtin import BUILT_IN_1, builtin_world
     from jaxship.world import World
 
-    return builtin_world() if path is None else World.load(path)
+    if path is None and folder is not None:
+        from jaxship.runner.default_world import default_world
+
+        return default_world([folder], note)
+    named = {"built-in": None, "built-in-1": BUILT_IN_1}
+    if path is None or (str(path) in named and not path.is_file()):
+        return builtin_world(named.get(str(path)))
+    return World.load(path)
 
 
 @contextlib.contextmanager

@@ -72,7 +72,7 @@ def _run_studies(
     from jaxship.experiments.studies import simulate, write_up
 
     with progress_bar() as progress:
-        loaded = load_world(world)
+        loaded = load_world(world, out, progress.note)
         results = simulate(studies, loaded, design, out=out, progress=progress, **settings)
     about = f"World: {loaded.source.description.rstrip('.')}. Seeds: {len(results.seeds)}."
     click.echo(textwrap.fill(about if name == "steady-state" else f"{about} {METRICS_NOTE}", WIDTH))
@@ -128,10 +128,10 @@ def sensitivity(world: Path | None, out: Path | None, quick: bool, vary: str | N
 
     from jaxship import report
     from jaxship.experiments.design import Design
-    from jaxship.experiments.sensitivity import study
+    from jaxship.experiments.sensitivity import AS_GIVEN, study, world_folder
 
     with progress_bar() as progress:
-        loaded = load_world(world)
+        loaded = load_world(world, world_folder(out, AS_GIVEN), progress.note)
         found = study(loaded, Design(), names, out, progress.note, progress=progress, **settings)
     click.echo(found.text())
     report.add_section(out, found.section())

@@ -24,6 +24,7 @@ from jaxship.experiments.design import HORMUZ, REGIMES, SINGLES, TRIPLE, Case, D
 from jaxship.experiments.findings import Block, Findings, Printed
 from jaxship.network.counted_gates import MAIN_GATES, MALACCA_SOUTH
 from jaxship.overwriting import MANIFEST_VERSION, check_folder
+from jaxship.readers.trips import Trips
 from jaxship.report import COLOURS, SectionFigure, SectionTable, figure_style, new_figure
 from jaxship.report.style import MUTED
 from jaxship.runner import run
@@ -88,7 +89,8 @@ def _assumptions(world: World) -> Assumptions:
             f"This is a {world.source.kind} world, with no assumptions to vary. Name one from "
             "`jaxship calibrate portwatch`, or leave out --world."
         )
-    return Assumptions(**world.source.details["assumptions"])
+    # Worlds that do not say where their flows came from were built before there was a choice.
+    return Assumptions(**{"flows": "distance", **world.source.details["assumptions"]})
 
 
 def rebuild(world: World, variant: Variant) -> World:
@@ -99,7 +101,21 @@ def rebuild(world: World, variant: Variant) -> World:
     transits = pd.DataFrame(list(observed.values()), list(observed), list(CLASSES), float)
     transits.loc[transits.index == "panama"] *= variant.panama_factor
     source = Source(world.source.kind, f"{world.source.description}, with {variant.title}")
-    return infer_world(ports, transits, source, assumptions)
+    return infer_world(ports, transits, source, assumptions, _own_trips(world))
+
+
+def _own_trips(world: World) -> Trips | None:
+    """A world that was fitted to a user's trips does not hold them, so its own flows stand in."""
+    if not (name := world.source.details.get("trips")):
+        return None
+    legs, ids = world.expected_legs().query("origin < destination"), world.ports["id"].to_numpy()
+    pairs = {
+        "vessel_class": np.take(CLASSES, legs["vessel_class"]),
+        "first": ids[legs["origin"]],
+        "second": ids[legs["destination"]],
+        "per_day": legs["per_day"],
+    }
+    return Trips(name, "id", pd.DataFrame(pairs))
 
 
 def study(
@@ -120,7 +136,7 @@ def study(
         except InputError as error:
             warnings.append(f"There is no world with {variant.title}: {error}")
             continue
-        folder = out / "worlds" / re.sub(r"[^\w.]+", "-", variant.title).strip("-").lower()
+        folder = world_folder(out, variant.title)
         found[variant.title] = _headlines(varied, design, lengths, out=folder, **settings)
         new = set(varied.source.details["warnings"]) - set(world.source.details["warnings"])
         warnings += [f"With {variant.title}: {warning}" for warning in sorted(new)]
@@ -132,6 +148,10 @@ def study(
     values = xr.concat(list(found.values()), pd.Index(list(found), name="world", dtype=object))
     with figure_style():
         return _findings(values, f"{lengths[CASES[0]]:g} days (Hormuz {lengths[HORMUZ]:g})", warnings)
+
+
+def world_folder(out: Path, title: str) -> Path:
+    return out / "worlds" / re.sub(r"[^\w.]+", "-", title).strip("-").lower()
 
 
 def _headlines(world: World, design: Design, lengths: dict[Case, float], **settings: Any) -> xr.DataArray:

@@ -1,9 +1,16 @@
 """The gates that are too shallow for some ships."""
 
-# The deepest ship that passes, in metres. Øresund: the Drogden channel (Danish Maritime Authority). Torres:
-# the Australian Maritime Safety Authority's limit. Panama: the new locks, by the Canal Authority. Sunda is
-# 20 m deep over shifting banks, less a tenth to spare under the keel. Suez: the Canal Authority's 66 feet.
-DRAUGHT_LIMITS_M = {"oresund": 8.0, "torres": 12.5, "panama": 15.2, "sunda": 18.0, "suez": 20.1}
+DRAUGHT_LIMITS_M = {
+    "corinth": 7.3,  # the canal company
+    "oresund": 8.0,  # the Drogden channel (Danish Maritime Authority)
+    "kiel": 9.5,  # the canal's traffic regulations
+    "torres": 12.5,  # Australian Maritime Safety Authority
+    "panama": 15.2,  # the new locks (Panama Canal Authority)
+    "alas": 15.2,  # assumed: deep but narrow, and the ore carriers keep to the Lombok Strait
+    "sunda": 18.0,  # 20 m over shifting banks, less a tenth to spare under the keel
+    "suez": 20.1,  # 66 feet (Suez Canal Authority)
+}
+"""The deepest ship that passes."""
 
 
 def too_shallow(draught_m: float) -> tuple[str, ...]:

@@ -34,7 +34,7 @@ def standard_gates() -> tuple[Gate, ...]:
 
 def find_gate(name: str, gates: Sequence[Gate]) -> Gate:
     """By its name, its full name, another usual spelling, or PortWatch's id."""
-    for gate in gates:
+    for gate in sorted(gates, key=lambda gate: gate.name != name):
         if fold(gate.name) == fold(name):
             return gate
     for gate in gates:

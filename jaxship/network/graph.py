@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -61,6 +61,11 @@ class SeaNetwork:
         a, b = (self.edges if closed is None else self.edges[~closed]).T
         graph = sparse.csr_array((np.ones(len(a)), (a, b)), shape=(self.n_nodes,) * 2)
         return csgraph.connected_components(graph, directed=False)[1]
+
+    def with_edges(self, edges: np.ndarray, length_nm: np.ndarray) -> "SeaNetwork":
+        """They come after the others."""
+        edges = np.concatenate([self.edges, edges]).astype(np.int32)
+        return replace(self, edges=edges, length_nm=np.concatenate([self.length_nm, length_nm]))
 
     def with_ports(self, points: np.ndarray) -> "SeaNetwork":
         """Attach each (lon, lat) to the nearest node that it reaches without crossing a gate.

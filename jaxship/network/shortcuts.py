@@ -1,16 +1,14 @@
 """Further ways into and out of each port, so that a route joins the lanes in the direction of its voyage."""
 
-import dataclasses
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
 from jaxship.network.graph import SHORTEST_CONNECTOR_NM, SeaNetwork
 from jaxship.network.land import on_land
-from jaxship.network.sphere import EARTH_RADIUS_NM, GreatCircles, great_circle_nm, unit_vectors
+from jaxship.network.sphere import EARTH_RADIUS_NM, GreatCircles, along, great_circle_nm
 
-LONGEST_NM = 250
+LONGEST_NM, _FURTHEST_NM = 250, 1_500
 # A straight line that would save more than this has probably slipped through a gap in the outline.
 _MOST_SAVED_NM = 300
 _LEAST_SAVED_NM = 3
@@ -30,18 +28,35 @@ def with_shortcuts(network: SeaNetwork) -> SeaNetwork:
     batches = np.split(np.arange(network.n_ports), range(_PORTS_PER_BATCH, network.n_ports, _PORTS_PER_BATCH))
     graph = _without_gates(network)
     port, node, bearing = np.concatenate([_promising(network, graph, ports) for ports in batches], axis=1)
-    clear = _over_water(network, port, node)
-    lines = GreatCircles(network.points[port], network.points[node])
+    clear = _over_water(network, port, node) & _clear_of_gates(network, port, node)
+    best = np.unique((port * _DIRECTIONS + bearing)[clear], return_index=True)[1]
+    return _with_lines(network, np.c_[port, node][clear][best])
+
+
+def with_every_shortcut(network: SeaNetwork) -> SeaNetwork:
+    """The same with every line that saves anything, for a few ports. Those far out at sea reach further."""
+    ports = np.arange(network.n_ports)
+    way = csgraph.dijkstra(_without_gates(network), indices=ports)
+    straight = great_circle_nm(network.points[ports, None], network.points)
+    reach = np.clip(3 * network.length_nm[ports, None], LONGEST_NM, _FURTHEST_NM)
+    port, node = np.nonzero((straight <= reach) & (way - straight >= _LEAST_SAVED_NM) & np.isfinite(way))
+    plausible = (way - straight)[port, node] <= _MOST_SAVED_NM
+    plausible |= _over_water(network, port, node, ashore=False)
+    clear = plausible & _over_water(network, port, node) & _clear_of_gates(network, port, node)
+    return _with_lines(network, np.c_[port, node][clear])
+
+
+def _clear_of_gates(network: SeaNetwork, port: np.ndarray, node: np.ndarray) -> np.ndarray:
+    lines, clear = GreatCircles(network.points[port], network.points[node]), np.ones(len(port), bool)
     for gate in network.gates:
         clear &= ~lines.crossing(gate.line)
-    best = np.unique((port * _DIRECTIONS + bearing)[clear], return_index=True)[1]
-    edges = np.unique(np.sort(np.c_[port, node][clear][best], axis=1), axis=0)
+    return clear
+
+
+def _with_lines(network: SeaNetwork, ends: np.ndarray) -> SeaNetwork:
+    edges = np.unique(np.sort(ends, axis=1), axis=0)
     length_nm = np.maximum(great_circle_nm(*network.points[edges.T]), SHORTEST_CONNECTOR_NM)
-    return dataclasses.replace(
-        network,
-        edges=np.concatenate([network.edges, edges]).astype(np.int32),
-        length_nm=np.concatenate([network.length_nm, length_nm]),
-    )
+    return network.with_edges(edges, length_nm)
 
 
 def _without_gates(network: SeaNetwork) -> sparse.csr_array:
@@ -63,7 +78,7 @@ def _promising(network: SeaNetwork, graph: sparse.csr_array, ports: np.ndarray) 
 
     useful = np.flatnonzero((straight <= LONGEST_NM) & (saved >= _LEAST_SAVED_NM) & (saved <= _MOST_SAVED_NM))
     # The lines that save most are mostly those over land, so a rough look comes before the ranking.
-    useful = useful[~on_land(_along(start[useful], end[useful], np.linspace(0.2, 0.8, 7))).any(axis=1)]
+    useful = useful[~on_land(along(start[useful], end[useful], np.linspace(0.2, 0.8, 7))).any(axis=1)]
     group = (row * _DIRECTIONS + bearing)[useful]
     order = np.lexsort((straight[useful] / 50 - saved[useful], group))
     rank = np.arange(len(order)) - np.searchsorted(group[order], group[order])
@@ -71,15 +86,15 @@ def _promising(network: SeaNetwork, graph: sparse.csr_array, ports: np.ndarray) 
     return np.stack([ports[row[tried]], node[tried], bearing[tried]])
 
 
-def _over_water(network: SeaNetwork, port: np.ndarray, node: np.ndarray) -> np.ndarray:
-    """A line may touch land only at its ends, and only as far as the shortest way from there to water."""
+def _over_water(network: SeaNetwork, port: np.ndarray, node: np.ndarray, ashore: bool = True) -> np.ndarray:
+    """With `ashore`, a line may touch land at its ends, as far as the shortest way from there to water."""
     start, end = network.points[port], network.points[node]
     length = great_circle_nm(start, end)[:, None]
-    miles = np.minimum(np.arange(LONGEST_NM + 1), length)
+    miles = np.minimum(np.arange(length.max(initial=0) + 1), length)
     ends, which = np.unique(np.r_[port, node], return_inverse=True)
     first, last = np.split(_inland_nm(network.points[ends])[which, None] + _GRAZE_NM, 2)
-    land = on_land(_along(start, end, miles / np.maximum(length, 1e-9)))
-    return ~(land & (miles > first) & (length - miles > last)).any(axis=1)
+    land = on_land(along(start, end, miles / np.maximum(length, 1e-9)))
+    return ~(land & (miles > first) & (length - miles > last) if ashore else land).any(axis=1)
 
 
 def _inland_nm(points: np.ndarray) -> np.ndarray:
@@ -89,10 +104,3 @@ def _inland_nm(points: np.ndarray) -> np.ndarray:
     stretch = np.c_[1 / np.cos(np.radians(points[:, 1])), np.ones(len(points))]
     around = points[:, None, None] + degrees[None] * stretch[:, None, None]
     return np.argmax(~on_land(around).all(axis=2), axis=1)
-
-
-def _along(start: np.ndarray, end: np.ndarray, shares: np.ndarray) -> np.ndarray:
-    """(lines, shares, 2): points on the great circles."""
-    a, b = unit_vectors(start), unit_vectors(end)
-    x, y, z = (a[:, axis, None] + (b - a)[:, axis, None] * shares for axis in range(3))
-    return np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))], axis=-1))

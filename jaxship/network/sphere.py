@@ -22,6 +22,13 @@ def great_circle_nm(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return 2 * EARTH_RADIUS_NM * np.arcsin(np.minimum(chord / 2, 1.0))
 
 
+def along(start: np.ndarray, end: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """(lines, shares, 2): points on the great circles."""
+    a, b = unit_vectors(start), unit_vectors(end)
+    x, y, z = (a[:, axis, None] + (b - a)[:, axis, None] * shares for axis in range(3))
+    return np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))], axis=-1))
+
+
 class GreatCircles:
     """Great-circle arcs from `starts` to `ends`, to be tested against many lines."""
 

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from jaxship.analysis import MapData, Measurements
 from jaxship.analysis.wording import gate_title
-from jaxship.network.sphere import great_circle_nm
 from jaxship.network.land import land_rings
+from jaxship.network.sphere import great_circle_nm
 from jaxship.report.maps import FAINTEST_LANE
 from jaxship.report.packing import Block, pack
 from jaxship.report.projection import arc_segments, gate_marks, outline, project

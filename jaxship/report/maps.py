@@ -15,8 +15,8 @@ from numpy.typing import ArrayLike
 
 from jaxship.analysis.wording import gate_title
 from jaxship.network.gates import Gate
-from jaxship.report import style
 from jaxship.network.land import land_rings
+from jaxship.report import style
 from jaxship.report.projection import arc_segments, gate_marks, outline, project, robinson
 from jaxship.report.scales import colour_limit, round_up
 

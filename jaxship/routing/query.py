@@ -9,6 +9,9 @@ import numpy as np
 
 from jaxship.errors import InputError
 from jaxship.network import listed_ports, sea_network
+from jaxship.network.draughts import too_shallow
+from jaxship.network.lanes import with_open_water_lanes, with_small_passages
+from jaxship.network.shortcuts import with_every_shortcut
 from jaxship.network.sphere import split_at_date_line
 from jaxship.places import listed
 from jaxship.routing.next_hop import gates_of_arcs, shortest_routes
@@ -16,6 +19,7 @@ from jaxship.units import MINUTES_PER_DAY, NEVER, SPEED_KNOTS
 
 Place = str | tuple[float, float]
 
+_DEEPEST_M = 30
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
 
 
@@ -33,15 +37,23 @@ class Route:
 
 
 def route(
-    origin: Place, destination: Place, close: str | Sequence[str] = (), northwest: bool = False
+    origin: Place,
+    destination: Place,
+    close: str | Sequence[str] = (),
+    northwest: bool = False,
+    draught_m: float = 0,
 ) -> Route:
-    """The shortest sea route at 10 knots with the gates in `close` shut.
+    """The shortest sea route at 10 knots with the gates in `close` shut, for a ship of that draught.
 
     A place is a port's name, its UN/LOCODE, `"lon,lat"` or `(lon, lat)`. `northwest` opens the Arctic.
     """
     (start_name, start, _), (end_name, end, _) = find_place(origin), find_place(destination)
-    network = sea_network(northwest).with_ports(np.array([start, end]))
-    closed = network.closed_edges(close.split(",") if isinstance(close, str) else close)
+    if not 0 <= draught_m <= _DEEPEST_M:
+        raise InputError(f"A draught of {draught_m:g} is not from 0 to {_DEEPEST_M}. Give it in metres.")
+    network = with_small_passages(with_open_water_lanes(sea_network(northwest)))
+    network = with_every_shortcut(network.with_ports(np.array([start, end])))
+    names = close.split(",") if isinstance(close, str) else close
+    closed = network.closed_edges([*names, *too_shallow(draught_m)])
     if (start_name, start) == (end_name, end):
         stay = {"type": "MultiLineString", "coordinates": [[list(start), list(end)]]}
         return Route(start_name, end_name, True, 0.0, 0.0, (), stay)

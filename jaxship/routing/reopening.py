@@ -1,4 +1,4 @@
-"""Next-hop tables for seas that differ by a few edges. Adding an edge to a table is far quicker than a search."""
+"""Next-hop tables for seas that differ by a few edges. Adding an edge is far quicker than a search."""
 
 from collections.abc import Sequence
 
@@ -25,8 +25,10 @@ def port_routes_by_sea(
         if len(added) > _MOST_ADDED:
             table = port_routes(network, own, speed_knots)
         elif len(added):
-            table = RouteTable(network, table.minutes.copy(), table.next_hop.copy(), table.next_crossing.copy())
-            for count, edge in enumerate(added):
+            table = RouteTable(
+                network, table.minutes.copy(), table.next_hop.copy(), table.next_crossing.copy()
+            )
+            for count, edge in enumerate(added.tolist()):
                 still_shut = shut.copy()
                 still_shut[added[:count]] = False
                 _add_edge(table, edge, still_shut, speed_knots)

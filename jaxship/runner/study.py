@@ -13,6 +13,7 @@ from jaxship.runner import snapshots
 from jaxship.runner.autosave import Autosave
 from jaxship.runner.batch import TWIN, Batch
 from jaxship.runner.cluster import Cluster
+from jaxship.runner.default_world import default_world
 from jaxship.runner.devices import configure_jax
 from jaxship.runner.finished_seeds import FinishedSeeds
 from jaxship.runner.local import Threads
@@ -20,7 +21,7 @@ from jaxship.runner.memory import RELEASE_SECONDS, release_memory
 from jaxship.runner.pace import Pace
 from jaxship.runner.plan import RunPlan, make_plan
 from jaxship.runner.progress import Progress
-from jaxship.saving.run_store import RunStore
+from jaxship.saving.run_store import RunStore, checkpoint_folder
 from jaxship.scenario import Scenario
 from jaxship.scenario.resolve import named_ports
 from jaxship.scenario.shocks import MAX_DAYS
@@ -51,7 +52,7 @@ def run(
 
     Args:
         scenarios: One or several, on one timeline. They share each seed's warm-up and twin.
-        world: The built-in world if None.
+        world: If None, the built-in world; or `built-in-1`, if `out` was begun on that.
         out: A results folder, kept up to date during the run. The same call resumes from it.
         batch: Seeds per device call. It changes the speed, never the results.
         device: `auto` (a GPU if there is one), `cpu` or `gpu`.
@@ -67,14 +68,17 @@ def run(
     batch = None if batch is None else _whole("--batch", batch, 1, MAX_SEEDS)
     prices = checked_prices(usd_per_tonne)
     configure_jax()
-    plan = make_plan(scenarios, world, detail, _whole("lead_days", lead_days, 0, MAX_DAYS))
     progress = progress or Progress()
+    out, checkpoints = (None if folder is None else Path(folder) for folder in (out, checkpoints))
+    if world is None:
+        world = default_world([out, checkpoint_folder(checkpoints, out)], progress.note)
+    plan = make_plan(scenarios, world, detail, _whole("lead_days", lead_days, 0, MAX_DAYS))
     chosen = (named_ports(scenario, plan.world).values() for scenario in plan.scenarios)
     for remark in dict.fromkeys(choice.remark for choices in chosen for choice in choices if choice.remark):
         progress.note(remark)
     workers = Threads(plan, device) if scheduler is None else Cluster(plan, device, scheduler)
     meta = plan.meta(workers.name) | {"usd_per_tonne": prices}
-    store = RunStore(meta, *(None if folder is None else Path(folder) for folder in (out, checkpoints)))
+    store = RunStore(meta, out, checkpoints)
     finished = FinishedSeeds(plan, meta)
     autosave = Autosave(store, finished)
     with contextlib.closing(workers), store.holding():

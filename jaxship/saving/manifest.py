@@ -26,7 +26,9 @@ def difference(theirs: Meta, ours: Meta) -> str | None:
         return f"a newer release (jaxship {theirs['versions']['jaxship']})"
     if theirs["world"]["fingerprint"] != ours["world"]["fingerprint"]:
         world = theirs["world"]
-        return f"another world ({world['source']['kind']}, fingerprint {world['fingerprint']})"
+        older = flows_from_distance(world["source"]) and not flows_from_distance(ours["world"]["source"])
+        hint = ', built with flows="distance"' * older
+        return f"another world ({world['source']['kind']}{hint}, fingerprint {world['fingerprint']})"
     old, new = ([Scenario.from_dict(content) for content in meta["scenarios"]] for meta in (theirs, ours))
     if old != new:
         odd = next((scenario for scenario in old if scenario not in new), None)
@@ -39,6 +41,12 @@ def difference(theirs: Meta, ours: Meta) -> str | None:
     if (theirs["detailed"], theirs["lead_days"]) != (ours["detailed"], ours["lead_days"]):
         return "a run that kept other details (`detail` or `lead_days`)"
     return None
+
+
+def flows_from_distance(source: Meta) -> bool:
+    """Inferred worlds that do not say so were built before there was a choice."""
+    details = source["details"]
+    return "assumptions" in details and {"flows": "distance", **details["assumptions"]}["flows"] == "distance"
 
 
 @contextlib.contextmanager

@@ -87,7 +87,7 @@ def class_as_one_fleet(
             np.bincount(flow["port"], flow["weight"] * ((flow["previous"] == flow["port"]) == idle), n_ports)
             for flow in flows
         ]
-        return np.average([getattr(fleet, name) for fleet in fleets], axis=0, weights=np.add(spells, _TRACE))
+        return _mean([getattr(fleet, name) for fleet in fleets], np.add(spells, _TRACE))
 
     def mean_moves(name: str) -> pd.DataFrame:
         row, parts = KEYS[name][:-1], []
@@ -108,5 +108,10 @@ def class_as_one_fleet(
         histories=tidy_table("histories", pd.concat(flows), KEYS["histories"], n_ports),
         port_moves=mean_moves("port_moves"),
         history_moves=mean_moves("history_moves"),
-        return_chance=float(np.average([fleet.return_chance for fleet in fleets], weights=moves_a_day)),
+        return_chance=float(_mean([fleet.return_chance for fleet in fleets], np.array(moves_a_day))),
     )
+
+
+def _mean(values: list[Any], weights: np.ndarray) -> np.ndarray:
+    """Exactly the fleets' value, where they all have the same."""
+    return values[0] + np.average(np.subtract(values, values[0]), axis=0, weights=weights)

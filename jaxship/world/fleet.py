@@ -1,7 +1,8 @@
 """A fleet: ships of one class that share their habits."""
 
 import dataclasses
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -68,11 +69,12 @@ def checked_fleets(fleets: Sequence[Fleet], network: SeaNetwork, port_ids: pd.Se
         require(isinstance(name, str) and name != "", f"a fleet's name is {name!r}, and must be some text")
         require(names.count(name) == 1, f"two fleets are named {name!r}")
     checked = []
+    basins = functools.cache(lambda gates: network.basins(network.closed_edges(gates) if gates else None))
     for fleet in fleets:
         with located(f"fleet {fleet.name!r}"):
             checked.append(_tidied(fleet, network))
             _check_moves(checked[-1], port_ids)
-            _check_reach(checked[-1], network, port_ids)
+            _check_reach(checked[-1], basins, port_ids)
     ships = sum(fleet.ships for fleet in checked)
     require(1 <= ships <= MAX_SHIPS, f"it has {ships:,} ships, not 1 to {MAX_SHIPS:,}")
     return tuple(checked)
@@ -128,12 +130,12 @@ def _check_moves(fleet: Fleet, port_ids: pd.Series) -> None:
         raise InputError(f"ships reach {port_ids[dead_end]} but have no move from it.")
 
 
-def _check_reach(fleet: Fleet, network: SeaNetwork, port_ids: pd.Series) -> None:
+def _check_reach(fleet: Fleet, basins: Callable[[tuple[str, ...]], np.ndarray], port_ids: pd.Series) -> None:
     """A ship that its barred gates cut off from its next port would wait for ever."""
     if not fleet.barred_gates:
         return
     origin, destination = _legs(fleet)
-    sea, own_sea = network.basins(), network.basins(network.closed_edges(fleet.barred_gates))
+    sea, own_sea = basins(()), basins(fleet.barred_gates)
     cut_off = (sea[origin] == sea[destination]) & (own_sea[origin] != own_sea[destination])
     for leg in np.flatnonzero(cut_off)[:1]:
         raise InputError(

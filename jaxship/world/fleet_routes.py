@@ -28,7 +28,8 @@ class FleetRoutes:
     ) -> None:
         self._network, self._speed_knots = network, speed_knots
         none = np.zeros(len(network.edges), bool)
-        masks = [network.closed_edges(gates) if gates else none for gates in barred_gates]
+        of_gates = {gates: network.closed_edges(gates) for gates in set(map(tuple, barred_gates)) if gates}
+        masks = [of_gates.get(tuple(gates), none) for gates in barred_gates]
         distinct = {mask.tobytes(): mask for mask in masks}
         self.barred_edges = np.array(list(distinct.values()))
         """(route sets, edges) mask."""
@@ -56,6 +57,12 @@ class FleetRoutes:
     def tables(self) -> list[RouteTable]:
         """By route set."""
         return port_routes_by_sea(self._network, list(self.barred_edges), self._speed_knots)
+
+    def take_tables(self, other: "FleetRoutes") -> None:
+        """Save building them, if `other` is for the same network and speed and has all these route sets."""
+        known = {mask.tobytes(): table for mask, table in zip(other.barred_edges, other.tables, strict=True)}
+        if all(mask.tobytes() in known for mask in self.barred_edges):
+            self.tables = [known[mask.tobytes()] for mask in self.barred_edges]
 
     def tables_without(self, closed: np.ndarray) -> list[RouteTable]:
         """By route set, with the edges in the mask `closed` taken out as well."""

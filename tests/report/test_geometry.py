@@ -3,9 +3,9 @@ import pytest
 from matplotlib.path import Path
 
 from jaxship.network import sea_network
-from jaxship.report import robinson
 from jaxship.network.land import land_rings
 from jaxship.network.land.__main__ import compact_rings
+from jaxship.report import robinson
 from jaxship.report.projection import arc_segments, outline
 from jaxship.report.scales import colour_limit, round_up
 

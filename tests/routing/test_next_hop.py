@@ -7,6 +7,8 @@ import pytest
 
 from jaxship import storage
 from jaxship.network import sea_network
+from jaxship.network.lanes import with_open_water_lanes
+from jaxship.network.shortcuts import with_shortcuts
 from jaxship.routing import next_hop, port_routes
 from jaxship.units import NEVER
 from tests.worlds import small_world
@@ -89,8 +91,8 @@ def test_distances_against_linerlib(reference_data, canals_closed):
     origin, target = (ports.index.get_indexer(shortest.index.get_level_values(i)) for i in (0, 1))
     known = (origin >= 0) & (target >= 0) & (shortest > 0)
 
-    network = sea_network().with_ports(ports.to_numpy())
+    network = with_shortcuts(with_open_water_lanes(sea_network()).with_ports(ports.to_numpy()))
     table = port_routes(network, network.closed_edges(["suez", "panama"] if canals_closed else []))
     error = np.abs(table.minutes[target, origin] / 6 / shortest - 1)[known]
     print(f"{len(error)} pairs: median {error.median():.2%}, 90th percentile {error.quantile(0.9):.2%}")
-    assert len(error) > 30_000 and error.median() <= 0.025
+    assert len(error) > 30_000 and error.median() <= 0.015

@@ -1,5 +1,5 @@
 """The world that needs no download: searoute's ports, and shipped totals per country and gate."""
 
-from jaxship.calibration.builtin.world import builtin_world
+from jaxship.calibration.builtin.world import BUILT_IN_1, builtin_world
 
-__all__ = ["builtin_world"]
+__all__ = ["BUILT_IN_1", "builtin_world"]

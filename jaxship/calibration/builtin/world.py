@@ -23,6 +23,9 @@ _SOURCE = Source(
     ),
 )
 
+BUILT_IN_1 = Assumptions(flows="distance")
+"""With these, `builtin_world` gives the world of release 0.1.0, which commands call `built-in-1`."""
+
 
 def builtin_world(assumptions: Assumptions | None = None) -> World:
     """The world that needs no data: 35,954 ships and 1,651 ports. The first call builds and caches it."""
@@ -43,7 +46,14 @@ def _cached_world(assumptions: Assumptions) -> World:
 def _ingredients() -> list[np.ndarray]:
     """The code and figures that shape the world, so that no change to them meets a stale cache."""
     root = resources.files("jaxship")
-    folders = ("calibration/builtin", "calibration/inference", "calibration/trips", "network", "network/land", "routing")
+    folders = (
+        "calibration/builtin",
+        "calibration/inference",
+        "calibration/trips",
+        "network",
+        "network/land",
+        "routing",
+    )
     files = [file for folder in folders for file in root.joinpath(folder).iterdir()]
     files = sorted((file for file in files if file.name.endswith((".py", ".csv", ".json"))), key=str)
     return [np.frombuffer(file.read_bytes(), np.uint8) for file in files]

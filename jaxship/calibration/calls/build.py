@@ -14,6 +14,8 @@ from jaxship.calibration.calls.chain import fit_chain
 from jaxship.calibration.inference import expected_calls
 from jaxship.errors import InputError
 from jaxship.network import sea_network
+from jaxship.network.lanes import with_open_water_lanes
+from jaxship.network.shortcuts import with_shortcuts
 from jaxship.readers.calls.layouts import follows
 from jaxship.readers.calls.log import counted, examples
 from jaxship.readers.calls.period import covered_days
@@ -73,7 +75,8 @@ def calibrate_calls(
     fleet, reference_year = measures.active_fleet(records, days, year, min_calls)
     tables, sailing, drift = _fit_chains(records, vessel_class, fleet, balance)
     stay_days, idle_days = measures.stays_and_idling(records, cell, repeat)
-    network = sea_network().with_ports(records.ports[["lon", "lat"]].to_numpy())
+    network = with_open_water_lanes(sea_network())
+    network = with_shortcuts(network.with_ports(records.ports[["lon", "lat"]].to_numpy()))
     inland = records.ports["id"][network.length_nm[:n_ports] > _FAR_INLAND_NM]
     log.note(len(inland), "port", f"over {_FAR_INLAND_NM} nm from any sea lane; check {examples(inland)}")
     distance_nm = port_routes(network).port_minutes() * (SPEED_KNOTS / 60)

@@ -55,13 +55,12 @@ def infer_world(
     settings = _settings(given, world_share, notes)
 
     network = dataclasses.replace(sea_network(), gates=world_gates())
-    network = network.with_ports(ports[["lon", "lat"]].to_numpy(float))
     gates = [[gate.name for gate in network.gates].index(name) for name in wanted.index]
     method: FromTrips | FromDistance
     if given.flows == "trips":
         method = FromTrips(network, ports, gates, given.routes == "observed", trips, notes)
     else:
-        method = FromDistance(network, gates)
+        method = FromDistance(network, ports, gates)
 
     targets = np.zeros_like(calls)
     for (kind, name), basin in itertools.product(enumerate(CLASSES), np.unique(method.basin)):
@@ -89,13 +88,15 @@ def infer_world(
 
     berths = _berths(targets, np.array([setting.stay_days for setting in settings]), given.berth_factor)
     world = World(method.network, ports, berths=berths, observed_calls=calls, source=source, fleets=fleets)
+    world.fleet_routes.take_tables(method.routes)
     figures = measure_fit(world, fits, transits, wanted, notes)
     for kind, fit in fits.items():
         _note_fleet(CLASSES[kind], fit, settings[kind], notes)
     details = {**source.details, "assumptions": dataclasses.asdict(given), "fit": figures, "warnings": notes}
     limits = (*source.limits, method.limit, _ASSUMED, *_gate_limits(figures, given), *notes)
-    source = Source(source.kind, source.description, limits, _as_json(details))
-    return dataclasses.replace(world, source=source)
+    # In place, as nobody else has this world yet, and a copy would check its fleets again.
+    object.__setattr__(world, "source", Source(source.kind, source.description, limits, _as_json(details)))
+    return world
 
 
 def _gate_limits(fit: dict, given: Assumptions) -> list[str]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-BANDS = {"coastal": 7.5, "medium": 12.0, "deep": 18.5}
+BANDS = {"coastal": 7.0, "medium": 12.0, "deep": 18.5}
 """The draught in metres that stands for each: under 8, up to Panama's 15.2, and over that."""
 COASTAL, MEDIUM, DEEP = range(len(BANDS))
 

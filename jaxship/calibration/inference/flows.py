@@ -71,7 +71,9 @@ class Pairs:
         parts = (self.first, self.second, self.days, self.crossings, self.log_weight)
         first, second, days, crossings, log_weight = (part[kept] for part in parts)
         band = self.band[kept] if len(self.band) else self.band
-        return Pairs(self.calls, first, second, days, crossings, log_weight - np.log(chance), band, self.grouped)
+        return Pairs(
+            self.calls, first, second, days, crossings, log_weight - np.log(chance), band, self.grouped
+        )
 
     def at_ports(self, flows: np.ndarray) -> np.ndarray:
         n = len(self.calls)

@@ -1,11 +1,13 @@
 """Flows from the ports' sizes and distances alone, sailed by one fleet per class."""
 
 import numpy as np
+import pandas as pd
 
 from jaxship.calibration.inference.flows import Flows, Pairs
 from jaxship.calibration.inference.home_waters import Waters
 from jaxship.network import SeaNetwork
-from jaxship.routing import port_routes
+from jaxship.units import SPEED_KNOTS
+from jaxship.world.fleet_routes import FleetRoutes
 
 
 class FromDistance:
@@ -16,15 +18,18 @@ class FromDistance:
         "fit, not validation."
     )
 
-    def __init__(self, network: SeaNetwork, gates: list[int]) -> None:
+    def __init__(self, network: SeaNetwork, ports: pd.DataFrame, gates: list[int]) -> None:
         """`gates` are the positions in the network's of those that are to be fitted."""
-        self.network, self.basin = network, np.zeros(network.n_ports, int)
-        self._routes = port_routes(network)
-        self._crossings = self._routes.port_transits()[gates]
+        self.network = network.with_ports(ports[["lon", "lat"]].to_numpy(float))
+        self.basin = np.zeros(len(ports), int)
+        self.routes = FleetRoutes(self.network, [()], SPEED_KNOTS)
+        self._crossings = self.routes.open_sea.port_transits()[gates]
 
     def pairs(self, kind: int, at: np.ndarray, calls: np.ndarray) -> Pairs:
         """Among the ports `at`, with their `calls`."""
-        return Pairs.among(calls, self._routes.minutes[np.ix_(at, at)], self._crossings[:, at][:, :, at])
+        return Pairs.among(
+            calls, self.routes.open_sea.minutes[np.ix_(at, at)], self._crossings[:, at][:, :, at]
+        )
 
     def split(self, flows: Flows, at: np.ndarray) -> list[Waters]:
         return [Waters("", (), np.arange(len(flows.per_day)), flows.per_day)]

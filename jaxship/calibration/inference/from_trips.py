@@ -9,12 +9,12 @@ from jaxship.calibration.inference.depths import BANDS, depth_shares
 from jaxship.calibration.inference.flows import Flows, Pairs
 from jaxship.calibration.inference.home_waters import Waters, split_flows
 from jaxship.calibration.inference.seas import CASPIAN, port_seas
-from jaxship.calibration.inference.sharing import with_own_trips, with_shipped_trips
+from jaxship.calibration.inference.sharing import DIVIDING_GATES, with_own_trips, with_shipped_trips
 from jaxship.calibration.trips.factors import MERGED, shipped_factors
 from jaxship.calibration.trips.zones import DECAY, Zones
 from jaxship.network import SeaNetwork
-from jaxship.network.counted_gates import MAIN_GATES
 from jaxship.network.draughts import too_shallow
+from jaxship.network.lanes import with_open_water_lanes, with_small_passages
 from jaxship.network.shortcuts import with_shortcuts
 from jaxship.readers.trips import Trips
 from jaxship.routing.next_hop import RouteTable, arc_ends, gate_arcs, gates_of_arcs
@@ -24,6 +24,11 @@ from jaxship.world.fleet_routes import FleetRoutes
 
 # The sample of pairs whose routes are traced. The fit samples again from these.
 _PAIRS_TRACED = 100_000
+
+_LIMIT = (
+    "Flows between countries follow observed voyages (emLab and Global Fishing Watch, 2019-2022). Which "
+    "ports a country's trade uses, its domestic legs and its ships' draughts are inferred."
+)
 
 
 class FromTrips:
@@ -37,21 +42,17 @@ class FromTrips:
         notes: list[str],
     ) -> None:
         """`gates` are the positions in the network's of those that are to be fitted."""
-        self.network = with_shortcuts(network)
+        network = with_small_passages(with_open_water_lanes(network))
+        self.network = with_shortcuts(network.with_ports(ports[["lon", "lat"]].to_numpy(float)))
         self._barred = [too_shallow(draught) if barring else () for draught in BANDS.values()]
-        self._routes = FleetRoutes(self.network, self._barred, SPEED_KNOTS)
+        self.routes = FleetRoutes(self.network, self._barred, SPEED_KNOTS)
         self._cuts = gates_of_arcs(self.network)[gates].T.astype(np.int8)
         self._ports, self._own, self._notes = ports, own, notes
-        self._sea = port_seas(self._routes.open_sea)
-        self._passed = _main_gates_passed(self._routes.open_sea)
+        self._sea = port_seas(self.routes.open_sea)
+        self._passed = _dividing_gates_passed(self.routes.open_sea)
         self.basin = self._sea == CASPIAN
         """Equal for ports that ships sail between."""
-        self.limit = (
-            "Flows between countries follow observed voyages (emLab and Global Fishing Watch, 2019-2022). "
-            if own is None
-            else f"Flows follow {own.name} where it lists them, and else voyages observed by emLab and Global "
-            "Fishing Watch. "
-        ) + "Which ports a country's trade uses, its domestic legs and its ships' draughts are inferred."
+        self.limit = _LIMIT if own is None else f"Flows follow {own.name} where it lists them. {_LIMIT}"
 
     def pairs(self, kind: int, at: np.ndarray, calls: np.ndarray) -> Pairs:
         """Among the ports `at`, with their `calls`. At a decay of `DECAY`, they have the observed trips."""
@@ -72,7 +73,7 @@ class FromTrips:
 
     def _port_days(self, at: np.ndarray) -> np.ndarray:
         """(ports, ports); infinite where no ship sails."""
-        days = _as_days(self._routes.open_sea.minutes[np.ix_(at, at)])
+        days = _as_days(self.routes.open_sea.minutes[np.ix_(at, at)])
         days[self.basin[at][:, None] != self.basin[at]] = np.inf
         np.fill_diagonal(days, np.inf)
         return days
@@ -80,13 +81,13 @@ class FromTrips:
     def _by_depth(self, pairs: Pairs, kind: int, at: np.ndarray) -> Pairs:
         first, second, per_day = at[pairs.first], at[pairs.second], pairs.balanced(DECAY, rounds=0)
         bands = np.full((len(first), len(BANDS)), range(len(BANDS))).T
-        days = np.array([_as_days(self._routes.minutes(band, first, second)) for band in bands])
+        days = np.array([_as_days(self.routes.minutes(band, first, second)) for band in bands])
         observed = self._observed_depths(kind, first, second)
         shares = depth_shares(observed, per_day, days, self._sea[first] == self._sea[second])
 
         band, pair = np.nonzero(shares)
         crossings = np.zeros((len(pair), self._cuts.shape[1]), np.int8)
-        for some, arcs in self._routes.crossings(band, first[pair], second[pair]):
+        for some, arcs in self.routes.crossings(band, first[pair], second[pair]):
             crossings[some] += self._cuts[arcs]
         own = days[band, pair], (shares * per_day)[band, pair]
         divided = _pairs(pairs.calls, pairs.first[pair], pairs.second[pair], *own)
@@ -94,16 +95,21 @@ class FromTrips:
 
     def _observed_depths(self, kind: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         """(2, pairs) coastal and deep shares; NaN between countries that the shipped table lacks."""
-        countries, rows = Zones.of(self._ports["iso3"].replace(MERGED)), shipped_factors(CLASSES[kind]).dropna()
+        countries, rows = (
+            Zones.of(self._ports["iso3"].replace(MERGED)),
+            shipped_factors(CLASSES[kind]).dropna(),
+        )
         ends = countries.of_port[first], countries.of_port[second]
-        listed, *percent = (countries.matrix(rows, rows[name])[ends] for name in ("factor", "coastal", "deep"))
+        listed, *percent = (
+            countries.matrix(rows, rows[name])[ends] for name in ("factor", "coastal", "deep")
+        )
         return np.where(listed > 0, np.array(percent) / 100, np.nan)
 
 
-def _main_gates_passed(routes: RouteTable) -> np.ndarray:
+def _dividing_gates_passed(routes: RouteTable) -> np.ndarray:
     """(ports, ports) counts. Routes are traced from their first crossing, which many ports share."""
     network, n = routes.network, routes.network.n_ports
-    cuts = gates_of_arcs(network)[[gate.name in MAIN_GATES for gate in network.gates]].sum(axis=0)
+    cuts = gates_of_arcs(network)[[gate.name in DIVIDING_GATES for gate in network.gates]].sum(axis=0)
     heads = arc_ends(network, gate_arcs(network))[1]
     from_arc = np.tile(cuts, n)
     for some, arcs in routes.crossings(np.tile(heads, n), np.repeat(np.arange(n), len(heads))):
@@ -117,6 +123,8 @@ def _as_days(minutes: np.ndarray) -> np.ndarray:
     return np.where(minutes < NEVER, minutes / MINUTES_PER_DAY, np.inf)
 
 
-def _pairs(calls: np.ndarray, first: np.ndarray, second: np.ndarray, days: np.ndarray, per_day: np.ndarray) -> Pairs:
+def _pairs(
+    calls: np.ndarray, first: np.ndarray, second: np.ndarray, days: np.ndarray, per_day: np.ndarray
+) -> Pairs:
     log_weight = np.log(per_day) + DECAY * np.log1p(days)
     return Pairs(calls, first, second, days, np.zeros((len(days), 0), np.int8), log_weight, grouped=True)

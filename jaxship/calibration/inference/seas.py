@@ -6,7 +6,7 @@ from jaxship.network.sphere import unit_vectors
 from jaxship.routing import RouteTable
 
 # As (lon, lat).
-_LANDMARKS = {
+_LANDMARKS: dict[str, list[tuple[float, float]]] = {
     "Northern Europe": [(3, 53), (-5, 47), (19, 57), (10, 66)],
     "Mediterranean": [(-3, 36), (15, 36), (30, 33), (32.3, 31.5), (33, 43), (-14, 29)],
     "West Africa": [(-18, 13), (3, 5), (11, -8)],

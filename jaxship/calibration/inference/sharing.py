@@ -10,14 +10,18 @@ from jaxship.readers.trips import Trips
 from jaxship.units import DAYS_PER_YEAR
 from jaxship.world import CLASSES
 
-FAR_SIDE = 0.5
-"""A country with ports on both sides of a main gate mostly serves each partner from the near side."""
+DIVIDING_GATES = ("suez", "panama", "bosporus", "bab-el-mandeb", "hormuz", "gibraltar")
+"""The main gates with no passage beside them."""
+FAR_SIDE = 0.35
+"""Per such gate on the way: a country with ports on both sides mostly serves a partner from the near side."""
 
 # Beside a domestic leg, how likely a leg abroad is that no observed trip accounts for.
 _ABROAD = 0.01
 # So that every port keeps some calls for the legs that the trips do not list.
 _MOST_OF_CALLS = 0.98
 _ROUNDS = 80
+# Small tables converge more slowly, and can afford more rounds: up to this many cells in all.
+_MOST_ROUNDS, _CELLS = 1_000, 50_000_000
 # A user's trips that the flows miss by more than this share get a warning.
 _FAR_OFF = 0.1
 
@@ -25,7 +29,7 @@ _FAR_OFF = 0.1
 def with_shipped_trips(
     kind: int, ports: pd.DataFrame, calls: np.ndarray, days: np.ndarray, passed: np.ndarray
 ) -> np.ndarray:
-    """(ports, ports) flows a day. `days` is infinite where no ship sails; `passed` counts the main gates."""
+    """(ports, ports) flows a day. `days` is infinite where no ship sails; `passed` counts those gates."""
     summary, rows = shipped_summary(), shipped_factors(CLASSES[kind])
     countries = Zones.of(ports["iso3"].replace(MERGED))
     totals = countries.totals(calls)
@@ -34,7 +38,9 @@ def with_shipped_trips(
 
     country = np.where(ports["iso3"] == "", np.nan, countries.of_port)
     near = (1 + days) ** -DECAY * FAR_SIDE**passed
-    others = np.where(country[:, None] == country, near, _ABROAD * near * (1 + days) ** (DECAY - summary["decay"][kind]))
+    others = np.where(
+        country[:, None] == country, near, _ABROAD * near * (1 + days) ** (DECAY - summary["decay"][kind])
+    )
     return share_trips(trips, countries, calls, near, others)
 
 
@@ -58,7 +64,10 @@ def with_own_trips(
     # Listed pairs keep a trace, for a port whose calls have nowhere else to go.
     others = flows * np.where(listed[np.ix_(zones.of_port, zones.of_port)], 1e-6, 1)
     flows = share_trips(trips, zones, calls, flows, others)
-    if wanted.any() and (miss := np.abs(members @ flows @ members.T - wanted)[listed].sum() / wanted.sum()) > _FAR_OFF:
+    if (
+        wanted.any()
+        and (miss := np.abs(members @ flows @ members.T - wanted)[listed].sum() / wanted.sum()) > _FAR_OFF
+    ):
         notes.append(
             f"The {CLASSES[kind]} trips in {own.name} do not agree with the ports' calls, and are missed by "
             f"{miss:.0%}. Check that they are trips a year."
@@ -80,7 +89,7 @@ def share_trips(
     size = np.sqrt(left)
     for _ in range(_ROUNDS // 4):
         size = np.sqrt(size * left / np.maximum(others @ size, 1e-100))
-    for _ in range(_ROUNDS):
+    for _ in range(np.clip(_CELLS // near.size, _ROUNDS, _MOST_ROUNDS)):
         members = zones.members(size)
         from_zones = members @ near
         factor = trips / np.maximum(members @ from_zones.T, 1e-100)

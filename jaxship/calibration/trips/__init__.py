@@ -1,1 +1,1 @@
-"""Observed voyages between countries. `python -m jaxship.calibration.trips` recomputes the shipped factors."""
+"""Observed voyages between countries. `python -m jaxship.calibration.trips` recomputes the factors."""

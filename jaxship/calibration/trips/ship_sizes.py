@@ -21,7 +21,9 @@ _SPREAD = 0.25
 _FIXED_NM = 150
 
 
-def band_shares(vessel_type: str, kg_per_trip: np.ndarray, miles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def band_shares(
+    vessel_type: str, kg_per_trip: np.ndarray, miles: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """The shares of trips by ships that can pass Øresund, and by ships too deep for Panama."""
     small, large, deepest = _SHIPS[vessel_type]
     (kg, metres), slope = np.log(small), np.divide(*np.log(np.divide(large, small))[::-1])

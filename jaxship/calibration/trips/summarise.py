@@ -7,7 +7,6 @@ from jaxship.calibration.trips.factors import MERGED
 from jaxship.calibration.trips.ship_sizes import band_shares
 from jaxship.calibration.trips.zones import Zones, without_pauses
 from jaxship.network import sea_network
-from jaxship.readers.trips import CLASS_OF_SOURCE_TYPE
 from jaxship.routing import port_routes
 from jaxship.units import DAYS_PER_YEAR, MINUTES_PER_DAY, SPEED_KNOTS
 from jaxship.world import CLASSES
@@ -23,7 +22,7 @@ _FEWEST_TRIPS_A_YEAR = 1
 
 
 class CountryTrips:
-    """`voyages` is from `read_emissions`, and `ports` from `read_ports`."""
+    """`voyages` is from `read_voyages`, and `ports` from `read_ports`."""
 
     def __init__(self, voyages: pd.DataFrame, ports: pd.DataFrame) -> None:
         self._voyages = voyages.replace(dict.fromkeys(("first", "second"), MERGED))
@@ -58,7 +57,7 @@ class CountryTrips:
 
     def _rows(self, vessel_class: str, years: tuple[int, ...]) -> pd.DataFrame:
         voyages = self._voyages
-        return voyages[voyages["year"].isin(years) & (voyages["type"].map(CLASS_OF_SOURCE_TYPE) == vessel_class)]
+        return voyages[voyages["year"].isin(years) & (voyages["vessel_class"] == vessel_class)]
 
     def _bands(self, vessel_class: str) -> np.ndarray:
         """(2, zones, zones) coastal and deep shares; NaN for pairs that only joined trips connect."""
@@ -66,6 +65,8 @@ class CountryTrips:
         in_bands, total = np.zeros((2, *miles.shape)), np.zeros(miles.shape)
         for vessel_type, rows in self._rows(vessel_class, FITTED_YEARS).groupby("type"):
             trips, tonnes = (self.zones.matrix(rows, rows[column]) for column in ("trips", "co2_tonnes"))
-            in_bands += trips * np.array(band_shares(str(vessel_type), 1e3 * tonnes / np.maximum(trips, 1), miles))
+            in_bands += trips * np.array(
+                band_shares(str(vessel_type), 1e3 * tonnes / np.maximum(trips, 1), miles)
+            )
             total += trips
         return in_bands / np.where(total > 0, total, np.nan)

@@ -27,13 +27,15 @@ class Zones:
 
     def members(self, weight: np.ndarray) -> sparse.csr_array:
         """(zones, ports), which sums over each zone's ports with these weights."""
-        return sparse.csr_array((weight, (self.of_port, np.arange(len(weight)))), (len(self.names), len(weight)))
+        return sparse.csr_array(
+            (weight, (self.of_port, np.arange(len(weight)))), (len(self.names), len(weight))
+        )
 
     def totals(self, by_port: np.ndarray) -> np.ndarray:
         return np.bincount(self.of_port, by_port, len(self.names))
 
     def matrix(self, pairs: pd.DataFrame, values: pd.Series) -> np.ndarray:
-        """(zones, zones), symmetric, with the sum of `values` over the rows that name each pair either way."""
+        """(zones, zones), symmetric: the sum of `values` over the rows that name each pair either way."""
         first, second = (self.names.get_indexer(pd.Index(pairs[end])) for end in ("first", "second"))
         known, matrix = (first >= 0) & (second >= 0) & (first != second), np.zeros((len(self.names),) * 2)
         np.add.at(matrix, (first[known], second[known]), values.to_numpy(float)[known])
@@ -42,7 +44,9 @@ class Zones:
     def mean_days(self, calls: np.ndarray, days: np.ndarray) -> np.ndarray:
         """(zones, zones) mean length of a trip, from the (ports, ports) sailing days."""
         members, near = self.members(calls), (1 + days) ** -DECAY
-        return (members @ (near * np.where(near > 0, days, 0)) @ members.T) / np.maximum(members @ near @ members.T, 1e-300)
+        return (members @ (near * np.where(near > 0, days, 0)) @ members.T) / np.maximum(
+            members @ near @ members.T, 1e-300
+        )
 
 
 def without_pauses(trips: np.ndarray, calls: np.ndarray, days: np.ndarray) -> np.ndarray:
