@@ -1,6 +1,7 @@
 """Tables of trips between countries or ports."""
 
 from dataclasses import dataclass
+from itertools import permutations
 from pathlib import Path
 from typing import Literal
 
@@ -132,12 +133,17 @@ def _years(table: Table, counted: np.ndarray) -> int:
 
 
 def _each_way(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
-    """Flows are equal both ways, so a pair gets the mean of its two directions."""
-    ways = set(zip(rows["first"], rows["second"], strict=True))
-    if any((second, first) in ways for first, second in ways):
-        return rows.assign(per_day=rows["per_day"] / 2)
-    table.notes.append(f"{table.name} lists no pair both ways, so as many ships are taken to sail back.")
-    return rows
+    """Flows are equal both ways, so a pair gets the mean of the directions that are listed."""
+    kind = rows.get("kind", pd.Series(0, rows.index))
+    out, back = (
+        pd.MultiIndex.from_arrays([kind, rows[a], rows[b]]) for a, b in permutations(("first", "second"))
+    )
+    both = back.isin(out)
+    if alone := out[~both].nunique():
+        table.notes.append(
+            f"{table.name} lists {alone:,} of its pairs one way only. As many ships are taken to sail back."
+        )
+    return rows.assign(per_day=rows["per_day"] / (1 + both))
 
 
 def _by_class(table: Table, rows: pd.DataFrame, calls: pd.DataFrame) -> pd.DataFrame:

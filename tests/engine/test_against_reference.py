@@ -185,3 +185,17 @@ def test_a_seed_does_not_depend_on_its_batch():
         for part in (alone.simulator.transits, alone.simulator.delays):
             np.testing.assert_array_equal(part(alone.state)[0], part(together.state)[index])
     assert together.call_list(0) != together.call_list(1)
+
+
+def test_routes_that_pass_through_a_port():
+    for seed in range(4):
+        world = random_world(300 + seed)
+        # The lane from node 1 to node 6 now leaves from the port at node 1.
+        network, edges = world.network, world.network.edges.copy()
+        lane = edges.tolist().index([world.n_ports + 1, world.n_ports + 6])
+        edges[lane, 0] = 2
+        length_nm = network.length_nm + 30 * (np.arange(len(edges)) == lane)
+        network = dataclasses.replace(network, edges=edges, length_nm=length_nm)
+        world = dataclasses.replace(world, network=network)
+        _, reference = check(world, random_closures(seed, None), seed)
+        assert any(edge == lane for _, edge, _, _ in reference.hops)

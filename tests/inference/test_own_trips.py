@@ -51,7 +51,7 @@ def test_directions_and_years_are_averaged_and_what_is_skipped_is_said():
         ("Total", "", 195, "", "Total"),
         more=["Ship type", "Year"],
     )
-    assert read(trips, notes := []) == {("NLD USA", "tanker"): 40, ("NLD SGP", "dry_bulk"): 5}
+    assert read(trips, notes := []) == {("NLD USA", "tanker"): 40, ("NLD SGP", "dry_bulk"): 10}
     for words in ("2 years", "within one country", "(Atlantis)", "not cargo", "no count", "totals"):
         assert sum(words in note for note in notes) == 1
 
@@ -60,7 +60,7 @@ def test_ports_go_by_any_name_and_a_table_without_classes_is_divided_by_calls():
     found = read(table(("NLRTM", "Singapore", 100)), notes := [])
     shares = {kind: trips for (pair, kind), trips in found.items() if pair == "Rotterdam Singapore"}
     assert shares == pytest.approx({"cargo": 50, "dry_bulk": 20, "tanker": 30}, abs=0.1)
-    assert "as many ships are taken to sail back" in " ".join(notes)
+    assert "As many ships are taken to sail back" in " ".join(notes)
 
 
 @pytest.mark.parametrize(

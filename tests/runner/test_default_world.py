@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from jaxship import InputError
-from jaxship.calibration.builtin import BUILT_IN_1
+from jaxship.calibration import builtin
 from jaxship.cli import main
 from jaxship.world import Source
 from tests.engine.seas import random_world
@@ -24,8 +24,9 @@ NEW = dataclasses.replace(
 
 @pytest.fixture(autouse=True)
 def toy_worlds(monkeypatch):
-    for module in ("jaxship.calibration.builtin", "jaxship.runner.default_world"):
-        monkeypatch.setattr(f"{module}.builtin_world", lambda given=None: OLD if given == BUILT_IN_1 else NEW)
+    monkeypatch.setattr(
+        builtin, "builtin_world", lambda given=None: OLD if given == builtin.BUILT_IN_1 else NEW
+    )
 
 
 def held(folder):
