@@ -8,6 +8,8 @@ from jaxship.analysis.exposure import exposed_legs, static_exposure
 from jaxship.errors import InputError
 from jaxship.experiments.static import detour_cost
 from jaxship.network import sea_network
+from jaxship.network.lanes import with_open_water_lanes
+from jaxship.network.shortcuts import with_every_shortcut
 from jaxship.routing.query import route
 from tests.worlds import PORTS, flow_world, small_world
 
@@ -19,9 +21,8 @@ def triangle():
     ports = ports.assign(locode="", iso3=["NLD", "", "SGP"])
     flows = np.zeros((3, 3, 3))
     flows[0] = [[5, 3, 1], [3, 0, 0], [1, 0, 0]]  # the 5 is idling, which is no arrival
-    return flow_world(
-        sea_network().with_ports(ports[["lon", "lat"]].to_numpy()), ports, flows, [100, 0, 0], 9
-    )
+    network = with_open_water_lanes(sea_network()).with_ports(ports[["lon", "lat"]].to_numpy())
+    return flow_world(with_every_shortcut(network), ports, flows, [100, 0, 0], 9)
 
 
 def test_shares_worked_on_paper(triangle):

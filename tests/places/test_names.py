@@ -147,7 +147,7 @@ def test_the_commands_list_what_may_be_named():
         printed("ports", "Atlantis").exit_code == 2
         and printed("ports", "Atlantis", "--json").stdout == "[]\n"
     )
-    assert len(json.loads(printed("gates", "--json").stdout)) == 29 and "Bosphorus" in printed("gates").stdout
+    assert len(json.loads(printed("gates", "--json").stdout)) == 32 and "Bosphorus" in printed("gates").stdout
     assert "'Busan' is taken as Pusan" in printed("route", "Busan", "Antwerp", "--close", "Suez Canal").stderr
 
 

@@ -15,7 +15,7 @@ from jaxship.world import CLASSES, MAX_FLEETS
 
 # The next two are chosen to match how often real deep-sea ships come back to the same waters.
 SEAS_PER_TRADE = 3
-SHORT_LEGS = 0.6
+SHORT_LEGS = 0.55
 """The share of a trade's legs that stay within one sea, if its ports have that many."""
 
 # Besides its trades, a class has a local fleet per band, two worldwide ones, and the Caspian's.
