@@ -1,16 +1,16 @@
 """The gates that are too shallow for some ships."""
 
 DRAUGHT_LIMITS_M = {
-    "corinth": 7.3,  # the canal company
-    "oresund": 8.0,  # the Drogden channel (Danish Maritime Authority)
-    "kiel": 9.5,  # the canal's traffic regulations
-    "torres": 12.5,  # Australian Maritime Safety Authority
-    "panama": 15.2,  # the new locks (Panama Canal Authority)
-    "alas": 15.2,  # assumed: deep but narrow, and the ore carriers keep to the Lombok Strait
+    "corinth": 7.3,
+    "oresund": 8.0,
+    "kiel": 9.5,
+    "torres": 12.5,
+    "panama": 15.2,
+    "alas": 15.2,  # assumed: it is deep but narrow, and the ore carriers keep to the Lombok Strait
     "sunda": 18.0,  # 20 m over shifting banks, less a tenth to spare under the keel
-    "suez": 20.1,  # 66 feet (Suez Canal Authority)
+    "suez": 20.1,
 }
-"""The deepest ship that passes."""
+"""The deepest ship that passes. But for the two with a remark, these are the commonly published limits."""
 
 
 def too_shallow(draught_m: float) -> tuple[str, ...]:

@@ -103,8 +103,8 @@ def test_baltic_ports_owe_little_to_suez(world, legs):
 
 
 def test_the_kiel_canal_has_its_real_traffic(world):
-    # Its authority counts about 27,000 ships a year. Nothing is fitted to that.
-    assert expected_transits(world).loc["kiel"].sum() * 365 == pytest.approx(27_000, rel=0.25)
+    # 30,009 ships of all kinds passed in 2018 (German Wikipedia). Nothing is fitted to that.
+    assert expected_transits(world).loc["kiel"].sum() * 365 == pytest.approx(30_009, rel=0.25)
 
 
 def test_built_in_1_is_the_world_of_the_first_release():
