@@ -61,8 +61,8 @@ def with_own_trips(
     wanted = trips = zones.matrix(rows, rows["per_day"]) * listed
     if own.by == "iso3":
         trips = without_pauses(trips, zones.totals(calls), zones.mean_days(calls, days))
-    # Listed pairs keep a trace, for a port whose calls have nowhere else to go.
-    others = flows * np.where(listed[np.ix_(zones.of_port, zones.of_port)], 1e-6, 1)
+    # Listed pairs keep a little, or the calls left at a port with few others would all go to remote ones.
+    others = flows * np.where(listed[np.ix_(zones.of_port, zones.of_port)], 0.01, 1)
     flows = share_trips(trips, zones, calls, flows, others)
     if (
         wanted.any()
@@ -70,7 +70,7 @@ def with_own_trips(
     ):
         notes.append(
             f"The {CLASSES[kind]} trips in {own.name} do not agree with the ports' calls, and are missed by "
-            f"{miss:.0%}. Check that they are trips a year."
+            f"{miss:.0%}. Check that they are trips a year, from one call to the next."
         )
     return flows
 
