@@ -94,7 +94,9 @@ def _over_water(network: SeaNetwork, port: np.ndarray, node: np.ndarray, ashore:
     ends, which = np.unique(np.r_[port, node], return_inverse=True)
     first, last = np.split(_inland_nm(network.points[ends])[which, None] + _GRAZE_NM, 2)
     land = on_land(along(start, end, miles / np.maximum(length, 1e-9)))
-    return ~(land & (miles > first) & (length - miles > last) if ashore else land).any(axis=1)
+    if ashore:
+        land &= (miles > first) & (length - miles > last)
+    return np.asarray(~land.any(axis=1))
 
 
 def _inland_nm(points: np.ndarray) -> np.ndarray:
