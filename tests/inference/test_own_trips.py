@@ -113,7 +113,7 @@ def test_a_lone_caspian_port_gets_no_ships_from_the_ocean():
     ports.loc[0, ["portname", "lon", "lat"]] = "Baku", 49.9, 40.3
     world = calibrate_portwatch(ports)
     assert not expected_calls(world)[:, world.ports["name"] == "Baku"].any()
-    assert "Baku has more" in " ".join(world.source.details["warnings"])
+    assert "somewhere in the Caspian" in " ".join(world.source.details["warnings"])
 
 
 def test_the_flags(tmp_path, monkeypatch):

@@ -65,7 +65,7 @@ def infer_world(
     targets = np.zeros_like(calls)
     for (kind, name), basin in itertools.product(enumerate(CLASSES), np.unique(method.basin)):
         own = method.basin == basin
-        targets[kind, own] = _attainable(calls[kind, own], ports[own], name, notes)
+        targets[kind, own] = _attainable(calls[kind, own], ports[own], name, bool(basin), notes)
     if not targets.any():
         raise InputError("No vessel class has calls at two ports, so no ship can sail. Give more ports.")
     fits: dict[int, FittedClass] = {}
@@ -164,15 +164,17 @@ def _settings(given: Assumptions, world_share: float, notes: list[str]) -> list[
     return settings
 
 
-def _attainable(calls: np.ndarray, ports: pd.DataFrame, vessel_class: str, notes: list[str]) -> np.ndarray:
+def _attainable(
+    calls: np.ndarray, ports: pd.DataFrame, vessel_class: str, in_caspian: bool, notes: list[str]
+) -> np.ndarray:
     """Each call follows a call elsewhere, so no port can have more than all the others together."""
     top = int(np.argmax(calls))
     others = np.delete(calls, top).sum()
     if calls[top] > 1.01 * others:
         notes.append(
             f"{ports['name'].iloc[top]} has more {vessel_class} calls than all other ports together, but "
-            f"ships must come from somewhere: it gets {others / calls[top]:.0%} of them. "
-            "Add the ports it trades with."
+            f"ships must come from somewhere{' in the Caspian' * in_caspian}: it gets "
+            f"{others / calls[top]:.0%} of them. Add the ports it trades with."
         )
     return np.minimum(calls, others) if calls[top] > others else calls
 
