@@ -114,7 +114,9 @@ def test_the_busiest_ports_stand_in_for_missing_examples(results):
     assert chosen["name"].tolist() == ["USHOU", *calls.nlargest(2).index]
 
 
-@pytest.mark.filterwarnings("error::RuntimeWarning:jaxship", "error::UserWarning")
+@pytest.mark.filterwarnings(
+    "error::RuntimeWarning:jaxship", "error::UserWarning", "ignore::DeprecationWarning"
+)
 def test_one_seed_and_one_duration_give_figures_but_no_verdicts(world):
     design, names = Design((7.5,), (3,), SHORT), ["baseline", "hormuz", "static"]
     results = simulate(names, world, design, seeds=1, maps=False)
