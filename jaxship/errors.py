@@ -6,9 +6,19 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 
+_LONGEST_MESSAGE = 4_000
+_KEPT_OF_MESSAGE = 400
+
 
 class InputError(ValueError):
     """Something the user can mend. The message names the cause and the remedy."""
+
+    def __str__(self) -> str:
+        """Messages quote what they refuse, which may be a whole file."""
+        message = super().__str__()
+        if len(message) > _LONGEST_MESSAGE:
+            return f"{message[:_KEPT_OF_MESSAGE]} ... {message[-_KEPT_OF_MESSAGE:]}"
+        return message
 
 
 @contextlib.contextmanager

@@ -14,6 +14,7 @@ def described(arrays):
     return {name: (part.dtype, part.shape, part.tobytes()) for name, part in arrays.items()}
 
 
+@pytest.mark.filterwarnings("ignore:Data type alias")  # a changed bit can make one
 @pytest.mark.parametrize("compress", [False, True])
 def test_no_changed_bit_is_misread(compress, tmp_path):
     path = tmp_path / "sample.npz"

@@ -21,7 +21,7 @@ class Gate:
 @functools.cache
 def standard_gates() -> tuple[Gate, ...]:
     """A line across each of IMF PortWatch's 28 chokepoints."""
-    rows = csv.DictReader(resources.files(__package__).joinpath("gates.csv").read_text().splitlines())
+    rows = csv.DictReader(resources.files(__package__).joinpath("gates.csv").read_text("utf-8").splitlines())
     return tuple(
         Gate(
             row["name"],

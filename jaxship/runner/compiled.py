@@ -6,7 +6,7 @@ from pathlib import Path
 
 import jax
 
-from jaxship.storage import cache_dir
+from jaxship.storage.cache import COMPILED, cache_dir, trim_cache
 
 # Another process may write an entry during a look.
 _OVERLAP_SECONDS = 60
@@ -14,9 +14,10 @@ _OVERLAP_SECONDS = 60
 
 def keep_compiled_programs() -> None:
     """In the user's cache, unless the user has chosen a place for them already."""
+    trim_cache()
     if jax.config.values["jax_compilation_cache_dir"] is None:
         with contextlib.suppress(OSError):
-            (folder := cache_dir() / "compiled").mkdir(parents=True, exist_ok=True)
+            (folder := cache_dir() / COMPILED).mkdir(parents=True, exist_ok=True)
             if os.access(folder, os.W_OK):
                 drop_damaged(folder)
                 jax.config.update("jax_compilation_cache_dir", str(folder))

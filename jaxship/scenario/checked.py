@@ -1,11 +1,15 @@
 """Validated, immutable records whose errors name the place and the remedy."""
 
+import reprlib
 from collections.abc import Mapping
 from typing import Any
 
 import pydantic
 
 from jaxship.errors import InputError, did_you_mean
+
+_QUOTED = reprlib.Repr()
+_QUOTED.maxstring = _QUOTED.maxother = 80
 
 
 class Checked(pydantic.BaseModel):
@@ -28,4 +32,4 @@ def _explain(error: Mapping[str, Any]) -> str:
         return f"{key} is missing. Add it."
     if error["type"] == "value_error":
         return f"{key}: {error['ctx']['error']}" if key else str(error["ctx"]["error"])
-    return f"{key} = {error['input']!r}: {error['msg'].replace('Input should', 'it should')}."
+    return f"{key} = {_QUOTED.repr(error['input'])}: {error['msg'].replace('Input should', 'it should')}."

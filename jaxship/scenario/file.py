@@ -16,6 +16,13 @@ from jaxship.scenario.timeline import Timeline
 
 FORMAT_VERSION = 1
 MAX_BYTES = 1_000_000
+MAX_SHOCKS = 64
+
+_DEEPEST = 8
+_TOO_DEEP = f"it nests tables or lists over {_DEEPEST} deep. Is it a scenario file?"
+_TOO_LONG = "has a number of over 18 digits. Correct it."
+# The parser's time and memory grow with the square of a dotted key's length.
+_LONG_KEY = re.compile(r"""(\.[ \t]*+([\w-]++|"([^"\\\n]|\\.){0,99}+"|'[^'\n]{0,99}+')[ \t]*+){100}""")
 
 _TOP_KEYS = ("version", "name", "timeline", "behaviour", *KINDS)
 _TEXT_KEYS = ("name", "gate", "info", "classes", "ports", "countries")
@@ -35,10 +42,18 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
             f"{error}. Mend that line: text goes in straight quotes, decimals take a point, "
             "and a date is a real one written as 2021-03-23."
         ) from None
+    except RecursionError:
+        raise InputError(_TOO_DEEP) from None
+    except InputError:
+        raise
+    except ValueError:  # from Python's own limit on digits
+        raise InputError(f"it {_TOO_LONG}") from None
 
 
 def _parse(text: str) -> dict[str, Any]:
     """A file that was pasted from a chat or a manual may have a code fence, and words around it."""
+    if _LONG_KEY.search(text):
+        raise InputError(_TOO_DEEP)
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError:
@@ -67,7 +82,7 @@ def _in_another_encoding(raw: bytes) -> str:
     from jaxship.readers.tabular.encoding import UndecodableError, scan
 
     try:
-        found = scan("it", lambda: io.BytesIO(raw))
+        found = scan("it", lambda: io.BytesIO(raw), len(raw))
     except UndecodableError as error:
         likeliest = f", and may be {error.likeliest}" * bool(error.likeliest)
         raise InputError(f"line {error.line} is not UTF-8{likeliest}. Save the file as UTF-8.") from None
@@ -76,12 +91,16 @@ def _in_another_encoding(raw: bytes) -> str:
     return raw.decode(found.encoding, found.errors).lstrip("\ufeff")
 
 
-def _unquoted(value: Any, key: str = "") -> Any:
+def _unquoted(value: Any, key: str = "", depth: int = 0) -> Any:
     """With numbers and switches that stand in quotes as what they plainly are."""
+    if depth > _DEEPEST:
+        raise InputError(_TOO_DEEP)
+    if isinstance(value, int) and abs(value) >= 10**18:
+        raise InputError(f"{key} {_TOO_LONG}")
     if isinstance(value, dict):
-        return {key: _unquoted(inner, key) for key, inner in value.items()}
+        return {key: _unquoted(inner, key, depth + 1) for key, inner in value.items()}
     if isinstance(value, list):
-        return [_unquoted(inner, key) for inner in value]
+        return [_unquoted(inner, key, depth + 1) for inner in value]
     if not isinstance(value, str) or key in _TEXT_KEYS:
         return value
     if _NUMBER.fullmatch(text := value.strip().lower()):
@@ -103,10 +122,12 @@ def parse_parts(content: dict[str, Any]) -> dict[str, Any]:
         hint = did_you_mean(key, _TOP_KEYS, cutoff=0.6) or f" The top-level keys are {', '.join(_TOP_KEYS)}."
         raise InputError(f"unknown key {key!r}.{hint}")
 
+    given = {table: content.get(table, []) for table in KINDS}
+    listed = {table: entries if isinstance(entries, list) else [entries] for table, entries in given.items()}
+    check_shock_count(sum(map(len, listed.values())))
     shocks = []
     for table, kind in KINDS.items():
-        entries = content.get(table, [])
-        for number, entry in enumerate(entries if isinstance(entries, list) else [entries], 1):
+        for number, entry in enumerate(listed[table], 1):
             with located(f"[[{table}]] {number}"):
                 shocks.append(kind(**_table(entry)))
     with located("[timeline]"):
@@ -116,6 +137,13 @@ def parse_parts(content: dict[str, Any]) -> dict[str, Any]:
             behaviour = Behaviour(**behaviour)
     name = content.get("name", "")
     return {"name": name, "timeline": timeline, "shocks": tuple(shocks), "behaviour": behaviour}
+
+
+def check_shock_count(count: int) -> None:
+    if count > MAX_SHOCKS:
+        raise InputError(
+            f"a scenario has at most {MAX_SHOCKS} shocks, not {count:,}. One shock can name many ports."
+        )
 
 
 def _table(entry: Any) -> dict[str, Any]:

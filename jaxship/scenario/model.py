@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, InstanceOf, model_validator
+from pydantic import BeforeValidator, InstanceOf, model_validator
 
 from jaxship.errors import InputError, fold, located
 from jaxship.network.gate_names import usual_gate_name
 from jaxship.scenario.behaviour import BEHAVIOURS, Behaviour, as_behaviour
 from jaxship.scenario.checked import Checked
-from jaxship.scenario.file import dump_parts, parse_parts, read_toml
+from jaxship.scenario.file import check_shock_count, dump_parts, parse_parts, read_toml
 from jaxship.scenario.shocks import (
     DEFAULT_WARNING_DAYS,
     MAX_DAYS,
@@ -24,11 +24,9 @@ from jaxship.scenario.shocks import (
 )
 from jaxship.scenario.timeline import Timeline
 
-MAX_SHOCKS = 64
-
 
 class Scenario(Checked):
-    shocks: tuple[InstanceOf[Shock], ...] = Field(default=(), max_length=MAX_SHOCKS)
+    shocks: tuple[InstanceOf[Shock], ...] = ()
     name: str = ""
     timeline: Timeline = Timeline()
     behaviour: Annotated[Behaviour | None, BeforeValidator(as_behaviour)] = None
@@ -36,6 +34,7 @@ class Scenario(Checked):
 
     @model_validator(mode="after")
     def _check_windows(self) -> Self:
+        check_shock_count(len(self.shocks))
         horizon = self.timeline.end_day - self.timeline.shock_day
         for place, (start, end) in zip(self.places(), self.windows(), strict=True):
             if start >= horizon or end > horizon:

@@ -5,7 +5,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from jaxship import storage
 from jaxship.network import sea_network
 from jaxship.network.lanes import with_open_water_lanes
 from jaxship.network.shortcuts import with_shortcuts
@@ -62,21 +61,6 @@ def test_the_cache_is_used_and_rebuilt_if_damaged_or_stale(tmp_path, monkeypatch
         file.write_bytes(content)
         np.testing.assert_array_equal(port_routes(network).minutes, expected)
         assert len(searches) == count
-
-
-def test_a_cache_that_cannot_be_written_only_costs_time(tmp_path, monkeypatch):
-    (tmp_path / "file").touch()
-    monkeypatch.setenv("JAXSHIP_CACHE", str(tmp_path / "file" / "cache"))
-    assert storage.cached("test", "key", lambda: {"a": np.arange(3)})["a"].tolist() == [0, 1, 2]
-
-
-def test_the_cache_drops_its_oldest_entries(tmp_path, monkeypatch):
-    monkeypatch.setenv("JAXSHIP_CACHE", str(tmp_path))
-    monkeypatch.setattr(storage, "CACHE_LIMIT_BYTES", 25_000)
-    (tmp_path / "mine.npz").write_bytes(bytes(30_000))
-    for i in range(4):
-        storage.cached("test", storage.fingerprint(i), lambda: {"a": np.zeros(10_000, np.int8)})
-    assert len(list(tmp_path.glob("test-*"))) == 2 and (tmp_path / "mine.npz").exists()
 
 
 @pytest.mark.parametrize("canals_closed", [False, True])

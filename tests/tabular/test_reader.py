@@ -1,4 +1,5 @@
 import bz2
+import csv
 import gzip
 import io
 import lzma
@@ -381,3 +382,14 @@ def test_written_text_stays_text_and_reads_back(tmp_path):
     write_csv(frame, tmp_path / "out.csv")
     assert (tmp_path / "out.csv").read_text().splitlines()[:2] == ["name,depth,'=h", "'=1+1,-1.5,'=1+1"]
     assert list(read_table(tmp_path / "out.csv", ROLES).text("name")) == names == list(frame["name"])
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+def test_no_cell_is_a_formula_wherever_a_spreadsheet_splits(separator, tmp_path):
+    rng = np.random.default_rng(0)
+    names = ["x;=1+1;", "a; b", *("".join(rng.choice(list('x;,\t\n\r" =+@'), 6)) for _ in range(500))]
+    write_csv(pd.DataFrame({"first": names, "y;=2": names, "depth": -1.5}), path := tmp_path / "out.csv")
+    with path.open(newline="") as file:
+        rows = list(csv.reader(file, delimiter=separator))
+    assert len(rows) > 500 and [cell for row in rows for cell in row if cell.startswith(tuple("=+@"))] == []
+    assert path.read_text().splitlines()[1:3] == [""""x;'=1+1;","x;'=1+1;",-1.5""", '"a; b","a; b",-1.5']

@@ -21,9 +21,10 @@ _SAMPLE_ROWS = 200
 _ROWS_PER_CHUNK = 100_000
 
 
-def read_delimited(name: str, opener: Opener, wanted: Wanted, options: ReadOptions) -> Cells:
+def read_delimited(name: str, opener: Opener, packed: int, wanted: Wanted, options: ReadOptions) -> Cells:
+    """`packed` is the size of the file on the disk."""
     try:
-        found = scan(name, opener, options.encoding, wanted.knows)
+        found = scan(name, opener, packed, options.encoding, wanted.knows)
     except UndecodableError as error:
         likeliest = f", as in --encoding {error.likeliest}" if error.likeliest else " with --encoding"
         raise InputError(

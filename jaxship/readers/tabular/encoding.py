@@ -7,7 +7,7 @@ from typing import IO, NamedTuple
 
 from jaxship.errors import InputError
 from jaxship.readers.tabular.code_pages import NOT_WESTERN, STRAY_BYTES, Guess, guess_encoding
-from jaxship.readers.tabular.options import HEADER_ROWS, check_bytes, check_rows
+from jaxship.readers.tabular.options import HEADER_ROWS, check_growth, check_rows
 
 Opener = Callable[[], IO[bytes]]
 
@@ -39,7 +39,11 @@ class UndecodableError(Exception):
 
 
 def scan(
-    name: str, opener: Opener, stated: str | None = None, is_known: Callable[[str], bool] = lambda _: False
+    name: str,
+    opener: Opener,
+    packed: int,
+    stated: str | None = None,
+    is_known: Callable[[str], bool] = lambda _: False,
 ) -> Scan:
     """Raises `UndecodableError`, with the `likeliest` encoding if there is one to suggest."""
     with opener() as file:
@@ -48,7 +52,9 @@ def scan(
     if not marked and start.count(0) > len(start) // 4:
         marked = stated or ("utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be")
     try:
-        return Scan(marked or "utf-8", "strict", _odd_quotes(name, opener, Guess(marked or "utf-8")), [])
+        return Scan(
+            marked or "utf-8", "strict", _odd_quotes(name, opener, packed, Guess(marked or "utf-8")), []
+        )
     except UndecodableError as error:
         if marked:
             raise
@@ -59,7 +65,7 @@ def scan(
             raise fault
     elif stated:
         # Text in a code page is all but never valid UTF-8, so one --encoding can serve a mix of files.
-        return Scan(stated, "strict", _odd_quotes(name, opener, Guess(stated)), [])
+        return Scan(stated, "strict", _odd_quotes(name, opener, packed, Guess(stated)), [])
     else:
         guess = guess_encoding(_whole_lines(start, 0) + b"\n" + fault.near, is_known)
     if not guess.sure:
@@ -68,7 +74,7 @@ def scan(
     note = (
         f"{name}, line {fault.line:,}, is not UTF-8. It was read as {guess.title}; --encoding overrules that."
     )
-    return Scan(guess.encoding, guess.errors, _odd_quotes(name, opener, guess, guessed=True), [note])
+    return Scan(guess.encoding, guess.errors, _odd_quotes(name, opener, packed, guess, guessed=True), [note])
 
 
 def _whole_lines(block: bytes, at: int) -> bytes:
@@ -78,7 +84,7 @@ def _whole_lines(block: bytes, at: int) -> bytes:
     return block[first : max(block.rfind(b"\n", at, last), at + 1) if last < len(block) else None]
 
 
-def _odd_quotes(name: str, opener: Opener, guess: Guess, guessed: bool = False) -> bool:
+def _odd_quotes(name: str, opener: Opener, packed: int, guess: Guess, guessed: bool = False) -> bool:
     decoder = codecs.getincrementaldecoder(guess.encoding)(guess.errors)
     size = lines = quotes = 0
     with opener() as file:
@@ -111,5 +117,5 @@ def _odd_quotes(name: str, opener: Opener, guess: Guess, guessed: bool = False) 
             size += len(block)
             lines += text.count("\n") or text.count("\r")
             quotes += text.count('"')
-            check_bytes(name, size)
             check_rows(name, lines - HEADER_ROWS)
+            check_growth(name, size, packed)

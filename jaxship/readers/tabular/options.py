@@ -10,6 +10,10 @@ MAX_BYTES = 8 << 30
 """Of text, once unpacked."""
 MAX_WORKBOOK_BYTES = 1 << 30
 """Once unpacked. Workbooks read about a hundred times slower than CSV."""
+MAX_SHEET_ROWS = 1_048_576
+"""Excel's own."""
+MOST_GROWTH, ANY_GROWTH_BYTES = 100, 128 << 20
+"""Beyond those bytes, a packed file may unpack to that many times its size. Real records reach about 20."""
 HEADER_ROWS = 50
 """The header is among this many first rows."""
 
@@ -48,6 +52,19 @@ class ReadOptions:
 def check_rows(name: str, rows: int) -> None:
     if rows > MAX_ROWS:
         raise InputError(f"{name} has over {MAX_ROWS:,} rows, the limit. Keep fewer years or fewer ships.")
+
+
+def most_unpacked(packed: int) -> int:
+    return min(max(MOST_GROWTH * packed, ANY_GROWTH_BYTES), MAX_BYTES)
+
+
+def check_growth(name: str, size: int, packed: int) -> None:
+    check_bytes(name, size)
+    if size > most_unpacked(packed):
+        raise InputError(
+            f"{name} unpacks to over {ANY_GROWTH_BYTES >> 20} MiB and {MOST_GROWTH} times its size, the "
+            "limit. If it does hold real records, save it as plain CSV."
+        )
 
 
 def check_bytes(name: str, size: int) -> None:
