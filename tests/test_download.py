@@ -4,14 +4,18 @@ import contextlib
 import http.server
 import json
 import threading
+import time
 import urllib.parse
+from email.utils import formatdate
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 from click.testing import CliRunner
 
 from jaxship.cli import main
-from jaxship.readers import download
+from jaxship.readers import arcgis, download
+from jaxship.storage.cache import cache_entries
 
 PORTS = [
     {
@@ -44,7 +48,9 @@ class Service(http.server.BaseHTTPRequestHandler):
         if fault == "silence":
             self.server.ended.wait(5)
             return
-        self.send_response(fault if isinstance(fault, int) else 200)
+        self.send_response(429 if isinstance(fault, tuple) else fault if isinstance(fault, int) else 200)
+        if isinstance(fault, tuple):
+            self.send_header(*fault)
         body = json.dumps(fault if isinstance(fault, dict) else body).encode()
         self.send_header("Content-Length", str(len(body)))
         self.end_headers()
@@ -62,8 +68,16 @@ def page(rows, more=False):
 
 
 @pytest.fixture
-def server(monkeypatch):
-    monkeypatch.setattr(download, "FIRST_WAIT_S", 0)
+def waits(monkeypatch):
+    """The seconds that the download would have slept."""
+    asked = []
+    monkeypatch.setattr(arcgis, "time", SimpleNamespace(monotonic=time.monotonic, sleep=asked.append))
+    return asked
+
+
+@pytest.fixture
+def server(monkeypatch, tmp_path_factory, waits):
+    monkeypatch.setenv("JAXSHIP_CACHE", str(tmp_path_factory.mktemp("cache")))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Service) as server:
         server.faults, server.asked, server.ended = {}, [], threading.Event()
@@ -83,7 +97,7 @@ def error(code):
     return {"error": {"code": code, "message": "Token Required" if code == 499 else "Busy"}}
 
 
-@pytest.mark.parametrize("faults", [{}, {1: 503, 2: error(429), 3: "cut", 6: 429}])
+@pytest.mark.parametrize("faults", [{}, {1: 503, 2: error(429), 3: "cut", 6: 429, 8: error(400), 9: 400}])
 def test_all_pages_arrive_despite_passing_faults(server, tmp_path, faults):
     server.faults = faults
     run = fetch(server, tmp_path)
@@ -121,6 +135,37 @@ def test_a_failure_writes_nothing_and_says_how_to_download_by_hand(
     )
     assert run.exit_code == 2 and message in run.output and "by hand" in run.output
     assert len(server.asked) == requests and not list(tmp_path.iterdir())
+
+
+def test_the_download_waits_as_long_as_it_is_told(server, tmp_path, waits):
+    def quota(seconds):
+        details = [f"API calls quota exceeded (6001 request units)! Retry after {seconds} sec."]
+        return {"error": {"code": 429, "message": "Unable to perform query.", "details": details}}
+
+    in_five_minutes = formatdate(time.time() + 300, usegmt=True)
+    server.faults = {1: quota(60), 2: 503, 3: ("Retry-After", "120"), 5: ("Retry-After", in_five_minutes)}
+    assert fetch(server, tmp_path).exit_code == 0
+    assert waits[:3] == [60, 2, 120] and 200 < waits[3] <= 301
+    assert [query["resultOffset"] for query in server.asked[:6]] == list("033336")
+    server.faults = {len(server.asked): quota(7200)}
+    assert "asks for 120 minutes" in fetch(server, tmp_path).output and len(waits) == 4
+
+
+@pytest.mark.parametrize(
+    ("meanwhile", "offsets"), [("nothing", "6723"), ("new data", "603623"), ("a day", "03603")]
+)
+def test_a_download_that_failed_goes_on_from_its_pages(server, tmp_path, monkeypatch, meanwhile, offsets):
+    server.faults = {4: 403}
+    assert "keeps the 10 rows" in fetch(server, tmp_path).output and not list(tmp_path.iterdir())
+    server.faults, server.asked = {}, []
+    if meanwhile == "new data":
+        server.ports = [port | {"lat": 1.5} for port in PORTS]
+    if meanwhile == "a day":
+        monkeypatch.setattr(download, "KEPT_SECONDS", -1)
+    assert fetch(server, tmp_path).exit_code == 0
+    assert [query["resultOffset"] for query in server.asked] == list(offsets)
+    assert list(pd.read_csv(tmp_path / "ports.csv")["lat"]) == [port["lat"] for port in server.ports]
+    assert len(pd.read_csv(tmp_path / "chokepoints_daily.csv")) == 4 and not cache_entries()
 
 
 def test_only_an_earlier_download_is_replaced_and_only_by_a_whole_one(server, tmp_path):
