@@ -54,7 +54,8 @@ def test_results(stored, tmp_path):
     # Format 1 let shortfalls pass 1, and only rows that did so change.
     kept = ~(shares & (before[figures] > 1).any(axis=1))
     now = now[now["metric"].isin(before["metric"])].reset_index(drop=True)
-    assert kept.mean() > 0.8 and now[kept].equals(before[kept])
+    assert kept.mean() > 0.8
+    pd.testing.assert_frame_equal(now[kept], before[kept], rtol=1e-11, atol=0)
     assert now.loc[shares, figures].max().max() <= 1
     daily = results.daily(level="port").sel(vessel_class="all")
     missed = results.metrics("port", "sample").sel(vessel_class="all", metric="missed_calls").mean("seed")

@@ -15,6 +15,7 @@ from jaxship.analysis.scopes import scope_titles
 from jaxship.analysis.text import CARGO_NOTE, interval, join_parts, number, short_name, table
 from jaxship.errors import InputError
 from jaxship.storage import Arrays
+from jaxship.world.likeness import alike
 
 COMPARED = (*DURING, "paired_days_lost")
 LEVELS = ("region", "country", "port")
@@ -71,7 +72,7 @@ def compare(first: Measurements, second: Measurements, labels: tuple[str, str]) 
 
 def _check_paired(first: Measurements, second: Measurements) -> None:
     for what, same in (
-        ("worlds", first.meta["world"]["fingerprint"] == second.meta["world"]["fingerprint"]),
+        ("worlds", _same_world(first, second)),
         ("versions of the model", first.meta["versions"]["model"] == second.meta["versions"]["model"]),
         ("days for the shock to begin", first.timeline.shock_day == second.timeline.shock_day),
     ):
@@ -80,6 +81,16 @@ def _check_paired(first: Measurements, second: Measurements) -> None:
                 f"The two runs have different {what}, so their seeds are not pairs. Run both on one, "
                 "or read each with jaxship show."
             )
+
+
+def _same_world(first: Measurements, second: Measurements) -> bool:
+    """Or one world built twice. Runs with the same seeds and baseline then have the same twins."""
+    one, other = first.meta["world"], second.meta["world"]
+    if one["fingerprint"] == other["fingerprint"]:
+        return True
+    if (first.seeds, first.timeline.baseline) != (second.seeds, second.timeline.baseline):
+        return alike(one, other)
+    return alike(one, other) and np.array_equal(first.arrays["twin.baseline"], second.arrays["twin.baseline"])
 
 
 def _by_seed(results: Measurements, level: str, label: str, seeds: list[int]) -> Arrays:

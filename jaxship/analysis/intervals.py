@@ -25,7 +25,7 @@ def describe(values: ArrayLike, axis: int = 0) -> dict[str, np.ndarray]:
     with np.errstate(invalid="ignore", divide="ignore"):
         mean = np.nansum(ordered, axis=0) / seeds
         error = np.sqrt(np.nansum((ordered - mean) ** 2, axis=0) / (seeds - 1) / seeds)
-    margin = special.stdtrit(np.arange(-1, len(ordered)), 0.975)[seeds] * error
+    margin = _students_t(np.arange(-1, len(ordered)))[seeds] * error
     return {
         "mean": mean,
         "p05": quantile(0.05),
@@ -39,4 +39,9 @@ def describe(values: ArrayLike, axis: int = 0) -> dict[str, np.ndarray]:
 def margin_of_mean(total: np.ndarray, squares: np.ndarray, seeds: int) -> np.ndarray:
     """Half the width of that interval, from the seeds' sum and the sum of their squares."""
     variance = np.maximum(squares - np.square(total, dtype=float) / seeds, 0) / max(seeds - 1, 1)
-    return np.asarray(special.stdtrit(seeds - 1, 0.975) * np.sqrt(variance / seeds))
+    return np.asarray(_students_t(seeds - 1) * np.sqrt(variance / seeds))
+
+
+def _students_t(freedom: ArrayLike) -> np.ndarray:
+    """Without the last bits, which differ between machines and would show in billions of dollars."""
+    return np.round(special.stdtrit(freedom, 0.975), 12)

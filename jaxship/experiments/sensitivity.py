@@ -16,7 +16,9 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from jaxship import __version__
+from jaxship.calibration.builtin.world import builtin_ports
 from jaxship.calibration.inference import Assumptions, infer_world
+from jaxship.calibration.rounding import rounded_calls
 from jaxship.errors import InputError
 from jaxship.experiments import paper
 from jaxship.experiments.curves import LOSS, PEAK, over_seeds, sweep
@@ -96,12 +98,21 @@ def _assumptions(world: World) -> Assumptions:
 def rebuild(world: World, variant: Variant) -> World:
     """An inferred world holds all that it was fitted to, so no file is needed."""
     assumptions = dataclasses.replace(_assumptions(world), **variant.changes)
-    ports = world.ports.assign(**dict(zip(CLASSES, world.observed_calls, strict=True)))
+    ports = world.ports.assign(**dict(zip(CLASSES, _fitted_calls(world), strict=True)))
     observed = {name: gate["observed"] for name, gate in world.source.details["fit"]["gates"].items()}
     transits = pd.DataFrame(list(observed.values()), list(observed), list(CLASSES), float)
     transits.loc[transits.index == "panama"] *= variant.panama_factor
     source = Source(world.source.kind, f"{world.source.description}, with {variant.title}")
     return infer_world(ports, transits, source, assumptions, _own_trips(world))
+
+
+def _fitted_calls(world: World) -> np.ndarray:
+    """The built-in world holds its calls rounded."""
+    if world.source.kind == "built-in":
+        exact = builtin_ports()[list(CLASSES)].to_numpy(float).T
+        if np.array_equal(rounded_calls(exact), world.observed_calls):
+            return exact
+    return world.observed_calls
 
 
 def _own_trips(world: World) -> Trips | None:

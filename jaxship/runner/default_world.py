@@ -1,11 +1,11 @@
 """The world of a run that names none."""
 
-import json
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from jaxship.calibration import builtin
 from jaxship.saving.manifest import MANIFEST, flows_from_distance
+from jaxship.storage import read_json
 from jaxship.world import World
 
 
@@ -20,7 +20,7 @@ def default_world(folders: Iterable[Path | None], note: Callable[[str], None]) -
 
 def _begun_on_built_in_1(folder: Path) -> bool:
     try:
-        source = json.loads((folder / MANIFEST).read_bytes())["world"]["source"]
+        source = read_json(folder / MANIFEST)["world"]["source"]
         return source["kind"] == "built-in" and flows_from_distance(source)
     except (OSError, ValueError, KeyError, TypeError):
         return False

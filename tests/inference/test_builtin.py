@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -9,12 +11,12 @@ from jaxship.calibration.builtin.candidates import GRADES, _grades, candidates
 from jaxship.calibration.builtin.learn import fit_rule, held_out_scores, match
 from jaxship.calibration.builtin.rule import share_calls, weights
 from jaxship.calibration.builtin.summarise import summarise
-from jaxship.calibration.builtin.world import build_world
 from jaxship.calibration.inference import shipped_summary
 from jaxship.calibration.inference.summary import by_class
 from jaxship.storage import compact_json
-from jaxship.world import CLASSES, REGIONS
+from jaxship.world import CLASSES, REGIONS, World
 from tests.inference.made import ports_table, transits_table
+from tests.processors import old_processor
 
 RULE = pd.DataFrame([[1.0, 0.2, 0.5], [0.3, 0, -0.2]], ["terminal", "log_partners"], list(CLASSES))
 
@@ -31,8 +33,10 @@ def test_the_papers_scale_and_the_major_ports():
     assert "rough for single ports" in world.source.limits[0]
 
 
-def test_a_rebuild_equals_the_cached_world():
-    rebuilt = build_world()
+def test_a_rebuild_on_another_processor_equals_the_cached_world(tmp_path):
+    program = "from jaxship.calibration.builtin.world import build_world; build_world().save('built.world')"
+    subprocess.run([sys.executable, "-c", program], cwd=tmp_path, env=old_processor(), check=True)
+    rebuilt = World.load(tmp_path / "built.world")
     assert rebuilt.fingerprint == builtin_world().fingerprint
     assert rebuilt.source == builtin_world().source
 

@@ -110,6 +110,6 @@ def test_the_kiel_canal_has_its_real_traffic(world):
 def test_built_in_1_is_the_world_of_the_first_release():
     world = builtin_world(BUILT_IN_1)
     assert [fleet.name for fleet in world.fleets] == ["cargo", "dry_bulk", "tanker"]
-    # As that release gave them. The last bits of its fingerprint depend on the processor.
+    # As that release gave them.
     assert (len(world.network.edges), len(world.port_moves), world.berths.sum()) == (17_589, 364_937, 15_340)
     assert world.idle_days[:, 0] == pytest.approx([18.558931, 49.226921, 24.44031], rel=1e-6)

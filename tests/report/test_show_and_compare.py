@@ -96,8 +96,16 @@ def test_a_run_does_not_differ_from_itself_with_fewer_seeds(study, study_folder)
     assert (same[["difference", "ci_low", "ci_high"]].fillna(0) == 0).all().all()
 
 
+def test_runs_on_one_world_built_twice_are_pairs_if_their_twins_agree(study, study_folder):
+    meta = study.meta | {"world": study.meta["world"] | {"fingerprint": "other"}}
+    for name, more, status in (("same", 0, 0), ("other", 1, 2)):
+        arrays = study.arrays | {"twin.baseline": study.arrays["twin.baseline"] + more}
+        dataclasses.replace(study, meta=meta, arrays=arrays).save(name)
+        assert jaxship("compare", study_folder, name, "--scenario", SUEZ).exit_code == status
+
+
 def test_bad_requests_get_one_message(study, study_folder):
-    other = study.meta | {"world": study.meta["world"] | {"fingerprint": "other"}}
+    other = study.meta | {"world": study.meta["world"] | {"fingerprint": "other", "ships": 1}}
     dataclasses.replace(study, meta=other).save("other")
     Path("compare.csv").write_text("mine")
     for arguments, message in (

@@ -47,6 +47,7 @@ def _ingredients() -> list[np.ndarray]:
     """The code and figures that shape the world, so that no change to them meets a stale cache."""
     root = resources.files("jaxship")
     folders = (
+        "calibration",
         "calibration/builtin",
         "calibration/inference",
         "calibration/trips",
@@ -60,15 +61,20 @@ def _ingredients() -> list[np.ndarray]:
 
 
 def build_world(assumptions: Assumptions | None = None) -> World:
+    transits = by_class(shipped_summary()["transits_per_day"])
+    return infer_world(builtin_ports(), transits, _SOURCE, assumptions)
+
+
+def builtin_ports() -> pd.DataFrame:
+    """With their calls a day under each class's name."""
     # Imported here, so that loading from the cache does not wait for them.
     from jaxship.calibration.builtin.candidates import candidates
     from jaxship.calibration.builtin.rule import share_calls, weights
 
     summary = shipped_summary()
-    ports = share_calls(
+    return share_calls(
         candidates(),
         weights(candidates(), by_class(summary["rule"])),
         by_class(summary["calls_per_year"]) / DAYS_PER_YEAR,
         pd.Series(summary["ports"]),
     )
-    return infer_world(ports, by_class(summary["transits_per_day"]), _SOURCE, assumptions)

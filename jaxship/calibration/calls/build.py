@@ -11,6 +11,7 @@ import pandas as pd
 from jaxship.calibration.calls import measures
 from jaxship.calibration.calls.chain import fit_chain
 from jaxship.calibration.inference import expected_calls
+from jaxship.calibration.rounding import rounded_network
 from jaxship.errors import InputError
 from jaxship.network import sea_network
 from jaxship.network.lanes import with_open_water_lanes
@@ -96,8 +97,9 @@ def _world(
     speeds = measures.speeds(records, stay_days.ravel()[cell], distance_nm)
     counts = np.bincount(cell[~repeat], minlength=stay_days.size).reshape(stay_days.shape)
 
+    knots = _observed_knots(speeds) if isinstance(speed_knots, str) else speed_knots
     world = World(
-        network=network,
+        network=rounded_network(network, knots),
         ports=records.ports,
         ships=fleet * sailing,
         berths=measures.berths(records, stay_days.ravel()[cell], days),
@@ -105,7 +107,7 @@ def _world(
         idle_days=idle_days,
         observed_calls=counts / len(days),
         source=Source("calls", ""),
-        speed_knots=_observed_knots(speeds) if isinstance(speed_knots, str) else speed_knots,
+        speed_knots=knots,
         **tables,
     )
     expected = expected_calls(world)

@@ -15,12 +15,13 @@ from jaxship.calibration.inference.fleets import Habits, with_whole_ships
 from jaxship.calibration.inference.from_distance import FromDistance
 from jaxship.calibration.inference.from_trips import FromTrips
 from jaxship.calibration.inference.summary import by_class, shipped_summary
+from jaxship.calibration.rounding import rounded_calls, rounded_details, rounded_fleet, rounded_network
 from jaxship.calibration.trips.zones import DECAY
 from jaxship.errors import InputError
 from jaxship.network import find_gate, sea_network
 from jaxship.network.counted_gates import MAIN_GATES, world_gates
 from jaxship.readers.trips import Trips
-from jaxship.units import DAYS_PER_YEAR
+from jaxship.units import DAYS_PER_YEAR, SPEED_KNOTS
 from jaxship.world import CLASSES, MAX_SHIPS, Fleet, Source, World
 
 # A table with this share of the world's calls is taken for the world, whichever release it is.
@@ -87,12 +88,15 @@ def infer_world(
         )
 
     berths = _berths(targets, np.array([setting.stay_days for setting in settings]), given.berth_factor)
-    world = World(method.network, ports, berths=berths, observed_calls=calls, source=source, fleets=fleets)
+    network, fleets = rounded_network(method.network, SPEED_KNOTS), list(map(rounded_fleet, fleets))
+    observed = rounded_calls(calls) if source.kind == "built-in" else calls  # the others' are counts
+    world = World(network, ports, berths=berths, observed_calls=observed, source=source, fleets=fleets)
     world.fleet_routes.take_tables(method.routes)
     figures = measure_fit(world, fits, transits, wanted, notes)
     for kind, fit in fits.items():
         _note_fleet(CLASSES[kind], fit, settings[kind], notes)
-    details = {**source.details, "assumptions": dataclasses.asdict(given), "fit": figures, "warnings": notes}
+    details = {"assumptions": dataclasses.asdict(given), "fit": rounded_details(figures), "warnings": notes}
+    details = {**source.details, **details}
     limits = (*source.limits, method.limit, _ASSUMED, *_gate_limits(figures, given), *notes)
     # In place, as nobody else has this world yet, and a copy would check its fleets again.
     object.__setattr__(world, "source", Source(source.kind, source.description, limits, _as_json(details)))
