@@ -1,11 +1,11 @@
 """Output folders in which only jaxship's own earlier files are ever replaced."""
 
 import contextlib
-import json
 from collections.abc import Sequence
 from pathlib import Path
 
 from jaxship.errors import InputError
+from jaxship.storage import read_json
 
 MANIFEST_VERSION = 1
 
@@ -15,7 +15,7 @@ def check_folder(folder: Path, kind: str, names: Sequence[str]) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file, not a folder. Choose another --out.")
     with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
-        manifest = json.loads((folder / f"{kind}.json").read_bytes())
+        manifest = read_json(folder / f"{kind}.json")
         if manifest["kind"] == kind and manifest["jaxship"]:
             return
     for name in (*names, f"{kind}.json"):

@@ -19,6 +19,7 @@ ORDER = [
     "storage",
     "csvfile",
     "overwriting",
+    "plotting",
     "network",
     "places",
     "routing",

@@ -4,6 +4,7 @@ import click
 
 from jaxship import __version__
 from jaxship.cli.base import Commands
+from jaxship.cli.cache import cache
 from jaxship.cli.calibrate import calibrate
 from jaxship.cli.calls import calls
 from jaxship.cli.compare import compare
@@ -28,5 +29,5 @@ def main() -> None:
 
 calibrate.add_command(calls)
 calibrate.add_command(portwatch)
-for command in (calibrate, compare, download, gates, markov, ports, report, route, run, show):
+for command in (cache, calibrate, compare, download, gates, markov, ports, report, route, run, show):
     main.add_command(command)

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from jaxship.cli.streams import forgiving_output
 from jaxship.errors import InputError
 
 
@@ -15,10 +16,15 @@ class Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         _spare_the_collector(ctx)
         try:
-            return super().invoke(ctx)
+            with forgiving_output():
+                return super().invoke(ctx)
         except InputError as error:
-            click.echo(f"Error: {error}", err=True)
-            ctx.exit(2)
+            message = str(error)
+        except MemoryError:
+            message = "The memory ran out. Allow more, or ask for fewer --threads or a smaller --batch."
+        with forgiving_output():
+            click.echo(f"Error: {message}", err=True)
+        ctx.exit(2)
 
 
 def _spare_the_collector(ctx: click.Context) -> None:

@@ -40,6 +40,12 @@ def simulating_options(seeds: int = 8) -> Callable[[Callable[..., Any]], Callabl
             help="Seeds per device call.  [default: 1; on a GPU all that fit]",
         ),
         click.option(
+            "--threads",
+            type=int,
+            metavar="N",
+            help="Batches at once.  [default: one per core or GPU, as far as memory allows]",
+        ),
+        click.option(
             "--device",
             type=click.Choice(["auto", "cpu", "gpu"], case_sensitive=False),
             default="auto",

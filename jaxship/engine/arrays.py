@@ -14,13 +14,19 @@ WORD = 32
 Value = TypeVar("Value")
 
 
+def on_cpu() -> bool:
+    """Whether this thread computes on a CPU, as it may on a machine with a GPU."""
+    chosen = jax.config.jax_default_device or jax.default_backend()  # type: ignore[attr-defined]
+    return getattr(chosen, "platform", chosen) == "cpu"
+
+
 def materialised(value: Value) -> Value:
     """The same value, computed once and kept in memory.
 
     XLA's CPU backend fuses cheap arithmetic into every look-up that uses it, where it runs unvectorised
     and once per user. Stopping that halves the step. It takes effect under `programs.call`.
     """
-    return lax.optimization_barrier(value) if jax.default_backend() == "cpu" else value
+    return lax.optimization_barrier(value) if on_cpu() else value
 
 
 def take(table: Array, index: Array) -> Array:

@@ -1,12 +1,15 @@
 """Compiling the engine's large programs, and letting go of old ones."""
 
+import contextlib
 import functools
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from typing import Any
 
 import jax
 import numpy as np
+
+from jaxship.engine.arrays import on_cpu
 
 # On a CPU a program holds a thousand memory maps, and Linux ends a process that has 65,530. `jax.jit`
 # alone keeps every program, so a notebook that tried some dozens of worlds would die.
@@ -24,11 +27,19 @@ _CPU_OPTIONS = {
 _lock = threading.Lock()
 
 
+@contextlib.contextmanager
+def in_32_bits() -> Iterator[None]:
+    """For all traced code of the engine, whatever `JAX_ENABLE_X64` says. It is a decorator too."""
+    with jax.enable_x64(False):
+        yield
+
+
+@in_32_bits()
 def call(function: Callable, *arguments: Any, **static: Hashable) -> Any:
     """`function(*arguments, **static)`, compiled."""
     leaves, structure = jax.tree.flatten(arguments)
     with _lock:
-        program = _program(function, (structure, *map(np.shape, leaves)), **static)
+        program = _program(function, (on_cpu(), structure, *map(np.shape, leaves)), **static)
     return program(*arguments)
 
 
@@ -38,14 +49,12 @@ def _program(function: Callable, _shapes: Hashable, **static: Hashable) -> Calla
     def program(*arguments: Any) -> Any:
         return function(*arguments, **static)
 
-    return jax.jit(program, compiler_options=compiler_options())
+    return jax.jit(program, compiler_options=compiler_options() if on_cpu() else None)
 
 
 @functools.cache
-def compiler_options() -> dict[str, Any] | None:
-    """An XLA that has dropped one of them is slower, but as right."""
-    if jax.default_backend() != "cpu":
-        return None
+def compiler_options() -> dict[str, Any]:
+    """For a CPU. An XLA that has dropped one of them is slower, but as right."""
     if _accepted(_CPU_OPTIONS):
         return _CPU_OPTIONS
     return {name: value for name, value in _CPU_OPTIONS.items() if _accepted({name: value})}

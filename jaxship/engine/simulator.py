@@ -15,7 +15,7 @@ from jax import lax
 from jaxtyping import Array
 
 from jaxship.engine import programs, sailing
-from jaxship.engine.arrays import over_seeds
+from jaxship.engine.arrays import on_cpu, over_seeds
 from jaxship.engine.buffers import SMALL, Sizes, chunk_size, usual_sizes
 from jaxship.engine.day import LOG_COLUMNS, DayRecord, make_day
 from jaxship.engine.effects import Effects, scenario_effects
@@ -162,7 +162,7 @@ class Simulator:
         effects = Effects() if prepared is None else prepared.effects
         ships, n_seeds = state.ships, len(state.ships.seed)
         # On a GPU the calls stay on the device, to be reduced there. On a CPU, NumPy saves compiling.
-        xp: Any = np if jax.default_backend() == "cpu" else jnp
+        xp: Any = np if on_cpu() else jnp
         shape = (len(CLASSES), self.world.n_ports)
         calls = [xp.zeros((n_seeds, 0, *shape), np.int32)]
         logs: list[list[np.ndarray]] = [[np.empty((0, len(LOG_COLUMNS)), np.int32)] for _ in range(n_seeds)]

@@ -152,6 +152,6 @@ class Tracks:
             node, time = head, hops.exit
 
 
-_is_exposed = jax.jit(is_exposed)
-_begin = jax.jit(begin_voyage)
-_outlook = jax.jit(voyage_outlook)
+_is_exposed = programs.in_32_bits()(jax.jit(is_exposed))
+_begin = programs.in_32_bits()(jax.jit(begin_voyage))
+_outlook = programs.in_32_bits()(jax.jit(voyage_outlook))

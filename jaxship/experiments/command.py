@@ -43,6 +43,7 @@ def main() -> None:
 
     Start with: python -m jaxship.experiments baseline --quick
     """
+    import jaxship.plotting  # noqa: F401 (before any part of matplotlib)
 
 
 def _options(seeds: int, quick: str, durations: bool) -> Callable[[Callable[..., Any]], Any]:
@@ -106,7 +107,9 @@ def all_studies(
         raise InputError("The backtests need both --ports and --transits. Give both, or none of their files.")
     out = _run_studies("all", **options)
     if ports:
-        shared = {name: options[name] for name in ("seeds", "quick", "batch", "device", "scheduler")}
+        shared = {
+            name: options[name] for name in ("seeds", "quick", "batch", "threads", "device", "scheduler")
+        }
         context.invoke(backtest, ports=ports, transits=transits, calls=calls, out=out / "backtest", **shared)
     else:
         click.echo("The backtests did not run: they need observed files, named by --ports and --transits.")

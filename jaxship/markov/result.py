@@ -75,11 +75,10 @@ class MarkovValidation:
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the tables as CSV, the figure as `markov.png`, and the details as `markov.json`."""
-        from jaxship.markov.figure import four_panels
+        from jaxship.plotting import default_settings
 
         folder = Path(folder)
         check_markov_folder(folder)
-        figure = four_panels(self.scores, self.order_gains, self.group_gains)
         about = {"kind": "markov", "version": MANIFEST_VERSION, "jaxship": __version__}
         about |= {"best_order": self.best_order, "too_thin": self.too_thin, "verdict": self.verdict}
         # The manifest comes first, so that a folder left half written is still known to be ours.
@@ -87,8 +86,10 @@ class MarkovValidation:
             scratch.write_text(json.dumps(about | self.details, indent=1))
         for name in _TABLES:
             write_csv(getattr(self, name), folder / f"{name}.csv")
-        with atomic_path(folder / "markov.png") as scratch:
-            figure.savefig(scratch, dpi=130)
+        with default_settings(), atomic_path(folder / "markov.png") as scratch:
+            from jaxship.markov.figure import four_panels
+
+            four_panels(self.scores, self.order_gains, self.group_gains).savefig(scratch, dpi=130)
 
 
 def check_markov_folder(folder: Path) -> None:

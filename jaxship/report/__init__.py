@@ -1,5 +1,6 @@
 """The interactive report, figures and maps."""
 
+import jaxship.plotting  # noqa: F401 (before any part of matplotlib)
 from jaxship.report.figures import plot_arrivals, plot_durations, plot_map, plot_regions
 from jaxship.report.geojson import write_geojson
 from jaxship.report.html import summary_html

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from jaxship.csvfile import write_csv
 from jaxship.errors import InputError
 from jaxship.report.style import save_figure
-from jaxship.storage import atomic_path
+from jaxship.storage import atomic_path, read_json
 
 FORMAT_VERSION = 1
 FIGURES = "figures"
@@ -65,7 +65,7 @@ def read_index(folder: Path) -> dict[str, Any]:
     if not path.exists():
         return {"version": FORMAT_VERSION, "title": "", "sections": {}}
     try:
-        index = json.loads(path.read_text(encoding="utf-8"))
+        index = read_json(path)
         newer = index["version"] > FORMAT_VERSION
         if not newer:
             index["title"] = str(index["title"])

@@ -13,6 +13,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
+from jaxship.plotting import default_settings
 from jaxship.storage import atomic_path
 
 INK, MUTED, RULE = "#1d2733", "#5f6b78", "#dfe3e6"
@@ -67,7 +68,7 @@ _STYLE: dict[Any, Any] = {
 @contextlib.contextmanager
 def figure_style() -> Iterator[None]:
     """Figures made in this block take jaxship's look. The user's own settings are left as they were."""
-    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+    with default_settings(), mpl.rc_context(_STYLE), warnings.catch_warnings():
         # A port's name may be in a script that the font lacks. The SVG still holds it.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
@@ -77,7 +78,10 @@ class StyledFigure(Figure):
     """Keeps its look whenever it is saved, and shows in a notebook without pyplot."""
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
-        with figure_style():
+        saving: dict[Any, Any] = dict(
+            mpl.rcParams.find_all(r"^(savefig|pdf|ps|pgf)\.")
+        )  # these are the user's
+        with figure_style(), mpl.rc_context(saving):
             super().savefig(*args, **kwargs)
 
     def _repr_png_(self) -> bytes:

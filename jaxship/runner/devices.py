@@ -2,17 +2,19 @@
 
 import contextlib
 import math
-import os
 from typing import Any
 
 import jax
 
 from jaxship.errors import InputError
 from jaxship.runner.compiled import keep_compiled_programs
+from jaxship.runner.machine import usable_cores, usable_memory
 from jaxship.runner.plan import RunPlan
 from jaxship.world import CLASSES
 
 DEVICES = ("auto", "cpu", "gpu")
+
+_PROCESS_BYTES, _THREAD_BYTES, _CELL_BYTES = 1 << 30, 64 << 20, 8
 
 
 def configure_jax() -> None:
@@ -33,21 +35,37 @@ def find_devices(device: str) -> list[Any]:
             'JAX finds no GPU. With an NVIDIA card, install the cuda extra (pip install ".[cuda]" in '
             "jaxship's folder); otherwise leave out --device gpu."
         )
-    return jax.local_devices(backend="cpu")
+    try:
+        return jax.local_devices(backend="cpu")
+    except (RuntimeError, AssertionError) as error:
+        raise InputError(
+            f"JAX cannot use the CPU, as JAX_PLATFORMS is {jax.config.values['jax_platforms']!r}. Unset it."
+        ) from error
 
 
 def thread_count(devices: list[Any]) -> int:
     """One per GPU, or per core that this process may use."""
     if devices[0].platform != "cpu":
         return len(devices)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return max(cores, len(devices))
+    return max(usable_cores(), len(devices))
 
 
-def device_name(devices: list[Any]) -> str:
+def threads_in_memory(plan: RunPlan, batch: int) -> int:
+    """How many of a CPU's threads there is room for, and at least one."""
+    each = _THREAD_BYTES + batch * seed_bytes(plan)
+    return max((usable_memory() - _shared_bytes(plan)) // each, 1)
+
+
+def _shared_bytes(plan: RunPlan) -> int:
+    """An upper estimate of what a run takes whatever its threads: the libraries, and the route tables."""
+    world = plan.world
+    cells = len(world.fleet_routes.barred_edges) * world.n_ports * world.network.n_nodes
+    return _PROCESS_BYTES + _CELL_BYTES * cells * (1 + plan.tables_at_once)
+
+
+def device_name(devices: list[Any], threads: int) -> str:
     if devices[0].platform != "cpu":
         return f"{len(devices)} x {devices[0].device_kind}"
-    threads = thread_count(devices)
     return f"CPU, {threads} thread{'s' * (threads > 1)}" + f" on {len(devices)} devices" * (len(devices) > 1)
 
 

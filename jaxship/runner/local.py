@@ -1,5 +1,6 @@
 """Batches on this machine: a thread for each core or GPU."""
 
+import contextlib
 import queue
 import threading
 from collections.abc import Iterator, Sequence
@@ -9,7 +10,7 @@ import jax
 
 from jaxship.runner.batch import Batch, steps
 from jaxship.runner.device_setup import DeviceSetup
-from jaxship.runner.devices import default_batch, device_name, find_devices, thread_count
+from jaxship.runner.devices import default_batch, device_name, find_devices, thread_count, threads_in_memory
 from jaxship.runner.maps import map_steps
 from jaxship.runner.plan import RunPlan
 from jaxship.storage import Arrays
@@ -26,12 +27,28 @@ class Finished(NamedTuple):
     found: Arrays
 
 
+def put_until(stopping: threading.Event, short: queue.Queue, item: Any) -> None:
+    """Wait for room, unless the reader stops."""
+    while not stopping.is_set():
+        with contextlib.suppress(queue.Full):
+            return short.put(item, timeout=POLL_SECONDS)
+
+
 class Threads:
     """JAX releases the interpreter while it computes, so threads use every core and share the tables."""
 
-    def __init__(self, plan: RunPlan, device: str) -> None:
-        self._plan, self._devices = plan, find_devices(device)
-        self.name = device_name(self._devices)
+    def __init__(self, plan: RunPlan, device: str, threads: int | None, batch: int | None) -> None:
+        self._plan, self._devices = plan, find_devices(device)[:threads]
+        self._count, self._notes = thread_count(self._devices), list[str]()
+        if self._devices[0].platform == "cpu":
+            if threads:
+                self._count = threads
+            elif (room := threads_in_memory(plan, batch or 1)) < self._count:
+                self._notes.append(
+                    f"The memory has room for {room} of {self._count} threads; --threads overrules that."
+                )
+                self._count = room
+        self.name = device_name(self._devices, self._count)
         self.under_way: dict[tuple[int, ...], Batch] = {}
         """The latest state of each unfinished batch."""
         self._setups: dict[Any, DeviceSetup] = {}
@@ -42,7 +59,7 @@ class Threads:
         return default_batch(self._plan, self._devices, seeds)
 
     def notes(self) -> list[str]:
-        return [note for setup in list(self._setups.values()) for note in list(setup.notes)]
+        return self._notes + [note for setup in list(self._setups.values()) for note in list(setup.notes)]
 
     def work(self, batches: Sequence[Batch], maps: bool) -> Iterator[Finished | None]:
         """Yields what finishes, and None every `POLL_SECONDS` in between."""
@@ -59,8 +76,7 @@ class Threads:
     def _waves(self, batches: Sequence[Batch]) -> list[Sequence[Batch]]:
         if len(self._plan.groups) == 1 or not batches:
             return [batches]
-        threads = thread_count(self._devices)
-        size = threads * max(WAVE_SEEDS // threads // max(len(batch.seeds) for batch in batches), 1)
+        size = self._count * max(WAVE_SEEDS // self._count // max(len(batch.seeds) for batch in batches), 1)
         return [batches[first : first + size] for first in range(0, len(batches), size)]
 
     def _share(self, wanted: list[Batch | None], group: range) -> Iterator[Finished | None]:
@@ -69,7 +85,7 @@ class Threads:
         for job in wanted:
             jobs.put(job)
         # A short queue, so that results cannot pile up while the caller saves.
-        count, threads = len(wanted), thread_count(self._devices)
+        count, threads = len(wanted), self._count
         done: queue.Queue[Finished | BaseException | None] = queue.Queue(threads)
         self._threads = [thread for thread in self._threads if thread.is_alive()]
         for number in range(min(threads, count)):
@@ -101,12 +117,7 @@ class Threads:
                     outcome = self._do(self._setup(device, group), job, group)
             except BaseException as error:  # the caller's thread raises it
                 outcome = error
-            while not self._stopping.is_set():
-                try:
-                    done.put(outcome, timeout=POLL_SECONDS)
-                    break
-                except queue.Full:
-                    continue
+            put_until(self._stopping, done, outcome)
 
     def _setup(self, device: Any, group: range) -> DeviceSetup:
         with self._lock:

@@ -1,6 +1,5 @@
 """What a run is to compute, checked before any work begins."""
 
-import dataclasses
 import platform
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ from jaxship.saving.manifest import FORMAT_VERSION
 from jaxship.scenario import Behaviour, Scenario, Timeline
 from jaxship.scenario.resolve import Disruption, resolve
 from jaxship.world import World
+from jaxship.world.likeness import world_record
 
 MOST_DETAILED = 4
 """Up to this many scenarios, all are detailed unless the caller chooses."""
@@ -35,6 +35,8 @@ class RunPlan:
     """When each scenario leaves the twin."""
     groups: tuple[range, ...]
     """The scenarios' numbers, in runs whose tables are in memory together."""
+    tables_at_once: int
+    """How many large tables that takes, at most."""
 
     @property
     def quiet_until(self) -> int:
@@ -57,16 +59,9 @@ class RunPlan:
 
     def meta(self, device: str) -> dict[str, Any]:
         """`run.json`, but for the seeds."""
-        world = self.world
         return {
             "format": FORMAT_VERSION,
-            "world": {
-                "fingerprint": world.fingerprint,
-                "ships": world.n_ships,
-                "ports": world.n_ports,
-                "speed_knots": float(world.speed_knots),
-                "source": dataclasses.asdict(world.source),
-            },
+            "world": world_record(self.world),
             "scenarios": [scenario.to_dict() for scenario in self.scenarios],
             "detailed": [self.scenarios[number].label for number in self.detailed],
             "lead_days": self.lead_days,
@@ -105,7 +100,7 @@ def make_plan(
     if not isinstance(world, World):
         raise InputError(f"world must be a World, not {world!r}. World.load(path) reads a saved one.")
     disruptions = [resolve(scenario, world) for scenario in by_label.values()]
-    first_days = [disruption.first_day() for disruption in disruptions]
+    first_days, tables = [disruption.first_day() for disruption in disruptions], _tables(disruptions)
     return RunPlan(
         world,
         tuple(by_label.values()),
@@ -114,20 +109,27 @@ def make_plan(
         fork_days=tuple(
             timeline.shock_day if day is None else min(day, timeline.shock_day) for day in first_days
         ),
-        groups=_groups(disruptions),
+        groups=_groups(tables),
+        tables_at_once=min(len(set().union(*tables)), TABLES_AT_ONCE),
     )
 
 
-def _groups(disruptions: list[Disruption]) -> tuple[range, ...]:
+def _tables(disruptions: list[Disruption]) -> list[set[object]]:
     """Scenarios that shock the same edges share route tables. Each demand shift has its own next ports."""
+    own = (
+        set[object]([each.edges(), number if each.demand else ()]) for number, each in enumerate(disruptions)
+    )
+    return [tables - {()} for tables in own]
+
+
+def _groups(by_scenario: list[set[object]]) -> tuple[range, ...]:
     starts, held = [0], set[object]()
-    for number, disruption in enumerate(disruptions):
-        tables = {disruption.edges(), number if disruption.demand else ()} - {()}
+    for number, tables in enumerate(by_scenario):
         if len(held | tables) > TABLES_AT_ONCE and held:
             starts.append(number)
             held = set()
         held |= tables
-    return tuple(map(range, starts, [*starts[1:], len(disruptions)]))
+    return tuple(map(range, starts, [*starts[1:], len(by_scenario)]))
 
 
 def _listed(given: Any) -> list[Any]:

@@ -21,13 +21,16 @@ from jaxship.runner.memory import RELEASE_SECONDS, release_memory
 from jaxship.runner.pace import Pace
 from jaxship.runner.plan import RunPlan, make_plan
 from jaxship.runner.progress import Progress
-from jaxship.saving.run_store import RunStore, checkpoint_folder
+from jaxship.runner.same_world import gives_the_same
+from jaxship.saving.run_store import RunStore, Saved, checkpoint_folder
 from jaxship.scenario import Behaviour, Scenario
 from jaxship.scenario.resolve import named_ports
 from jaxship.scenario.shocks import MAX_DAYS
+from jaxship.storage.cache import trim_cache
 from jaxship.world import World
 
 MAX_SEEDS = 10_000
+MAX_THREADS = 1_024
 
 Folder = str | os.PathLike[str]
 
@@ -48,6 +51,7 @@ def run(
     progress: Progress | None = None,
     usd_per_tonne: float | Sequence[float] | None = None,
     behaviour: Behaviour | str | None = None,
+    threads: int | None = None,
 ) -> Results:
     """Simulate each scenario, and its twin with no shock, for seeds 0 to `seeds - 1`.
 
@@ -66,9 +70,14 @@ def run(
         usd_per_tonne: One price, or three for cargo, dry bulk and tankers, in place of the fitted ones.
         behaviour: `paper`, `adaptive`, a `Behaviour`, or `both` to run each scenario twice. By default each
             scenario's own.
+        threads: How many batches run at once. By default one per GPU, or per core that this process may
+            use, as far as its memory allows.
     """
     seeds = _whole("--seeds", seeds, 1, MAX_SEEDS)
     batch = None if batch is None else _whole("--batch", batch, 1, MAX_SEEDS)
+    threads = None if threads is None else _whole("--threads", threads, 1, MAX_THREADS)
+    if threads and scheduler is not None:
+        raise InputError("--threads is for this machine. On a cluster, use dask worker --nthreads.")
     prices = checked_prices(usd_per_tonne)
     configure_jax()
     progress = progress or Progress()
@@ -79,13 +88,13 @@ def run(
     chosen = (named_ports(scenario, plan.world).values() for scenario in plan.scenarios)
     for remark in dict.fromkeys(choice.remark for choices in chosen for choice in choices if choice.remark):
         progress.note(remark)
-    workers = Threads(plan, device) if scheduler is None else Cluster(plan, device, scheduler)
+    workers = Threads(plan, device, threads, batch) if scheduler is None else Cluster(plan, device, scheduler)
     meta = plan.meta(workers.name) | {"usd_per_tonne": prices}
-    store = RunStore(meta, out, checkpoints)
+    store = RunStore(meta, out, checkpoints, progress.note)
     finished = FinishedSeeds(plan, meta)
     autosave = Autosave(store, finished)
     with contextlib.closing(workers), store.holding():
-        batches = _resume(store, finished, seeds, progress)
+        batches = _resume(plan, workers, store.load(), finished, seeds, progress)
         taken = set(finished.seeds).union(*(begun.seeds for begun in batches))
         new = tuple(seed for seed in range(seeds) if seed not in taken)
         size = batch or workers.default_batch(len(new))
@@ -99,19 +108,31 @@ def run(
             if (safe := autosave.rescue(list(workers.under_way.values()))) is not None:
                 progress.note(f"Stopped. Finished seeds saved: {safe}. The same command resumes.")
             raise
+        finally:
+            trim_cache()
     return finished.results()
 
 
-def _resume(store: RunStore, finished: FinishedSeeds, seeds: int, progress: Progress) -> list[Batch]:
+def _resume(
+    plan: RunPlan,
+    workers: Threads | Cluster,
+    saved: Saved,
+    finished: FinishedSeeds,
+    seeds: int,
+    progress: Progress,
+) -> list[Batch]:
     """Add the seeds that an earlier attempt finished, and return the batches that it left under way."""
-    saved = store.load()
-    for note in saved.notes:
-        progress.note(note)
     if (last := max(saved.seeds, default=0)) >= seeds:
         raise InputError(
             f"{saved.folder} already holds seeds up to number {last}. Ask for --seeds {last + 1} or more, or "
             "choose another --out."
         )
+    if saved.refusal and saved.seeds:
+        progress.note(
+            f"{saved.folder} was begun on another build of its world. Checking that this one agrees."
+        )
+        if not gives_the_same(plan, workers, saved):
+            raise saved.refusal
     finished.add(saved.seeds, saved.found)
     batches = snapshots.unpack(saved.unfinished, set(range(seeds)) - set(saved.seeds))
     if saved.seeds or batches:

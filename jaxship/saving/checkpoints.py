@@ -11,6 +11,7 @@ from typing import Any
 
 from jaxship.errors import InputError
 from jaxship.storage import Arrays, NewerFormat, load_archive, save_archive
+from jaxship.storage.files import write_advice
 
 FORMAT_VERSION = 2
 KEPT = 2
@@ -37,8 +38,8 @@ def save_checkpoint(folder: Path, meta: dict[str, Any], arrays: Arrays) -> None:
         remove_checkpoints(folder, keep=earlier)
         cause = error if isinstance(error, OSError) else error.__cause__
         raise InputError(
-            f"Cannot write a checkpoint in {folder}: {getattr(cause, 'strerror', None) or cause}. Free some "
-            "space or choose another --checkpoints, then run the same command again."
+            f"Cannot write a checkpoint in {folder}: {write_advice(cause, '--checkpoints')}, then run the "
+            "same command again."
         ) from error
     remove_checkpoints(folder, keep=[path, *earlier][:KEPT])
 

@@ -9,8 +9,11 @@ from typing import Any
 import filelock
 
 from jaxship.errors import InputError
+from jaxship.saving.locks import locked
 from jaxship.scenario import Scenario
-from jaxship.storage import atomic_path
+from jaxship.storage import atomic_path, read_json
+from jaxship.storage.files import SCRATCH_GLOB, write_advice
+from jaxship.world.likeness import alike
 
 FORMAT_VERSION = 2
 """Of `run.json` and of the results that it describes. Format 1 lacks the arrays for `analysis.during`."""
@@ -19,14 +22,19 @@ MANIFEST = "run.json"
 
 Meta = dict[str, Any]
 
+_OPTIONS = {"results": "--out", "checkpoints": "--checkpoints"}
 
-def difference(theirs: Meta, ours: Meta) -> str | None:
-    """What makes `theirs` another run, if anything. The seeds and the hardware do not."""
+
+def difference(theirs: Meta, ours: Meta, trusting: bool = False) -> str | None:
+    """What makes `theirs` another run, if anything. The seeds and the hardware do not.
+
+    If `trusting`, worlds that are alike pass for the same, and the caller must test that they are.
+    """
     if theirs["format"] > FORMAT_VERSION:
         return f"a newer release (jaxship {theirs['versions']['jaxship']})"
-    if theirs["world"]["fingerprint"] != ours["world"]["fingerprint"]:
-        world = theirs["world"]
-        older = flows_from_distance(world["source"]) and not flows_from_distance(ours["world"]["source"])
+    world, own = theirs["world"], ours["world"]
+    if world["fingerprint"] != own["fingerprint"] and not (trusting and alike(world, own)):
+        older = flows_from_distance(world["source"]) and not flows_from_distance(own["source"])
         hint = ', built with flows="distance"' * older
         return f"another world ({world['source']['kind']}{hint}, fingerprint {world['fingerprint']})"
     old, new = ([Scenario.from_dict(content) for content in meta["scenarios"]] for meta in (theirs, ours))
@@ -50,28 +58,32 @@ def flows_from_distance(source: Meta) -> bool:
 
 
 @contextlib.contextmanager
-def claimed(folder: Path, meta: Meta, what: str = "results", option: str = "--out") -> Iterator[None]:
-    """Hold `folder` for this run alone. It must be new, empty or this run's already, and writable."""
-    remedy = f"Choose another {option}"
+def claimed(folder: Path, meta: Meta, what: str = "results", trusting: bool = False) -> Iterator[bool]:
+    """Hold `folder` for this run alone. It must be new, empty or this run's already, and writable.
+
+    Yields whether other processes are kept out.
+    """
+    option = _OPTIONS[what]
     with contextlib.ExitStack() as stack:
         try:
-            _check_owner(folder, meta, what, remedy)  # first, so that no lock is left in a stranger's folder
+            _check_owner(folder, meta, what, trusting)  # first, so that no lock is left among a stranger's
             folder.mkdir(parents=True, exist_ok=True)
-            stack.enter_context(filelock.FileLock(folder / ".lock", timeout=0))
-            known = _check_owner(folder, meta, what, remedy)
-            for scratch in folder.glob(".????????.part.*"):
+            alone = stack.enter_context(locked(folder))
+            known = _check_owner(folder, meta, what, trusting)
+            for scratch in folder.glob(SCRATCH_GLOB):
                 scratch.unlink()
         except filelock.Timeout:
             raise InputError(
                 f"Another jaxship is at work in {folder}. Wait for it, or choose another {option}."
             ) from None
         except OSError as error:
-            raise InputError(f"Cannot write in {folder}: {error.strerror or error}. {remedy}.") from error
+            raise InputError(f"Cannot write in {folder}: {write_advice(error, option)}.") from error
         write_manifest(folder, known or {**meta, "seeds": []})
-        yield
+        yield alone
 
 
-def _check_owner(folder: Path, meta: Meta, what: str, remedy: str) -> Meta | None:
+def _check_owner(folder: Path, meta: Meta, what: str, trusting: bool) -> Meta | None:
+    remedy = f"Choose another {_OPTIONS[what]}"
     if not folder.exists():
         return None
     if not folder.is_dir():
@@ -79,15 +91,21 @@ def _check_owner(folder: Path, meta: Meta, what: str, remedy: str) -> Meta | Non
     if all(entry.name.startswith(".") for entry in folder.iterdir()):
         return None
     try:
-        theirs = json.loads((folder / MANIFEST).read_bytes())
-        other = difference(theirs, meta)
+        theirs = read_json(folder / MANIFEST)
+        other = difference(theirs, meta, trusting)
     except (FileNotFoundError, ValueError, KeyError, TypeError):
         raise InputError(
             f"{folder} holds files, but no {MANIFEST} that marks them as jaxship's {what}. {remedy}."
         ) from None
     if other:
-        raise InputError(f"{folder} holds the {what} of {other}. {remedy}, or delete that folder.")
+        raise held_by_another(folder, what, other)
     return theirs
+
+
+def held_by_another(folder: Path, what: str, other: str) -> InputError:
+    return InputError(
+        f"{folder} holds the {what} of {other}. Choose another {_OPTIONS[what]}, or delete that folder."
+    )
 
 
 def write_manifest(folder: Path, meta: Meta) -> None:

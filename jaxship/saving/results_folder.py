@@ -1,6 +1,7 @@
 """The results folder: `results.npz` holds everything, and the CSV files repeat it."""
 
-import json
+import contextlib
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -11,19 +12,36 @@ from jaxship.analysis.frames import csv_tables
 from jaxship.csvfile import write_csv
 from jaxship.errors import InputError
 from jaxship.saving.manifest import FORMAT_VERSION, MANIFEST, claimed, write_manifest
-from jaxship.storage import load_archive, save_archive
+from jaxship.storage import FileInUse, load_archive, read_json, save_archive
 
 ARCHIVE = "results.npz"
 
 
-def write_results(results: Measurements, folder: Path) -> None:
-    """Into a folder that the caller has claimed."""
+def write_results(results: Measurements, folder: Path) -> list[str]:
+    """Into a folder that the caller has claimed. Returns what the user should be told."""
     header = {"run": results.meta, "ports": results.ports.to_dict("list"), "gates": results.gates}
     arrays = {name: _narrowed(values) for name, values in results.arrays.items()}
     save_archive(folder / ARCHIVE, "results", FORMAT_VERSION, header, arrays, compress=False)
-    for name, table in csv_tables(results):
-        write_csv(table, folder / name)
+    notes = [note for name, table in csv_tables(results) if (note := _write_table(table, folder / name))]
     write_manifest(folder, results.meta)
+    return notes
+
+
+def _write_table(table: pd.DataFrame, path: Path) -> str | None:
+    """Excel holds a file for as long as it shows it, and that must not stop a run."""
+    beside = path.with_suffix(".new.csv")
+    try:
+        write_csv(table, path)
+    except FileInUse:
+        held = f"{path} is open in another program, or read-only, and was left as it was"
+        try:
+            write_csv(table, beside)
+        except FileInUse:
+            return f"{held}. So was {beside.name}. Close both, then run the same command again."
+        return f"{held}. Until it can be replaced, the latest figures go to {beside.name}."
+    with contextlib.suppress(OSError):
+        beside.unlink()
+    return None
 
 
 def _narrowed(values: np.ndarray) -> np.ndarray:
@@ -35,9 +53,10 @@ def _narrowed(values: np.ndarray) -> np.ndarray:
 
 def save_results(results: Measurements, folder: Path) -> None:
     with claimed(folder, results.meta):
-        if set(json.loads((folder / MANIFEST).read_bytes())["seeds"]) - set(results.seeds):
+        if set(read_json(folder / MANIFEST)["seeds"]) - set(results.seeds):
             raise InputError(f"{folder} holds seeds that these results lack. Choose another folder.")
-        write_results(results, folder)
+        for note in write_results(results, folder):
+            warnings.warn(note, stacklevel=3)
 
 
 def read_results(folder: Path) -> Measurements:
@@ -46,7 +65,12 @@ def read_results(folder: Path) -> Measurements:
             f"{folder} holds no {ARCHIVE}. Name the --out folder of a run that has finished a seed."
         )
     header, stored = load_archive(folder / ARCHIVE, "results", FORMAT_VERSION)
-    arrays = {
-        name: part.astype(np.int64) if part.dtype.kind == "u" else part for name, part in stored.items()
-    }
-    return Measurements(header["run"], pd.DataFrame(header["ports"]), header["gates"], arrays)
+    try:
+        results = Measurements(header["run"], pd.DataFrame(header["ports"]), header["gates"], stored)
+        whole = len(stored["0.metrics"]) == len(results.seeds) and "twin.baseline" in stored
+    except (KeyError, TypeError, ValueError):
+        whole = False
+    if not whole:
+        raise InputError(f"{folder / ARCHIVE} lacks a part. Run its command again.")
+    stored.update({name: part.astype(np.int64) for name, part in stored.items() if part.dtype.kind == "u"})
+    return results

@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,7 +16,8 @@ from jaxship.saving.checkpoints import (
     remove_checkpoints,
     save_checkpoint,
 )
-from jaxship.saving.manifest import MANIFEST, Meta, claimed, difference
+from jaxship.saving.locks import LOCK
+from jaxship.saving.manifest import MANIFEST, Meta, claimed, difference, held_by_another
 from jaxship.saving.results_folder import ARCHIVE, read_results, write_results
 from jaxship.storage import Arrays, fingerprint
 
@@ -39,8 +40,8 @@ class Saved(NamedTuple):
     found: Arrays
     """What those finished seeds gave."""
     unfinished: Unfinished
-    notes: list[str]
-    """What the user should be told."""
+    refusal: InputError | None = None
+    """If its world is only like this run's: what to raise, should the two give other results."""
 
 
 def checkpoint_folder(root: Path | None, out: Path | None) -> Path | None:
@@ -55,8 +56,11 @@ def checkpoint_folder(root: Path | None, out: Path | None) -> Path | None:
 class RunStore:
     """The two folders of the run that `meta` describes. Either may be None."""
 
-    def __init__(self, meta: Meta, out: Path | None, checkpoints: Path | None) -> None:
-        self._meta, self._out = meta, out
+    def __init__(
+        self, meta: Meta, out: Path | None, checkpoints: Path | None, note: Callable[[str], None]
+    ) -> None:
+        self._meta, self._out, self._note = meta, out, note
+        self._warned: list[str] = []
         self._folder = checkpoint_folder(checkpoints, out)
         self.keeps_results, self.keeps_checkpoints = out is not None, self._folder is not None
         self.seeds_in_results = 0
@@ -66,12 +70,12 @@ class RunStore:
         """Claim both folders. If the block ends well, the run is finished and its checkpoints go."""
         with contextlib.ExitStack() as stack:
             if self._out is not None:
-                stack.enter_context(claimed(self._out, self._meta))
+                stack.enter_context(self._claimed(self._out, "results"))
             if self._folder is None:
                 yield
                 return
             made_root = not os.path.exists(self._folder.parent)
-            with claimed(self._folder, self._meta, "checkpoints", "--checkpoints"):
+            with self._claimed(self._folder, "checkpoints"):
                 try:
                     yield
                     remove_checkpoints(self._folder, keep=[])
@@ -79,10 +83,17 @@ class RunStore:
                     if not any(self._folder.glob("step-*")):
                         self._tidy(self._folder, made_root)
 
+    @contextlib.contextmanager
+    def _claimed(self, folder: Path, what: str) -> Iterator[None]:
+        with claimed(folder, self._meta, what, trusting=True) as alone:
+            if not alone and folder == (self._out or self._folder):
+                self._note(f"{folder} is on a file system without locks. Start no other run in it meanwhile.")
+            yield
+
     @staticmethod
     def _tidy(folder: Path, with_root: bool) -> None:
         with contextlib.suppress(OSError):
-            for name in (MANIFEST, ".lock"):
+            for name in (MANIFEST, LOCK):
                 (folder / name).unlink(missing_ok=True)
             folder.rmdir()
             if with_root:
@@ -96,37 +107,43 @@ class RunStore:
         try:
             results = read_results(self._out)
         except InputError:
-            saved.notes.append(f"{self._out / ARCHIVE} is damaged, and will be made again.")
+            self._note(f"{self._out / ARCHIVE} is damaged, and will be made again.")
             return saved
-        self._check(results.meta, self._out / ARCHIVE)
+        refusal = self._check(results.meta, self._out / ARCHIVE, "results")
         if len(results.seeds) <= len(saved.seeds):
             return saved
         self.seeds_in_results = len(results.seeds)
-        return saved._replace(folder=self._out, seeds=results.seeds, found=results.arrays)
+        return Saved(self._out, results.seeds, results.arrays, saved.unfinished, refusal)
 
     def _latest_checkpoint(self) -> Saved:
         paths = [] if self._folder is None else checkpoints_in(self._folder)
-        notes: list[str] = []
         for number, path in enumerate(paths):
             try:
                 meta, arrays = load_checkpoint(path)
             except DamagedCheckpoint:
-                notes.append(f"{path} is damaged. Going back to what was saved before it.")
+                self._note(f"{path} is damaged. Going back to what was saved before it.")
                 continue
-            self._check(meta["run"], path)
+            refusal = self._check(meta["run"], path, "checkpoints")
             remove_checkpoints(path.parent, keep=paths[number:])
             found = {name: arrays.pop(name) for name in meta["found"]}
             unfinished = Unfinished(meta["layout"], meta["batches"], arrays)
-            return Saved(self._folder, meta["seeds"], found, unfinished, notes)
-        return Saved(self._folder, [], {}, Unfinished(), notes)
+            return Saved(self._folder, meta["seeds"], found, Unfinished() if refusal else unfinished, refusal)
+        return Saved(self._folder, [], {}, Unfinished())
 
-    def _check(self, theirs: Meta, path: Path) -> None:
-        if other := difference(theirs, self._meta):
+    def _check(self, theirs: Meta, path: Path, what: str) -> InputError | None:
+        """Returns `Saved.refusal`."""
+        if other := difference(theirs, self._meta, trusting=True):
             raise InputError(f"{path} belongs to {other}. Move it away, or choose another --out.")
+        other = difference(theirs, self._meta)
+        return held_by_another(path.parent, what, other) if other else None
 
     def write_results(self, results: Measurements) -> None:
         assert self._out is not None
-        write_results(results, self._out)
+        notes = write_results(results, self._out)
+        for note in notes:
+            if note not in self._warned:
+                self._note(note)
+        self._warned = notes
         self.seeds_in_results = len(results.seeds)
 
     def write_checkpoint(self, seeds: list[int], found: Arrays, unfinished: Unfinished) -> None:

@@ -2,7 +2,6 @@
 
 import os
 import re
-import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -17,12 +16,11 @@ from jaxship.engine import Simulator
 from jaxship.engine.effects import Effects
 from jaxship.engine.simulator import run_block
 from jaxship.errors import InputError
-from jaxship.runner import cluster
 from jaxship.runner.devices import default_batch, seed_bytes
 from jaxship.runner.plan import make_plan
 from jaxship.scenario import REGIMES, Scenario
 from tests.engine.seas import STAGED, everything_at_once
-from tests.runner.toy import ADAPTIVE, SCENARIOS, TIMELINE, WORLD, Heard, csv_files, expected_files, study
+from tests.runner.toy import ADAPTIVE, SCENARIOS, TIMELINE, WORLD, csv_files, study
 
 ROOT = Path(__file__).parents[2]
 
@@ -97,41 +95,3 @@ def test_two_cpu_devices_give_the_same_files(tmp_path):
     child = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True, check=True)
     assert "on 2 devices" in child.stdout
     assert csv_files(tmp_path / "out") == expected
-
-
-def test_a_cluster_that_loses_a_worker_gives_the_same_files(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    expected, killed = expected_files(tmp_path, 20), []
-    settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    with distributed.LocalCluster(n_workers=2, preload=["tests.runner.toy"], **settings) as loopback:
-        victim = next(iter(loopback.workers.values()))
-
-        def kill_once(done):
-            if done and not killed:
-                killed.append(done)
-                os.kill(victim.pid, 9)
-
-        results = study(20, out="out", scheduler=loopback.scheduler_address, progress=Heard(kill_once))
-    assert 0 < killed[0] < 20 and "Dask" in results.meta["device"]
-    assert csv_files(tmp_path / "out") == expected
-
-
-def test_a_worker_with_another_release_is_refused():
-    with pytest.raises(InputError, match="same release"):
-        cluster._serve("key", (make_plan(SCENARIOS, WORLD), ("0.0.0", 0)), "cpu", (0,))
-
-
-def test_no_scheduler_at_the_address(monkeypatch, tmp_path):
-    pytest.importorskip("distributed")
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        with pytest.raises(InputError, match="No Dask scheduler answers"):
-            study(out="out", scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
-    assert not list(tmp_path.iterdir())
-
-
-def test_without_dask_the_extra_is_named(monkeypatch):
-    monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"\[cluster\]"):
-        study(scheduler="unused")

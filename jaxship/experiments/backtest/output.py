@@ -13,7 +13,7 @@ from jaxship.experiments.backtest.section import METHOD, file_stem, section
 from jaxship.experiments.backtest.study import Backtest
 from jaxship.experiments.backtest.verdict import verdict_rows, verdict_section
 from jaxship.report import add_section, write_report
-from jaxship.storage import atomic_path
+from jaxship.storage import atomic_path, read_json
 
 FORMAT_VERSION = 1
 MANIFEST = "backtest.json"
@@ -26,7 +26,7 @@ def read_manifest(folder: Path, names: list[str]) -> dict[str, Any]:
     manifest: dict[str, Any] = {"version": FORMAT_VERSION, "events": {}}
     if folder.exists() and any(not entry.name.startswith(".") for entry in folder.iterdir()):
         try:
-            manifest = json.loads((folder / MANIFEST).read_bytes())
+            manifest = read_json(folder / MANIFEST)
             newer, manifest["events"] = manifest["version"] > FORMAT_VERSION, dict(manifest["events"])
         except (OSError, ValueError, KeyError, TypeError):
             raise InputError(

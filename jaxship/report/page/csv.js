@@ -2,9 +2,8 @@
 
 function csvCell(value) {
   if (typeof value === "number") return Number.isFinite(value) ? String(value) : "";
-  let text = String(value ?? "");
-  if (/^(\s*[=+\-@]|[\t\r])/.test(text)) text = `'${text}`;
-  // Where the list separator is a semicolon, one left outside quotes would start a cell of its own.
+  // The rule is explained in csvfile.py.
+  const text = String(value ?? "").replace(/^(?=\s*[=+\-@]|[\t\r])|[;\t\r\n](?=[ "]*[=+\-@])/g, "$&'");
   return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
