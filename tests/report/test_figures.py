@@ -135,8 +135,8 @@ def test_geojson_has_a_point_for_each_port(study, study_folder):
 
 
 def test_the_folders_csv_keeps_a_formula_as_text(study_folder):
-    text = (study_folder / "ports.csv").read_text(encoding="utf-8")
-    assert ",'=1+1," in text and ",=1+1," not in text
+    text = (study_folder / "ports.csv").read_text(encoding="utf-8").replace('"', "")
+    assert ",'=1+1," in text and ",=1+1," not in text and ";'-2," in text and ";-2," not in text
 
 
 def test_the_command_rebuilds_the_same_files_without_simulating(study_folder, tmp_path, monkeypatch):

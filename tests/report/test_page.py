@@ -166,7 +166,7 @@ def test_names_stay_text_in_the_page_and_in_its_csv(page):
         assert page.locator("#port-name").text_content().startswith(name + ", ")
     assert set(AWKWARD_NAMES.values()) <= set(page.locator("#tables td .link").all_text_contents())
     assert page.locator("main script, main img, aside i").count() == 0
-    guarded = {"SAJED": "'=1+1", "LKCMB": '\' @SUM(A1);-2,"x"'}
+    guarded = {"SAJED": "'=1+1", "LKCMB": "' @SUM(A1);'-2,\"x\""}
     names = downloaded(page).set_index("id")["name"]
     assert names[list(AWKWARD_NAMES)].to_dict() == AWKWARD_NAMES | guarded
     find_port(page, "sao seb")
