@@ -5,7 +5,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jaxtyping import Array
 
-from jaxship.engine.arrays import add, materialised, take
+from jaxship.engine.arrays import materialised, take, tally
 from jaxship.engine.arrivals import Arrivals
 from jaxship.engine.buffers import Buffer
 from jaxship.engine.day import Day, Today
@@ -51,13 +51,15 @@ def complete_calls(day: Day, today: Today, arrivals: Arrivals, visits: Visits) -
 def complete_overnight_calls(day: Day, today: Today, leaving: Buffer) -> Today:
     ships, ship = today.ships, leaving.ship
     port, vessel_class = materialised(ships.leg(ship).previous), day.world.membership(ship).vessel_class
-    return _leave_berths(day, today, leaving, vessel_class, port, take(ships.frees_berth, ship))
+    time = take(ships.frees_berth, ship)
+    today = today._replace(quays=today.quays.expecting_departures(port, time - day.midnight, leaving.filled))
+    return _leave_berths(day, today, leaving, vessel_class, port, time)
 
 
 def _leave_berths(
     day: Day, today: Today, buffer: Buffer, vessel_class: Array, port: Array, time: Array
 ) -> Today:
     return today._replace(
-        calls=add(today.calls, vessel_class * day.world.n_ports + port, 1, buffer.filled),
+        calls=tally(today.calls, vessel_class * day.world.n_ports + port, buffer.filled),
         quays=today.quays.with_departures(buffer, port, time - day.midnight),
     )

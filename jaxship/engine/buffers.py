@@ -114,7 +114,8 @@ def _steady_sizes(world: World) -> Sizes:
     def room(mean: float, spread: float) -> int:
         return 32 * math.ceil((mean + spread * math.sqrt(mean) + 1) / 32)
 
-    queue = room(1.5 * contested, 8)
+    # With room for the backlog after most closures, as a larger size must be compiled.
+    queue = room(3 * contested, 8)
     return Sizes(
         leaving=room(1.01 * overnight, 6),
         due=room(1.005 * (rate.sum() - later) + contested / 8, 6),
@@ -122,7 +123,7 @@ def _steady_sizes(world: World) -> Sizes:
         contested_leaving=queue,
         later_due=room(1.05 * later, 7),
         later_contested=room(contested / 8, 6),
-        later_contested_leaving=queue,
+        later_contested_leaving=room(1.5 * contested, 8),
         later_total=room(2 * later, 10),
     )
 

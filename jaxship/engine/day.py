@@ -30,7 +30,7 @@ class Day(NamedTuple):
     end: Int[Array, ""]
     """Ships that are due before this minute take a turn."""
     sizes: Sizes
-    logged: bool
+    logged: Bool[Array, ""]
 
 
 class Today(NamedTuple):
@@ -40,7 +40,7 @@ class Today(NamedTuple):
     quays: Quays
     calls: Int[Array, " cells"]
     """Completed so far, flat (classes, ports)."""
-    log: Int[Array, "rows columns"] | None
+    log: Int[Array, "columns rows"] | None
     """`LOG_COLUMNS`; unused rows have ship -1."""
     needs: Sizes
     """What the buffers had to hold so far. Only `turns` writes it."""
@@ -50,28 +50,25 @@ class DayRecord(NamedTuple):
     calls: Int[Array, " cells"]
     needs: Int[Array, " sizes"]
     """If any exceeds its buffer's size, the day is void."""
-    log: Int[Array, "rows columns"] | None
+    log: Int[Array, "columns rows"] | None
 
 
-def make_day(
-    world: WorldArrays, effects: Effects, number: Array, runs: Bool[Array, ""], sizes: Sizes, logged: bool
-) -> Day:
-    """With `runs` false no ship is due, so that a scan of fixed length can stop on any day."""
+def make_day(world: WorldArrays, effects: Effects, number: Array, stop: Array, sizes: Sizes) -> Day:
+    """From day `stop` on no ship is due, so that a scan of fixed length can end on any day."""
     if (ports := effects.ports) is not None:
         phase = take(ports.phase, number)
         world = dataclasses.replace(world, berths=ports.berths[phase], stay_minutes=ports.stay_minutes[phase])
     midnight = number * MINUTES_PER_DAY
-    return Day(
-        world, effects, number, midnight, jnp.where(runs, midnight + MINUTES_PER_DAY, -1), sizes, logged
-    )
+    end = jnp.where(number < stop, midnight + MINUTES_PER_DAY, -1)
+    return Day(world, effects, number, midnight, end, sizes, logged=number == stop - 1)
 
 
-def begin_day(day: Day, ships: Ships) -> Today:
+def begin_day(day: Day, ships: Ships, log: Array | None) -> Today:
     return Today(
         ships,
         Quays.at_midnight(day.world.berths, ships.berthed, day.sizes.rows),
         calls=jnp.zeros(len(CLASSES) * day.world.n_ports, jnp.int32),
-        log=jnp.full((day.sizes.turn_rows, len(LOG_COLUMNS)), -1, jnp.int32) if day.logged else None,
+        log=log,
         needs=Sizes(*[jnp.int32(0)] * len(Sizes._fields)),
     )
 

@@ -2,15 +2,17 @@
 
 import jax.numpy as jnp
 from jax import lax
+from jaxtyping import Array
 
 from jaxship.engine.arrivals import Arrivals
 from jaxship.engine.berths import Visits
-from jaxship.engine.day import LOG_COLUMNS, Today
+from jaxship.engine.day import LOG_COLUMNS, Day, Today
+from jaxship.engine.loops import if_any
 from jaxship.engine.sailing import Departures
 
 
-def log_turn(today: Today, arrivals: Arrivals, visits: Visits, departures: Departures) -> Today:
-    if today.log is None:
+def log_turn(day: Day, today: Today, arrivals: Arrivals, visits: Visits, departures: Departures) -> Today:
+    if (log := today.log) is None:
         return today
     columns = {
         "ship": jnp.where(departures.goes, departures.ship, -1),
@@ -21,5 +23,9 @@ def log_turn(today: Today, arrivals: Arrivals, visits: Visits, departures: Depar
         "berthing": visits.berthing,
         "departure": departures.time,
     }
-    rows = jnp.stack([columns[name] for name in LOG_COLUMNS], axis=1)
-    return today._replace(log=lax.dynamic_update_slice(today.log, rows, (arrivals.buffer.first_row, 0)))
+
+    def written() -> Array:
+        rows = jnp.stack([columns[name] for name in LOG_COLUMNS])
+        return lax.dynamic_update_slice(log, rows, (0, arrivals.buffer.first_row))
+
+    return today._replace(log=if_any(day.logged, written, lambda: log))

@@ -8,10 +8,11 @@ from jax import lax
 from jaxtyping import Array
 
 from jaxship.engine import draws
-from jaxship.engine.arrays import add, either, for_marked, put, take
+from jaxship.engine.arrays import add, either, put, take
 from jaxship.engine.arrivals import Arrivals
 from jaxship.engine.day import Day, Today
 from jaxship.engine.draws import Purpose
+from jaxship.engine.finding import for_each_chunk
 from jaxship.engine.itinerary import Move, next_move, usual_stay
 from jaxship.engine.outlook import foreseen_queues
 from jaxship.engine.rules import Rules
@@ -83,7 +84,7 @@ def skip_or_divert(
         )
 
     chunk = min(arrivals.buffer.chunk_size(len(today.ships.due)), _CHUNK)
-    decided = for_marked(deciding, chunk, decide_some, _Decided(today.ships, departures))
+    decided = for_each_chunk(deciding, chunk, decide_some, _Decided(today.ships, departures))
     return today._replace(ships=decided.ships), decided.departures
 
 

@@ -3,12 +3,13 @@
 from typing import NamedTuple
 
 import equinox as eqx
+import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import lax
 from jaxtyping import Array, Int
 
-from jaxship.engine.arrays import add, batch_max, take
+from jaxship.engine.arrays import add, shareable, take
+from jaxship.engine.loops import repeat
 from jaxship.routing.next_hop import RouteTable, arc_ends, gate_arcs
 from jaxship.units import MINUTES_PER_DAY, NEVER
 from jaxship.world import CLASSES
@@ -16,6 +17,7 @@ from jaxship.world import CLASSES
 # One word holds a route's minutes and the first gate arc on it.
 _ARC_BITS = 10
 _NO_WAY = (1 << (31 - _ARC_BITS)) - 1
+_CELLS_AT_ONCE = 1 << 18
 
 
 class _Counting(NamedTuple):
@@ -68,7 +70,7 @@ class PackedRoutes(eqx.Module):
         if not self.n_arcs:
             return transits
         first = _Counting(transits, arc)
-        return lax.while_loop(lambda counting: batch_max((counting.arc >= 0).any()), count, first).transits
+        return repeat("gates", lambda counting: counting.arc >= 0, count, first).transits
 
     def count_arc(
         self, transits: Array, arc: Array, entry: Array, vessel_class: Array, where: Array, weight: int = 1
@@ -83,19 +85,23 @@ def pack_routes(by_set: list[list[RouteTable]], n_nodes: int) -> PackedRoutes:
     tails, heads = arc_ends(tables[0].network, gate_arcs(tables[0].network))
     if len(tails) >= 1 << _ARC_BITS:
         raise ValueError(f"The world's gates cut {len(tails) // 2} edges; at most 511 are supported.")
-    ways = [_pack(table.minutes[:, :n_nodes], table.next_crossing[:, :n_nodes]) for table in tables]
-    onward = [_pack(table.minutes[:, tails], table.next_crossing[:, heads]) for table in tables]
-    flat_ways, flat_onward = (jnp.asarray(np.concatenate(parts, axis=None)) for parts in (ways, onward))
+    ways = _packed([(table.minutes[:, :n_nodes], table.next_crossing[:, :n_nodes]) for table in tables])
+    onward = _packed([(table.minutes[:, tails], table.next_crossing[:, heads]) for table in tables])
     n_targets = sum(len(table.minutes) for table in by_set[0])
-    return PackedRoutes(flat_ways, flat_onward, len(by_set), n_targets, n_nodes, len(tails))
+    return PackedRoutes(ways, onward, len(by_set), n_targets, n_nodes, len(tails))
 
 
-def _pack(minutes: np.ndarray, arc: np.ndarray) -> np.ndarray:
-    words = np.minimum(minutes, _NO_WAY)
-    words <<= _ARC_BITS
-    words += arc
-    words += 1
-    return words
+def _packed(tables: list[tuple[np.ndarray, np.ndarray]]) -> Array:
+    """Pairs of minutes and arcs, end to end."""
+    words, first = shareable(sum(minutes.size for minutes, _ in tables), np.int32), 0
+    for table in tables:
+        pieces = table[0].size // _CELLS_AT_ONCE + 1
+        for minutes, arc in zip(*(np.array_split(part, pieces) for part in table), strict=True):
+            piece = words[first : (first := first + minutes.size)].reshape(minutes.shape)
+            np.minimum(minutes, _NO_WAY, out=piece)
+            piece <<= _ARC_BITS
+            piece += arc + 1
+    return jax.device_put(words)
 
 
 def _unpack(words: Array) -> tuple[Array, Array]:

@@ -10,8 +10,9 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Bool, Int
 
-from jaxship.engine.arrays import batch_max, take
+from jaxship.engine.arrays import take
 from jaxship.engine.draws import ONE
+from jaxship.engine.loops import repeat
 from jaxship.engine.shocked_sea import ShockedSea
 from jaxship.engine.world_arrays import chances, ints
 from jaxship.routing.astar import Navigator, Window
@@ -117,10 +118,10 @@ class Planner(eqx.Module):
             via, began = _least(search.at_head[:, None, :] + between, search.first[:, None, :])
             sooner, began = passage(jnp.minimum(via, at_tail)).exit, jnp.where(via < at_tail, began, arcs)
             changed = ((sooner != search.at_head) | (began != search.first)) & wanted[None, :]
-            return _Search(sooner, began, batch_max(changed.any()))
+            return _Search(sooner, began, changed.any())
 
         start = _Search(leave, jnp.broadcast_to(arcs, leave.shape), jnp.array(True))
-        best = lax.while_loop(lambda search: search.changed, relax, start)
+        best = repeat("relaxations", lambda search: search.changed, relax, start)
         via, arc = _least(best.at_head + routes.way(sea.head[:, None], to_port[None, :])[0], best.first)
         direct = jnp.minimum(query.time + routes.way(query.node, to_port)[0], NEVER)
         chosen = arc * len(arc) + jnp.arange(len(arc))

@@ -9,7 +9,8 @@ from typing import Any
 import jax
 import numpy as np
 
-from jaxship.engine.arrays import on_cpu
+from jaxship.engine.arrays import default_device, on_cpu
+from jaxship.engine.traces import Flat, NotPlain, kept_trace
 
 # On a CPU a program holds a thousand memory maps, and Linux ends a process that has 65,530. `jax.jit`
 # alone keeps every program, so a notebook that tried some dozens of worlds would die.
@@ -24,6 +25,9 @@ _CPU_OPTIONS = {
     "xla_cpu_prefer_vector_width": 512,
 }
 
+keep_traces = False
+"""Whether traced programs go to the user's cache. The runner turns it on."""
+
 _lock = threading.Lock()
 
 
@@ -34,22 +38,53 @@ def in_32_bits() -> Iterator[None]:
         yield
 
 
-@in_32_bits()
+class _Program:
+    """One function for one set of shapes. The first thread to ask compiles it, and the others wait."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.compiled: Any = None
+
+
 def call(function: Callable, *arguments: Any, **static: Hashable) -> Any:
     """`function(*arguments, **static)`, compiled."""
+    with in_32_bits():
+        return ready(function, *arguments, **static)(*jax.tree.leaves(arguments))
+
+
+@in_32_bits()
+def ready(function: Callable, *arguments: Any, **static: Hashable) -> Any:
+    """Compile ahead of a `call`. Only the arguments' shapes and types matter."""
     leaves, structure = jax.tree.flatten(arguments)
+    forms = tuple((leaf.shape, jax.dtypes.canonicalize_dtype(leaf.dtype)) for leaf in leaves)
     with _lock:
-        program = _program(function, (on_cpu(), structure, *map(np.shape, leaves)), **static)
-    return program(*arguments)
+        program = _program(function, (on_cpu(), default_device(), structure, forms), **static)
+    with program.lock:
+        if program.compiled is None:
+            program.compiled = _compile(
+                function, structure, [jax.ShapeDtypeStruct(*f) for f in forms], static
+            )
+    return program.compiled
 
 
 @functools.lru_cache(maxsize=KEPT)
-def _program(function: Callable, _shapes: Hashable, **static: Hashable) -> Callable:
-    # JAX's own caches hold a program for as long as its function lives, so each gets a new one.
-    def program(*arguments: Any) -> Any:
-        return function(*arguments, **static)
+def _program(_function: Callable, _shapes: Hashable, **_static: Hashable) -> _Program:
+    return _Program()
 
-    return jax.jit(program, compiler_options=compiler_options() if on_cpu() else None)
+
+def _compile(function: Callable, structure: Any, arrays: list[Any], static: dict[str, Hashable]) -> Any:
+    # JAX's own caches hold a program for as long as its function lives, so each gets a new one.
+    def flat(*arrays: Any) -> Any:
+        return function(*structure.unflatten(arrays), **static)
+
+    traced: Flat = flat
+    if keep_traces:
+        with contextlib.suppress(NotPlain):
+            identity = function, structure.unflatten(arrays), tuple(static.items())
+            platform = "cpu" if on_cpu() else jax.export.default_export_platform()
+            traced = kept_trace(flat, arrays, identity, platform)
+    options = compiler_options() if on_cpu() else None
+    return jax.jit(traced, compiler_options=options).lower(*arrays).compile()
 
 
 @functools.cache

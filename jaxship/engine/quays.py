@@ -5,7 +5,6 @@ it, have yet to leave. Most ports are never full, so a cheap bound finds the few
 their ships are put in order. Minutes here count from midnight.
 """
 
-import itertools
 from typing import NamedTuple
 
 import jax
@@ -13,8 +12,10 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Bool, Int
 
-from jaxship.engine.arrays import add, batch_max, first_places, mark, order_by, put, take
+from jaxship.engine.arrays import add, first_places, materialised, order_by, put, take, tally
 from jaxship.engine.buffers import Buffer, QueueSizes
+from jaxship.engine.finding import find
+from jaxship.engine.loops import if_any, repeat
 from jaxship.units import MINUTES_PER_DAY
 
 NOT_TODAY = MINUTES_PER_DAY
@@ -43,7 +44,9 @@ class Quays(NamedTuple):
     leaving: Int[Array, " rows"]
     """Today's departures of those ships, as `port, minute` in one word."""
     freed: Int[Array, " cells"]
-    """The same as minus a count, flat (bins, ports), in the first bin that begins after each."""
+    """How many leave in each bin, flat (bins, ports). It does not hold for ports that are `crowded`."""
+    crowded: Bool[Array, " ports"]
+    """Whether a port may have been full today."""
     queue_needs: QueueSizes
     """The room that the latest `serve` needed."""
 
@@ -51,38 +54,44 @@ class Quays(NamedTuple):
     def at_midnight(berths: Array, berthed: Array, rows: int) -> "Quays":
         n = len(berths)
         nobody = jnp.full(rows, n << _MINUTE_BITS, jnp.int32)
-        return Quays(berths, berthed, nobody, jnp.zeros(_BINS * n, jnp.int32), _no_queue())
+        return Quays(
+            berths, berthed, nobody, jnp.zeros(_BINS * n, jnp.int32), jnp.zeros(n, bool), _no_queue()
+        )
 
     def with_departures(self, buffer: Buffer, port: Array, minute: Array) -> "Quays":
-        n, leaves = len(self.berths), buffer.filled
-        leaving = lax.dynamic_update_slice(self.leaving, _stamp(port, minute, leaves, n), (buffer.first_row,))
-        return self._replace(leaving=leaving, freed=add(self.freed, _cell(port, minute, n) + n, -1, leaves))
+        stamps = materialised(_stamp(port, minute, buffer.filled, len(self.berths)))
+        return self._replace(leaving=lax.dynamic_update_slice(self.leaving, stamps, (buffer.first_row,)))
+
+    def expecting_departures(self, port: Array, minute: Array, where: Array) -> "Quays":
+        cell = _cell(port, jnp.minimum(minute, NOT_TODAY), len(self.berths))
+        return self._replace(freed=tally(self.freed, cell, where))
 
     @jax.named_scope("berths")
     def serve(self, buffer: Buffer, requests: BerthRequests, arrival_bits: int) -> tuple["Quays", Array]:
         """Also returns the minute at which each ship berths: `NOT_TODAY` if it must wait on."""
-        wanted, port, arrival, ready, stay = requests
-        crowded = _may_fill(self, port, ready, stay, wanted)
-        contested = wanted & take(crowded, port)
+        (wanted, port, arrival, ready, stay), n = requests, len(self.berths)
+        came = tally(jnp.zeros_like(self.freed), _cell(port, ready, n), wanted).reshape(_BINS, n)
+        quays = self.expecting_departures(port, ready + stay, wanted)
+        crowded, served = materialised((self.crowded | _may_fill(quays, came), self.served + sum(came)))
+        # One more, for the rows of `leaving` that hold no port.
+        in_doubt = jnp.append(crowded & (served > self.served), False)
+        contested = wanted & take(in_doubt, port)
 
-        def queue() -> tuple[Array, QueueSizes]:
-            n = len(self.berths)
-            arriving = mark(contested)
-            slot, filled = arriving.pick(buffer.queue_sizes.arriving)
-            at = jnp.where(filled, take(port, slot), n)
-            order = order_by((at, n.bit_length()), (take(arrival, slot), arrival_bits))
-            slot, at = take(slot, order), take(at, order)
+        def queue() -> tuple[Array, Array, QueueSizes]:
+            arriving = find(contested, buffer.queue_sizes.arriving)
+            at = jnp.where(arriving.filled, take(port, arriving.places), n)
+            order = order_by((at, n.bit_length()), (take(arrival, arriving.places), arrival_bits))
+            slot, at = take(arriving.places, order), take(at, order)
 
-            leaving = mark(take(crowded, self.leaving >> _MINUTE_BITS))
-            place, filled = leaving.pick(buffer.queue_sizes.leaving)
-            known = jnp.where(filled, take(self.leaving, place), n << _MINUTE_BITS)
+            leaving = find(take(in_doubt, self.leaving >> _MINUTE_BITS), buffer.queue_sizes.leaving)
+            known = jnp.where(leaving.filled, take(self.leaving, leaving.places), n << _MINUTE_BITS)
 
             start = _serve_in_order(self, at, take(ready, slot), take(stay, slot), known)
-            return put(ready, slot, start, at < n), QueueSizes(arriving.total, leaving.total)
+            needs = QueueSizes(arriving.total, leaving.total)
+            return put(ready, slot, start, at < n), add(served, at, -1, start == NOT_TODAY), needs
 
-        start, needs = lax.cond(batch_max(contested.any()), queue, lambda: (ready, _no_queue()))
-        served = add(self.served, port, 1, wanted & (start < NOT_TODAY))
-        return self._replace(served=served, queue_needs=needs), start
+        start, served, needs = if_any(contested, queue, lambda: (ready, served, _no_queue()))
+        return quays._replace(served=served, crowded=crowded, queue_needs=needs), start
 
 
 class _Estimate(NamedTuple):
@@ -94,15 +103,13 @@ def _no_queue() -> QueueSizes:
     return QueueSizes(jnp.int32(0), jnp.int32(0))
 
 
-def _may_fill(quays: Quays, port: Array, ready: Array, stay: Array, calls: Array) -> Array:
-    """By port, then "no port": false where berths suffice even with arrivals early and departures late."""
-    n = len(quays.berths)
-    leave = ready + stay
-    cells = jnp.concatenate([_cell(port, ready, n), _cell(port, jnp.minimum(leave, NOT_TODAY), n) + n])
-    steps = jnp.repeat(jnp.array([1, -1]), len(port))
-    change = add(quays.freed, cells, steps, jnp.tile(calls, 2)).reshape(_BINS, n)
-    present = jnp.concatenate(list(itertools.accumulate(change, initial=quays.served - quays.berths))[1:])
-    return add(jnp.zeros(n + 1, jnp.int32), port, 1, calls & (take(present, cells[: len(port)]) > 0)) > 0
+def _may_fill(quays: Quays, came: Int[Array, "bins ports"]) -> Array:
+    """False where berths suffice even if ships come as their bin begins, and leave as it ends."""
+    excess, may_fill = quays.served - quays.berths, jnp.zeros_like(quays.crowded)
+    for arrivals, departures in zip(came, quays.freed.reshape(came.shape), strict=True):
+        may_fill |= (arrivals > 0) & (excess + arrivals > 0)
+        excess += arrivals - departures
+    return may_fill
 
 
 def _serve_in_order(quays: Quays, port: Array, ready: Array, stay: Array, known: Array) -> Array:
@@ -124,12 +131,10 @@ def _serve_in_order(quays: Quays, port: Array, ready: Array, stay: Array, known:
         frees = jnp.where(place < len(departures), jnp.minimum(frees, NOT_TODAY), NOT_TODAY)
         better = jnp.where(needed > 0, jnp.maximum(ready, frees), ready)
         # A change matters to others only if that ship also leaves today.
-        return _Estimate(
-            better, batch_max(((better != start) & (better + stay < NOT_TODAY) & (port < n)).any())
-        )
+        return _Estimate(better, ((better != start) & (better + stay < NOT_TODAY) & (port < n)).any())
 
     first = _Estimate(jnp.where(needed > 0, NOT_TODAY, ready), jnp.array(True))
-    return lax.while_loop(lambda estimate: estimate.changed, improve, first).start
+    return repeat("settling", lambda estimate: estimate.changed, improve, first).start
 
 
 def _stamp(port: Array, minute: Array, where: Array, n_ports: int) -> Array:

@@ -8,9 +8,10 @@ import jax.numpy as jnp
 from jaxtyping import Array
 
 from jaxship.engine import draws
-from jaxship.engine.arrays import for_marked, put, take
+from jaxship.engine.arrays import put, take
 from jaxship.engine.draws import Purpose
 from jaxship.engine.effects import Effects, GateEffects
+from jaxship.engine.finding import for_each_chunk
 from jaxship.engine.outlook import voyage_outlook
 from jaxship.engine.planning import Query
 from jaxship.engine.state import ARRIVES, AT_GATE, DETOUR, HELD_AT_SEA, SLOW_PASSAGE, Leg, Schedule, Ships
@@ -90,13 +91,15 @@ def set_sail(
             put(so_far.event, slot, voyage.event, filled),
         )
 
-    return for_marked(exposed, chunk, sail_some, UnderWay(ships, due, leg.event))
+    return for_each_chunk(exposed, chunk, sail_some, UnderWay(ships, due, leg.event))
 
 
 def is_exposed(gates: GateEffects, route_set: Array, leg: Leg, time: Array) -> Array:
     sea = gates.planner.sea
-    on_route = take(sea.exposed, (route_set * sea.n_ports + leg.port) * sea.n_ports + leg.previous)
-    return (leg.event >= AT_GATE) | (leg.previous >= sea.n_ports) | (on_route & (time < gates.over))
+    pair = (route_set * sea.n_ports + leg.port) * sea.n_ports + leg.previous
+    in_time = time < gates.over
+    on_route = take(sea.exposed, jnp.where(in_time, pair, 0))
+    return (leg.event >= AT_GATE) | (leg.previous >= sea.n_ports) | (on_route & in_time)
 
 
 def begin_voyage(world: WorldArrays, gates: GateEffects, seed: Array, departures: Departures) -> Voyage:
@@ -130,12 +133,8 @@ def fork(world: WorldArrays, effects: Effects, ships: Ships, day: Array, chunk: 
         world, ships, ship, leg.port, ships.due, jnp.where(again, gate, -1), 4 * chunk, -1
     )
     ships, due, event = set_sail(world, effects, ships, Departures(ship, leg, left, again), day - 1, chunk)
-    limits = 0 if gates.limits is None else len(gates.limits.slots)
     return dataclasses.replace(
-        ships,
-        due=jnp.where(again, due, ships.due),
-        legs=leg._replace(event=event).pack(),
-        next_slot=jnp.zeros(limits, jnp.int32),
+        ships, due=jnp.where(again, due, ships.due), legs=leg._replace(event=event).pack()
     )
 
 
@@ -157,4 +156,4 @@ def _count_open_sea(
         )
 
     wanted = (gate >= 0) & (due >= world.count_from)
-    return dataclasses.replace(ships, transits=for_marked(wanted, chunk, count, ships.transits))
+    return dataclasses.replace(ships, transits=for_each_chunk(wanted, chunk, count, ships.transits))

@@ -5,11 +5,12 @@ look-ups joined by shocked arcs.
 """
 
 import equinox as eqx
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Bool, Int
 
-from jaxship.engine.arrays import take
+from jaxship.engine.arrays import shareable, take
 from jaxship.engine.packed_routes import PackedRoutes, pack_routes
 from jaxship.engine.world_arrays import ints
 from jaxship.routing import RouteTable, shortest_routes
@@ -92,9 +93,11 @@ def make_shocked_sea(world: World, edges: np.ndarray) -> ShockedSea:
         for usual, own in zip(world.fleet_routes.tables, barred, strict=True)
     ]
     counted = {arc: index for index, arc in enumerate(gate_arcs(network).tolist())}
+    hops = [table.next_hop.ravel() for own in by_set for table in own]
+    next_hop = np.concatenate(hops, out=shareable(sum(map(len, hops)), np.int16))
     return ShockedSea(
         routes=pack_routes(by_set, network.n_nodes),
-        next_hop=jnp.asarray(np.concatenate([table.next_hop for own in by_set for table in own], axis=None)),
+        next_hop=jax.device_put(next_hop),
         exposed=jnp.asarray(np.ravel(list(map(exposed, world.fleet_routes.tables, barred)))),
         edge=ints(np.append(real // 2, [-1] * padding)),
         tail=ints(tails),

@@ -1,4 +1,4 @@
-"""Running the day step: `lax.scan` over days, `vmap` over seeds, and larger buffers when they overflow."""
+"""Running seeds block by block, with larger buffers and more trips when a block needs them."""
 
 import dataclasses
 import threading
@@ -11,21 +11,21 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pandas as pd
-from jax import lax
 from jaxtyping import Array
 
 from jaxship.engine import programs, sailing
 from jaxship.engine.arrays import on_cpu, over_seeds
-from jaxship.engine.buffers import SMALL, Sizes, chunk_size, usual_sizes
-from jaxship.engine.day import LOG_COLUMNS, DayRecord, make_day
+from jaxship.engine.block import BLOCK_DAYS, Block, Needs, scan_block
+from jaxship.engine.buffers import chunk_size, usual_sizes
+from jaxship.engine.day import LOG_COLUMNS
 from jaxship.engine.effects import Effects, scenario_effects
+from jaxship.engine.loops import Trips
 from jaxship.engine.moves import MoveRows
 from jaxship.engine.planning import MAX_SEARCH_EDGES
 from jaxship.engine.rules import make_rules
 from jaxship.engine.shocked_sea import ShockedSea, make_shocked_sea
 from jaxship.engine.startup import StartUp, on_schedule
 from jaxship.engine.state import ARRIVES, DELAYS, Ships
-from jaxship.engine.step import day_step
 from jaxship.engine.world_arrays import WorldArrays, world_arrays
 from jaxship.errors import InputError
 from jaxship.routing.next_hop import gates_of_arcs
@@ -37,9 +37,6 @@ from jaxship.world import CLASSES, World
 
 MODEL_VERSION = 1
 """Raised whenever the same world, scenario and seed give other results."""
-
-BLOCK_DAYS = 50
-"""Days per device call. One length means one compiled program for runs of any length."""
 
 
 class State(eqx.Module):
@@ -72,21 +69,7 @@ class Recording(NamedTuple):
     """Per seed, each turn that a ship took (`LOG_COLUMNS`, in minutes), if asked for."""
 
 
-def scan_block(
-    world: WorldArrays, effects: Effects, ships: Ships, first: Array, stop: Array, sizes: Sizes, logged: bool
-) -> tuple[Ships, DayRecord]:
-    """Days `first` to `stop`, at most `BLOCK_DAYS`, for a batch of seeds. The clock is not batched."""
-
-    def one_seed(ships: Ships) -> tuple[Ships, DayRecord]:
-        def step(ships: Ships, day: Array) -> tuple[Ships, DayRecord]:
-            return day_step(make_day(world, effects, day, day < stop, sizes, logged), ships)
-
-        return lax.scan(step, ships, first + jnp.arange(BLOCK_DAYS))
-
-    return over_seeds(one_seed, ships)
-
-
-run_block = jax.jit(scan_block, static_argnames=("sizes", "logged"))
+run_block = jax.jit(scan_block, static_argnames=("sizes", "logged", "trips"))
 
 
 def _fork(world: WorldArrays, effects: Effects, ships: Ships, day: Array) -> Ships:
@@ -106,6 +89,8 @@ class Simulator:
         self.arrays = world_arrays(world, self.rows, end_day, transits_from)
         self.sizes = [usual_sizes(world)]
         """The buffer sizes tried so far, smallest first."""
+        self.trips = [] if on_cpu() else [Trips()]
+        """The same for the trips of loops. With none, each loop takes as many as it needs."""
         self._start_up = StartUp(world)
         self._seas = weakref.WeakValueDictionary[tuple[int, ...], ShockedSea]()
         self._lock, self._building_sea = threading.Lock(), threading.Lock()
@@ -138,20 +123,33 @@ class Simulator:
     def start(self, seeds: Sequence[int]) -> State:
         if not all(0 <= seed < 2**32 for seed in seeds):
             raise InputError("A seed is a whole number from 0 to 4,294,967,295.")
+        return State(self._started(seeds), day=0)
+
+    def _started(self, seeds: Sequence[int]) -> Ships:
         seeded = [self._start_up.ships(seed, self.rows, self.end_day, self.transits_from) for seed in seeds]
-        return State(jax.device_put(jax.tree.map(lambda *parts: np.stack(parts), *seeded)), day=0)
+        return jax.device_put(jax.tree.map(lambda *parts: np.stack(parts), *seeded))  # type: ignore[no-any-return]
 
     def fork(self, state: State, prepared: Prepared) -> State:
         """The scenario's state, from that of the run with no shock."""
         if state.day > prepared.first_day:
             raise ValueError(f"This scenario must be forked by day {prepared.first_day}, not {state.day}.")
-        ships, gates, rules = state.ships, prepared.effects.gates, prepared.effects.rules
-        if rules is not None:
-            limits = 0 if gates is None or gates.limits is None else len(gates.limits.slots)
-            ships = on_schedule(ships, self.end_day, limits)
+        ships, gates, rules = (
+            self._before_fork(state.ships, prepared),
+            prepared.effects.gates,
+            prepared.effects.rules,
+        )
         if gates is not None:
             ships = programs.call(_fork, self.arrays, Effects(gates, rules=rules), ships, np.int32(state.day))
         return State(ships, state.day)
+
+    def _before_fork(self, ships: Ships, prepared: Prepared) -> Ships:
+        """With the parts that only this scenario's ships have."""
+        gates = prepared.effects.gates
+        limits = 0 if gates is None or gates.limits is None else len(gates.limits.slots)
+        ships = dataclasses.replace(
+            ships, next_slot=jax.device_put(np.zeros((len(ships.seed), limits), np.int32))
+        )
+        return ships if prepared.effects.rules is None else on_schedule(ships, self.end_day, limits)
 
     def advance(
         self, state: State, to_day: int, prepared: Prepared | None = None, log: bool = False
@@ -165,39 +163,47 @@ class Simulator:
         xp: Any = np if on_cpu() else jnp
         shape = (len(CLASSES), self.world.n_ports)
         calls = [xp.zeros((n_seeds, 0, *shape), np.int32)]
-        logs: list[list[np.ndarray]] = [[np.empty((0, len(LOG_COLUMNS)), np.int32)] for _ in range(n_seeds)]
-        needs = np.zeros(len(Sizes._fields), int)
-        for first in range(state.day, to_day, BLOCK_DAYS):
-            days = min(BLOCK_DAYS, to_day - first)
-            ships, block, needs = self._run_block(effects, ships, first, days, needs, log)
-            calls.append(xp.asarray(block.calls)[:, :days].reshape(n_seeds, days, *shape))
-            for pieces, rows in zip(logs, np.asarray(block.log) if log else (), strict=False):
-                pieces.append(rows[rows[..., 0] >= 0])
-        events = (
-            [pd.DataFrame(np.concatenate(pieces), columns=LOG_COLUMNS) for pieces in logs] if log else None
-        )
+        logs: list[list[np.ndarray]] = [[np.empty((len(LOG_COLUMNS), 0), np.int32)] for _ in range(n_seeds)]
+        needs, stride = Needs.none(), 1 if log else BLOCK_DAYS
+        for first in range(state.day, to_day, stride):
+            days = min(stride, to_day - first)
+            block, needs = self._run_block(effects, ships, first, days, needs, log)
+            ships, some = block.ships, xp.asarray(block.calls)[:, :days].reshape(n_seeds, days, *shape)
+            calls.append(some if days == BLOCK_DAYS else some.copy())
+            for pieces, columns in zip(logs, np.asarray(block.log) if log else (), strict=False):
+                pieces.append(columns[:, columns[0] >= 0])
+        events = None
+        if log:
+            events = [pd.DataFrame(np.hstack(pieces).T, columns=LOG_COLUMNS, copy=False) for pieces in logs]
         return State(ships, to_day), Recording(xp.concatenate(calls, axis=1), events)
 
+    def compile_ahead(self, prepared: Prepared, seeds: int) -> None:
+        """What `advance` will need for a batch of so many seeds, so that it need not wait."""
+        ships = self._before_fork(self._started([0]), prepared)
+        ships = jax.tree.map(lambda part: jax.ShapeDtypeStruct((seeds, *part.shape[1:]), part.dtype), ships)
+        day, form = np.int32(0), self._form(Needs.none(), log=False)
+        programs.ready(scan_block, self.arrays, prepared.effects, ships, day, day, **form)
+
     def _run_block(
-        self, effects: Effects, ships: Ships, first: int, days: int, needs: np.ndarray, log: bool
-    ) -> tuple[Ships, DayRecord, np.ndarray]:
+        self, effects: Effects, ships: Ships, first: int, days: int, needs: Needs, log: bool
+    ) -> tuple[Block, Needs]:
         """Takes what the block before needed, and returns what this one did."""
         while True:
-            with self._lock:
-                if not any(sizes.holds(needs) for sizes in self.sizes):
-                    self.sizes.append(self.sizes[-1].grown(needs))
-                sizes = next(sizes for sizes in self.sizes if sizes.holds(needs))
-            span = np.int32(first), np.int32(first + days)
-            # A small world's log costs less than compiling a second program without it.
-            logged = log or (sizes == SMALL and len(ships.seed) == 1)
-            after, block = programs.call(
-                scan_block, self.arrays, effects, ships, *span, sizes=sizes, logged=logged
-            )
-            daily = np.asarray(block.needs).max(axis=0)[:days]
-            if sizes.holds(daily):
-                return after, block, daily.max(axis=0)
+            form, span = self._form(needs, log), (np.int32(first), np.int32(first + days))
+            block = programs.call(scan_block, self.arrays, effects, ships, *span, **form)
+            daily = Needs(*(np.asarray(part).max(axis=0)[:days] for part in block.needs))
+            if (short := daily.first_beyond(form["sizes"], form["trips"])) is None:
+                return block, daily.most()
             # Days after an overflow are void, and so are their needs.
-            needs = np.maximum(needs, next(day for day in daily if not sizes.holds(day)))
+            needs = Needs(*map(np.maximum, needs, short))
+
+    def _form(self, needs: Needs, log: bool) -> dict[str, Any]:
+        """The smallest program that meets `needs`."""
+        with self._lock:
+            sizes = _smallest(self.sizes, needs.room)
+            trips = _smallest(self.trips, needs.trips) if self.trips else None
+        # On a CPU a log that is not wanted costs less than compiling a second program without it.
+        return {"sizes": sizes, "trips": trips, "logged": log or trips is None}
 
     def transits(self, state: State) -> np.ndarray:
         """(seeds, days, gates, classes): ships entering each gate, from day `transits_from` on."""
@@ -230,3 +236,9 @@ class Simulator:
             f"{name}_day": calls[name] / MINUTES_PER_DAY for name in ("arrival", "berthing", "departure")
         }
         return table.assign(**times)
+
+
+def _smallest(tried: list[Any], needs: np.ndarray) -> Any:
+    while not any(limit.holds(needs) for limit in tried):
+        tried.append(tried[-1].grown(needs))
+    return next(limit for limit in tried if limit.holds(needs))

@@ -19,9 +19,9 @@ from jaxship.engine.state import Ships
 from jaxship.engine.turns import for_ships_due, for_ships_leaving_berths
 
 
-def day_step(day: Day, ships: Ships) -> tuple[Ships, DayRecord]:
+def day_step(day: Day, ships: Ships, log: Array | None) -> tuple[Ships, DayRecord]:
     """Ships that lay at a berth overnight leave it. Each ship that is due takes a turn, until none is due."""
-    today = begin_day(day, ships)
+    today = begin_day(day, ships, log)
     today = post_notices(day, today)
     today = for_ships_leaving_berths(day, today, complete_overnight_calls)
     today = for_ships_due(day, today, take_turn)
@@ -38,5 +38,5 @@ def take_turn(day: Day, today: Today, due: Buffer) -> tuple[Today, Array]:
     today, departures = skip_or_divert(day, today, arrivals, departures)
     today, due_again = sail_or_idle(day, today, arrivals, visits, departures)
     today = complete_calls(day, today, arrivals, visits)
-    today = log_turn(today, arrivals, visits, departures)
+    today = log_turn(day, today, arrivals, visits, departures)
     return today, due_again

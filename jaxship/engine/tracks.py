@@ -1,10 +1,10 @@
 """Where ships were, for maps. Worked out afterwards from one seed's events."""
 
+import operator
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 import pandas as pd
 from scipy import sparse
@@ -97,26 +97,41 @@ class Tracks:
         exposed, fleet_routes = np.zeros(len(ship), bool), self._simulator.world.fleet_routes
         route_set = fleet_routes.route_set[self._simulator.world.ship_fleet[ship]].astype(np.int32)
         if self._gates is not None:
-            exposed = np.asarray(_is_exposed(self._gates, route_set, leg, time))
+            exposed = self._exposed(route_set, leg, time)
             for chunk in np.split(np.flatnonzero(exposed), range(_CHUNK, exposed.sum(), _CHUNK)):
                 padded = np.resize(chunk, _CHUNK)
                 some = Leg(*(part[padded] for part in leg))
-                goes = jnp.asarray(np.arange(_CHUNK) < len(chunk))
+                goes: Any = np.arange(_CHUNK) < len(chunk)
                 yield from self._sail(Departures(ship[padded], some, time[padded], goes), day[padded])
         for number, table in enumerate(fleet_routes.tables):
             minutes = table.minutes[port, origin]
             plain = (route_set == number) & ~exposed & (time + minutes >= since) & (minutes < NEVER)
             yield from self._walk(table.next_hop, *(part[plain] for part in (ship, origin, port, port, time)))
 
+    def _exposed(self, route_set: np.ndarray, leg: Leg, time: np.ndarray) -> np.ndarray:
+        """In pieces of one size, so that one program serves every scenario."""
+        pieces = jax.tree.map(
+            lambda part: np.resize(part, (len(time) // _CHUNK + 1, _CHUNK)), (route_set, leg, time)
+        )
+        found = [
+            programs.call(is_exposed, self._gates, *jax.tree.map(operator.itemgetter(row), pieces))
+            for row in range(len(pieces[0]))
+        ]
+        return np.concatenate(found)[: len(time)]
+
     def _sail(self, departures: Departures, day: np.ndarray) -> Iterator[Hops]:
         assert self._gates is not None
         sea, ship = self._gates.planner.sea, np.asarray(departures.ship)
         next_hop = np.asarray(sea.next_hop).reshape(-1, self._network.n_nodes)
         voyage = jax.device_get(
-            _begin(self._simulator.arrays, self._gates, np.uint32(self._seed), departures)
+            programs.call(
+                begin_voyage, self._simulator.arrays, self._gates, np.uint32(self._seed), departures
+            )
         )
         if self._queue_minutes is not None:
-            outlook = _outlook(self._effects, self._queue_minutes, voyage.query, departures.leg, day)
+            outlook = programs.call(
+                voyage_outlook, self._effects, self._queue_minutes, voyage.query, departures.leg, day
+            )
             voyage = voyage._replace(outlook=jax.device_get(outlook))
         while voyage.under_way.any():
             after, stretch = jax.device_get(
@@ -150,8 +165,3 @@ class Tracks:
             edge = self._edge_between[node, head]
             yield (hops := Hops(ship, edge, head, time, time + self._minutes[edge]))
             node, time = head, hops.exit
-
-
-_is_exposed = programs.in_32_bits()(jax.jit(is_exposed))
-_begin = programs.in_32_bits()(jax.jit(begin_voyage))
-_outlook = programs.in_32_bits()(jax.jit(voyage_outlook))

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jax import lax
 from jaxtyping import Array
 
-from jaxship.engine.arrays import batch_max, mark, take
+from jaxship.engine.arrays import take
 from jaxship.engine.buffers import Buffer
 from jaxship.engine.day import Day, Today
+from jaxship.engine.finding import find
+from jaxship.engine.loops import repeat
 
 
 class _Pending(NamedTuple):
@@ -29,8 +30,8 @@ class _Pending(NamedTuple):
 def for_ships_leaving_berths(day: Day, today: Today, phase: Callable[[Day, Today, Buffer], Today]) -> Today:
     """Those whose call began on an earlier day and ends today."""
     frees_berth = today.ships.frees_berth
-    leaving = mark((frees_berth >= day.midnight) & (frees_berth < day.end))
-    buffer = Buffer(*leaving.pick(day.sizes.leaving), day.sizes.turn_rows, day.sizes.queue)
+    leaving = find((frees_berth >= day.midnight) & (frees_berth < day.end), day.sizes.leaving)
+    buffer = Buffer(leaving.places, leaving.filled, day.sizes.turn_rows, day.sizes.queue)
     return _needing(phase(day, today, buffer), leaving=leaving.total)
 
 
@@ -40,9 +41,8 @@ def for_ships_due(day: Day, today: Today, turn: Callable[[Day, Today, Buffer], t
 
     def take_turn(today: Today, buffer: Buffer) -> _Pending:
         today, due_again = turn(day, today, buffer)
-        again = mark(due_again < day.end)
-        slot, filled = again.pick(sizes.later_due)
-        return _Pending(today, take(buffer.ship, slot), filled, again.total)
+        again = find(due_again < day.end, sizes.later_due)
+        return _Pending(today, take(buffer.ship, again.places), again.filled, again.total)
 
     @jax.named_scope("later turns")
     def later_turn(pending: _Pending) -> _Pending:
@@ -60,15 +60,15 @@ def for_ships_due(day: Day, today: Today, turn: Callable[[Day, Today, Buffer], t
         )
         return after._replace(today=today)
 
-    due = mark(today.ships.due < day.end)
-    pending = _Pending(today, *due.pick(sizes.due), due.total)
+    due = find(today.ships.due < day.end, sizes.due)
+    pending = _Pending(today, *due)
     # With buffers of one size the loop can take the first turn too, which halves the program.
     if not sizes.uniform:
         pending = take_turn(today, Buffer(pending.ship, pending.filled, 0, sizes.queue))
         queue = pending.today.quays.queue_needs
         needs = {"due": due.total, "contested": queue.arriving, "contested_leaving": queue.leaving}
         pending = pending._replace(today=_needing(pending.today, **needs))
-    return lax.while_loop(lambda pending: batch_max(pending.total > 0), later_turn, pending).today
+    return repeat("turns", lambda pending: pending.total > 0, later_turn, pending).today
 
 
 def _needing(today: Today, **needs: Array) -> Today:

@@ -8,11 +8,11 @@ other ships: at a gate's queue, and wherever a ship that adapts must think again
 from typing import NamedTuple
 
 import jax.numpy as jnp
-from jax import lax
 from jaxtyping import Array
 
-from jaxship.engine.arrays import batch_max, take
+from jaxship.engine.arrays import take
 from jaxship.engine.gate_slots import GateSlots
+from jaxship.engine.loops import repeat
 from jaxship.engine.planning import DIRECT, Planner, Query
 from jaxship.engine.shocked_sea import ShockedSea
 from jaxship.engine.state import ARRIVES, AT_GATE, AT_SEA
@@ -85,7 +85,7 @@ def sail(planner: Planner, limits: GateSlots | None, voyage: Voyage, transits: A
         return Sailing(after, sea.routes.count_arc(transits, gate, stretch.entry, kind, crosses))
 
     first = Sailing(voyage, transits)
-    return lax.while_loop(lambda sailing: batch_max(sailing.voyage.under_way.any()), go_on, first)
+    return repeat("stretches", lambda sailing: sailing.voyage.under_way, go_on, first)
 
 
 def sail_stretch(planner: Planner, limits: GateSlots | None, voyage: Voyage) -> tuple[Voyage, Stretch]:
@@ -147,4 +147,4 @@ def _first_node_within(sea: ShockedSea, node: Array, target: Array, minutes: Arr
             node = jnp.where(short_of(node), hop, node)
         return node
 
-    return lax.while_loop(lambda node: batch_max(short_of(node).any()), walk, node)
+    return repeat("hops", short_of, walk, node)

@@ -108,6 +108,14 @@ def shortest_routes(
 def _search(
     network: SeaNetwork, targets: np.ndarray, closed: np.ndarray | None, speed_knots: float
 ) -> Arrays:
+    minutes, next_hop = shortest_ways(network, targets, closed, speed_knots)
+    return {"minutes": minutes, "next_hop": next_hop, "next_crossing": first_crossings(network, next_hop)}
+
+
+def shortest_ways(
+    network: SeaNetwork, targets: np.ndarray, closed: np.ndarray | None, speed_knots: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """A `RouteTable`'s `minutes` and `next_hop`."""
     n = network.n_nodes
     if n > MAX_NODES:
         raise ValueError(f"The network has {n:,} nodes; next-hop tables hold at most {MAX_NODES:,}.")
@@ -115,28 +123,27 @@ def _search(
     lengths = network.minutes(speed_knots)[arcs // 2].astype(float)
     graph = sparse.csr_array((lengths, arc_ends(network, arcs)), shape=(n, n))
 
-    minutes = np.empty((len(targets), n), np.int32)
-    next_hop = np.empty((len(targets), n), np.int16)
-    next_crossing = np.empty((len(targets), n), np.int16)
+    minutes, next_hop = np.empty((len(targets), n), np.int32), np.empty((len(targets), n), np.int16)
     for first in range(0, len(targets), _TARGETS_PER_BATCH):
         rows = slice(first, first + _TARGETS_PER_BATCH)
         # The graph is symmetric, so a node's predecessor from the target is its next hop towards it.
         distance, before = csgraph.dijkstra(graph, indices=targets[rows], return_predecessors=True)
         minutes[rows] = np.minimum(distance, NEVER)
         next_hop[rows] = np.where(before < 0, np.arange(n), before)
-        next_crossing[rows] = _first_crossings(network, next_hop[rows])
-    return {"minutes": minutes, "next_hop": next_hop, "next_crossing": next_crossing}
+    return minutes, next_hop
 
 
-def _first_crossings(network: SeaNetwork, next_hop: np.ndarray) -> np.ndarray:
+def first_crossings(network: SeaNetwork, next_hop: np.ndarray) -> np.ndarray:
     """Pointer doubling: each cell points further down its route until it rests on a crossing or the end."""
     tails, heads = arc_ends(network, gate_arcs(network))
     crossing = np.full(next_hop.shape, -1, np.int16)
-    row, arc = np.nonzero(next_hop[:, tails] == heads)
-    crossing[row, tails[arc]] = arc
-    ahead = np.where(crossing >= 0, np.arange(network.n_nodes), next_hop)
-    for found, pointer in zip(crossing, ahead, strict=True):
-        while not np.array_equal(further := pointer[pointer], pointer):
-            pointer = further
-        found[:] = found[pointer]
+    for found, hops, taken in zip(crossing, next_hop, next_hop[:, tails] == heads, strict=True):
+        pointer, arcs = hops.astype(np.intp), np.flatnonzero(taken)
+        found[tails[arcs]], pointer[tails[arcs]] = arcs, tails[arcs]
+        while True:
+            pointer = pointer.take(pointer, mode="clip")
+            before, pointer = pointer, pointer.take(pointer, mode="clip")
+            if np.array_equal(before, pointer):
+                break
+        found[:] = found.take(pointer, mode="clip")
     return crossing

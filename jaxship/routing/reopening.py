@@ -9,14 +9,15 @@ from jaxship.routing.next_hop import RouteTable, arc_ends, gate_arcs, port_route
 
 # About as many edges as can be added in the time of one search.
 _MOST_ADDED = 30
+_CELLS_AT_ONCE = 1 << 16
 
 
 def port_routes_by_sea(
-    network: SeaNetwork, closed: Sequence[np.ndarray], speed_knots: float
+    network: SeaNetwork, closed: Sequence[np.ndarray], speed_knots: float, base: RouteTable | None = None
 ) -> list[RouteTable]:
-    """`port_routes` for each of several masks of closed edges."""
+    """`port_routes` for each of several masks of closed edges. `base` is that for all of them together."""
     strictest = np.logical_or.reduce(closed)
-    known = [(strictest, port_routes(network, strictest, speed_knots))]
+    known = [(strictest, base or port_routes(network, strictest, speed_knots))]
     tables = {}
     for number in sorted(range(len(closed)), key=lambda number: -closed[number].sum()):
         own = closed[number]
@@ -47,11 +48,22 @@ def _add_edge(table: RouteTable, edge: int, closed: np.ndarray, speed_knots: flo
         hop, crossing = to_tails.next_hop[way].copy(), to_tails.next_crossing[way]
         hop[tail] = head
         beyond = table.minutes[:, head] + length
-        for target in np.flatnonzero(beyond < table.minutes[:, tail]):
-            via = to_tails.minutes[way] + beyond[target]
-            better = np.flatnonzero(via < table.minutes[target])
-            then = counted.index(arc) if arc in counted else table.next_crossing[target, head]
-            first = crossing[better]
-            table.minutes[target, better] = via[better]
-            table.next_hop[target, better] = hop[better]
-            table.next_crossing[target, better] = np.where(first >= 0, first, then)
+        # No node gains unless it now gets to the arc's end sooner.
+        nodes = np.flatnonzero(to_tails.minutes[way] + length < to_tails.minutes[1 - way])
+        to_tail, hop, crossing = to_tails.minutes[way, nodes], hop[nodes], crossing[nodes]
+        targets = np.flatnonzero(beyond < table.minutes[:, tail])
+        then = (
+            np.full(len(beyond), counted.index(arc))
+            if arc in counted
+            else table.next_crossing[:, head].copy()
+        )
+        for some in np.array_split(targets, len(targets) * len(nodes) // _CELLS_AT_ONCE + 1):
+            cells = (some[:, None] * network.n_nodes + nodes).ravel()
+            via = (beyond[some, None] + to_tail).ravel()
+            better = np.flatnonzero(via < table.minutes.take(cells))
+            (row, node), cells = np.divmod(better, max(len(nodes), 1)), cells[better]
+            table.minutes.reshape(-1)[cells] = via[better]
+            table.next_hop.reshape(-1)[cells] = hop[node]
+            table.next_crossing.reshape(-1)[cells] = np.where(
+                crossing[node] >= 0, crossing[node], then[some[row]]
+            )

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import jax
 
+from jaxship.engine import programs
 from jaxship.storage.cache import COMPILED, cache_dir, trim_cache
 
 # Another process may write an entry during a look.
@@ -15,6 +16,7 @@ _OVERLAP_SECONDS = 60
 def keep_compiled_programs() -> None:
     """In the user's cache, unless the user has chosen a place for them already."""
     trim_cache()
+    programs.keep_traces = True
     if jax.config.values["jax_compilation_cache_dir"] is None:
         with contextlib.suppress(OSError):
             (folder := cache_dir() / COMPILED).mkdir(parents=True, exist_ok=True)

@@ -1,7 +1,9 @@
 """Naming things by their content."""
 
+import functools
 import hashlib
 import json
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,3 +21,10 @@ def fingerprint(*parts: Any) -> str:
         else:
             digest.update(json.dumps(part, sort_keys=True).encode())
     return digest.hexdigest()[:20]
+
+
+@functools.cache
+def source_fingerprint() -> str:
+    """Of jaxship's own code, for what only the code that made it can read."""
+    files = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return fingerprint(*(np.frombuffer(file.read_bytes(), np.uint8) for file in files))

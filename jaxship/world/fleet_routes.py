@@ -8,6 +8,7 @@ import pandas as pd
 
 from jaxship.network import SeaNetwork
 from jaxship.routing import RouteTable, port_routes
+from jaxship.routing.closing import with_more_closed
 from jaxship.routing.reopening import port_routes_by_sea
 from jaxship.world.checks import require
 
@@ -68,7 +69,15 @@ class FleetRoutes:
         """By route set, with the edges in the mask `closed` taken out as well."""
         if not (closed & ~self.barred_edges).any():
             return self.tables
-        return port_routes_by_sea(self._network, list(self.barred_edges | closed), self._speed_knots)
+        barred = np.logical_or.reduce(self.barred_edges)
+        own = (
+            table
+            for table, edges in zip(self.tables, self.barred_edges, strict=True)
+            if (edges == barred).all()
+        )
+        base = next(own, None) or port_routes(self._network, barred, self._speed_knots)
+        base = with_more_closed(base, barred, barred | closed, self._speed_knots)
+        return port_routes_by_sea(self._network, list(self.barred_edges | closed), self._speed_knots, base)
 
     def minutes(
         self, fleet: np.ndarray, node: np.ndarray, port: np.ndarray, closed: np.ndarray | None = None

@@ -6,8 +6,9 @@ import itertools
 import numpy as np
 import pytest
 
-from jaxship.engine import DELAYS, planning
+from jaxship.engine import DELAYS, Simulator, planning
 from jaxship.engine.buffers import Sizes
+from jaxship.engine.loops import Trips
 from jaxship.engine.reference import REPLAN_MINUTES
 from jaxship.scenario import REGIMES, Closure, Scenario
 from jaxship.scenario.resolve import factors
@@ -142,6 +143,22 @@ def test_replanning_every_20_days_changes_nothing():
 def test_overflowing_buffers_are_redone_larger(sizes):
     run, _ = check(random_world(1), CALM, 1, sizes=sizes)
     assert len(run.simulator.sizes) > 1
+
+
+@pytest.mark.parametrize("behaviour", ["paper", "adaptive"])
+def test_the_fixed_trips_of_a_gpu_give_the_same(behaviour):
+    for seed in range(3):
+        scenario = everything_at_once(seed).with_behaviour(behaviour)
+        check(random_world(200 + seed), scenario, seed, trips=Trips(12, 12, 2, 6, 12, 6, 2), fork_day=0)
+
+
+def test_too_few_trips_are_redone_with_more():
+    world, enough = random_world(1), Trips(12, 12, 2, 6, 12, 6, 2)
+    simulator = Simulator(world, TIMELINE.end_day)
+    expected = simulator.advance(simulator.start([1]), 90)[1].calls
+    simulator.trips = [enough._replace(turns=1, settling=1, gates=1), enough]
+    np.testing.assert_array_equal(simulator.advance(simulator.start([1]), 90)[1].calls, expected)
+    assert simulator.trips[0].grown(np.array([2, 1, 0, 0, 0, 0, 0])) == simulator.trips[0]._replace(turns=2)
 
 
 def test_forking_early_changes_nothing():

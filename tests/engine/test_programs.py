@@ -1,3 +1,4 @@
+import functools
 import gc
 import weakref
 
@@ -5,7 +6,7 @@ import jax
 import numpy as np
 import pytest
 
-from jaxship.engine import Simulator, programs
+from jaxship.engine import Simulator, draws, programs, traces
 from jaxship.engine.arrays import materialised
 from jaxship.engine.startup import on_schedule
 from tests.engine.seas import TIMELINE, everything_at_once, random_world
@@ -73,3 +74,26 @@ def test_a_users_64_bit_setting_changes_no_array_of_the_engine():
         assert programs.call(lambda value: value + jax.numpy.arange(2), np.int32(1)).dtype == np.int32
         assert jax.numpy.arange(2).dtype == np.int64
     assert wide == types()
+
+
+def test_a_later_run_needs_no_tracing_until_the_code_changes(monkeypatch, tmp_path):
+    def anew(seeds):
+        programs._program.cache_clear()
+        return programs.call(draws.call_key, *[np.arange(seeds, dtype=np.uint32)] * 3).tolist()
+
+    monkeypatch.setenv("JAXSHIP_CACHE", str(tmp_path))
+    monkeypatch.setattr(programs, "keep_traces", True)
+    monkeypatch.setattr(programs, "_program", functools.lru_cache(programs._program.__wrapped__))
+    expected = draws.call_key(*[np.arange(3)] * 3).tolist()
+    assert anew(3) == expected
+    (entry,) = tmp_path.glob("trace-*")
+    entry.write_bytes(entry.read_bytes()[:-40])
+    assert anew(3) == expected
+
+    monkeypatch.setattr(draws, "_mix", None)
+    assert anew(3) == expected
+    with pytest.raises(TypeError, match="not callable"):
+        anew(4)
+    monkeypatch.setattr(traces, "source_fingerprint", lambda: "other code")
+    with pytest.raises(TypeError, match="not callable"):
+        anew(3)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 import pytest
 from scipy import stats
@@ -10,8 +11,9 @@ from scipy import stats
 from jaxship import DemandShift, InputError, Scenario
 from jaxship.engine import Simulator, draws
 from jaxship.engine.alias import alias_tables
-from jaxship.engine.arrays import mark, order_by, prefix_sum
+from jaxship.engine.arrays import order_by
 from jaxship.engine.draws import ONE, Purpose
+from jaxship.engine.finding import find, for_each_chunk
 from jaxship.engine.moves import PORT_MASK, MoveRows
 from jaxship.engine.startup import StartUp
 from tests.engine.seas import random_world
@@ -92,15 +94,24 @@ def test_ships_start_within_30_days_in_proportion_to_time_spent():
 @pytest.mark.parametrize("n", [5, 64, 1500])
 def test_array_tools_agree_with_numpy(n):
     @jax.jit
-    def tools(values, mask, skip):
-        return prefix_sum(values % 33), *mark(mask).pick(40, skip), order_by((values % 3, 2), (values, 30))
+    def tools(values, mask):
+        def visit(visits, places, filled):
+            return visits.at[places].add(filled.astype(np.int32))
+
+        batched = jax.tree.map(
+            lambda part: part[1], jax.vmap(lambda one: find(one, 40))(jnp.stack([~mask, mask]))
+        )
+        visits = for_each_chunk(mask, 7, visit, jnp.zeros_like(values))
+        return (find(mask, 40), batched), visits, order_by((values % 3, 2), (values, 30))
 
     rng = np.random.default_rng(n)
     for density in (0, 0.05, 0.5, 1):
         values, mask = rng.choice(rng.integers(2**30, size=n, dtype=np.int32), n), rng.random(n) < density
-        sums, places, filled, order = map(np.asarray, tools(values, mask, 3))
-        np.testing.assert_array_equal(sums, np.cumsum(values % 33))
-        np.testing.assert_array_equal(places[filled], np.flatnonzero(mask)[3:43])
+        both, visits, order = jax.device_get(tools(values, mask))
+        for places, filled, total in both:
+            np.testing.assert_array_equal(places[filled], np.flatnonzero(mask)[:40])
+            assert total == mask.sum() and not places[~filled].any()
+        np.testing.assert_array_equal(visits, mask)
         np.testing.assert_array_equal(order, np.lexsort((values, values % 3)))
 
 
