@@ -14,6 +14,8 @@ _TITLES = {
     "names": "Port names for reports",
     "network": "Sea networks",
     "routes": "Route tables",
+    "trace": "Traced programs",
+    "twin": "Warm-ups and twins",
 }
 
 

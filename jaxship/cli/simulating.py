@@ -57,6 +57,13 @@ def simulating_options(seeds: int = 8) -> Callable[[Callable[..., Any]], Callabl
         click.option(
             "--checkpoints", type=path, metavar="DIR", help="Where long runs save.  [default: checkpoints/]"
         ),
+        click.option(
+            "--no-cache",
+            "cache",
+            flag_value=False,
+            default=True,
+            help="Simulate warm-ups and twins anew, and keep none.",
+        ),
     ]
 
     def decorate(command: Callable[..., Any]) -> Callable[..., Any]:

@@ -107,9 +107,8 @@ def all_studies(
         raise InputError("The backtests need both --ports and --transits. Give both, or none of their files.")
     out = _run_studies("all", **options)
     if ports:
-        shared = {
-            name: options[name] for name in ("seeds", "quick", "batch", "threads", "device", "scheduler")
-        }
+        names = "seeds", "quick", "batch", "threads", "device", "scheduler", "cache"
+        shared = {name: options[name] for name in names}
         context.invoke(backtest, ports=ports, transits=transits, calls=calls, out=out / "backtest", **shared)
     else:
         click.echo("The backtests did not run: they need observed files, named by --ports and --transits.")

@@ -10,7 +10,7 @@ from jaxship.runner.pace import Pace
 from jaxship.saving.run_store import RunStore
 
 CHECKPOINT_SECONDS = 10.0
-"""The least time between checkpoints."""
+"""The least time between checkpoints, and between writes of the results."""
 
 
 class Autosave:
@@ -18,7 +18,7 @@ class Autosave:
 
     def __init__(self, store: RunStore, finished: FinishedSeeds) -> None:
         self._store, self._finished = store, finished
-        self._results_pace, self._checkpoint_pace = Pace(0), Pace(CHECKPOINT_SECONDS)
+        self._results_pace, self._checkpoint_pace = Pace(CHECKPOINT_SECONDS), Pace(CHECKPOINT_SECONDS)
 
     def keep_up(self, under_way: list[Batch]) -> None:
         """Write whatever is due."""

@@ -1,6 +1,6 @@
 """One batch of seeds: its twin from day 0, then each scenario forked from that twin."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -10,9 +10,10 @@ from jaxtyping import Array
 from jaxship.analysis.metrics import Baseline, gap_squares, measure, to_columns, window_squares
 from jaxship.analysis.smoothing import REACH, breaks, shock_days, window_weights
 from jaxship.engine import State
-from jaxship.engine.simulator import BLOCK_DAYS
+from jaxship.engine.block import BLOCK_DAYS
 from jaxship.runner.device_setup import DeviceSetup
 from jaxship.runner.plan import RunPlan
+from jaxship.runner.twin_cache import QuietRun
 from jaxship.storage import Arrays
 
 STRIDE_DAYS = 6 * BLOCK_DAYS
@@ -67,7 +68,13 @@ def steps(setup: DeviceSetup, batch: Batch, stop: int) -> Iterator[Batch]:
 
 
 def _twin_stride(setup: DeviceSetup, batch: Batch) -> Batch:
-    plan, state, forks = setup.plan, batch.state or setup.simulator.start(batch.seeds), batch.forks
+    plan, forks = setup.plan, batch.forks
+    days = sorted({*plan.fork_days, plan.timeline.end_day})
+    if batch.state is None and (kept := setup.twins.recall(batch.seeds, days)) is not None:
+        forks = {state.day: state for state in kept.states if state.day in plan.fork_days}
+        return replace(batch, state=kept.states[-1], calls=(kept.calls,), forks=forks)
+
+    state = batch.state or setup.simulator.start(batch.seeds)
     stops = {plan.quiet_until, plan.timeline.end_day}
     if state.day >= plan.quiet_until:
         forks = {**forks, state.day: state} if state.day in plan.fork_days else forks
@@ -75,6 +82,9 @@ def _twin_stride(setup: DeviceSetup, batch: Batch) -> Batch:
     stop = min(state.day + STRIDE_DAYS, *(day for day in stops if day > state.day))
     after, recording = setup.simulator.advance(state, stop)
     calls = batch.calls + _from_day(recording.calls, state.day, plan.first_kept)
+    if stop == plan.timeline.end_day:
+        calls = (_joined(calls, axis=1),)
+        setup.twins.keep(batch.seeds, QuietRun([*(forks[day] for day in days[:-1]), after], calls[0]))
     return replace(batch, state=after, calls=calls, forks=forks)
 
 
@@ -96,8 +106,11 @@ def _from_day(calls: Any, first_day: int, wanted_day: int) -> tuple[Any, ...]:
 
 def _one_seed(batch: Batch, row: int) -> Any:
     """(days, classes, ports), on the host or the device, wherever the engine left it."""
-    pieces = [piece[row] for piece in batch.calls]
-    return pieces[0] if len(pieces) == 1 else pieces[0].__array_namespace__().concatenate(pieces)
+    return _joined([piece[row] for piece in batch.calls], axis=0)
+
+
+def _joined(pieces: Sequence[Any], axis: int) -> Any:
+    return pieces[0] if len(pieces) == 1 else pieces[0].__array_namespace__().concatenate(pieces, axis=axis)
 
 
 def _reduce_twin(setup: DeviceSetup, batch: Batch) -> Batch:

@@ -32,7 +32,7 @@ def pack_plan(plan: RunPlan) -> bytes:
     ]
     detail = [plan.scenarios[number].label for number in plan.detailed]
     meta = {"world": world, "scenarios": scenarios, "detail": detail, "lead_days": plan.lead_days}
-    return archive_bytes("plan", _VERSION, meta, arrays)
+    return archive_bytes("plan", _VERSION, meta | {"cache": plan.cache}, arrays)
 
 
 def unpack_plan(packed: bytes) -> RunPlan:
@@ -44,7 +44,7 @@ def unpack_plan(packed: bytes) -> RunPlan:
         for content, shocks in meta["scenarios"]
     ]
     world = World(**unflatten(meta["world"], arrays)._asdict())
-    return make_plan(scenarios, world, meta["detail"], meta["lead_days"])
+    return make_plan(scenarios, world, meta["detail"], meta["lead_days"], cache=meta["cache"])
 
 
 def simulate(key: str, plan: bytes, device: str, seeds: list[int]) -> bytes:

@@ -8,6 +8,7 @@ import jax
 from jaxship.analysis.columns import PlaceColumns
 from jaxship.engine import Prepared, Simulator
 from jaxship.runner.plan import RunPlan
+from jaxship.runner.twin_cache import TwinCache
 
 
 class DeviceSetup:
@@ -15,6 +16,7 @@ class DeviceSetup:
 
     def __init__(self, plan: RunPlan, device: Any) -> None:
         self.plan, self.device, self.places = plan, device, PlaceColumns(plan.world.ports)
+        self.twins = TwinCache(plan)
         with jax.default_device(device):
             self.simulator = Simulator(plan.world, plan.timeline.end_day, transits_from=plan.first_shown)
         self.notes: list[str] = []
@@ -22,11 +24,18 @@ class DeviceSetup:
         self._builder = ThreadPoolExecutor(1, "jaxship-tables")
         self._held: dict[int, Future[Prepared]] = {}
 
-    def hold(self, numbers: range) -> None:
-        """Keep these scenarios' tables, and no others. They are built while the warm-up compiles and runs."""
+    def hold(self, numbers: range, seeds: int = 1) -> None:
+        """Keep these scenarios' tables, and no others.
+
+        They are built while the warm-up compiles and runs. So is the first one's program, for a batch of
+        `seeds`.
+        """
         if list(self._held) != list(numbers):
             self._held = {}
-            self._held = {number: self._builder.submit(self._prepare, number) for number in numbers}
+            for number in numbers:
+                self._held[number] = self._builder.submit(self._prepare, number)
+                if number == 0:
+                    self._builder.submit(self._compile, self._held[0], seeds)
 
     def prepared(self, number: int) -> Prepared:
         """One that is not held is built anew each time."""
@@ -37,6 +46,10 @@ class DeviceSetup:
             prepared = self.simulator.prepare(self.plan.scenarios[number])
         self.notes += [note for note in prepared.notes if note not in self.notes]
         return prepared
+
+    def _compile(self, prepared: Future[Prepared], seeds: int) -> None:
+        with jax.default_device(self.device):
+            self.simulator.compile_ahead(prepared.result(), seeds)
 
     def close(self) -> None:
         self._builder.shutdown(wait=False, cancel_futures=True)

@@ -114,16 +114,16 @@ class Threads:
                 return
             try:
                 with jax.default_device(device):
-                    outcome = self._do(self._setup(device, group), job, group)
+                    outcome = self._do(self._setup(device, group, job), job, group)
             except BaseException as error:  # the caller's thread raises it
                 outcome = error
             put_until(self._stopping, done, outcome)
 
-    def _setup(self, device: Any, group: range) -> DeviceSetup:
+    def _setup(self, device: Any, group: range, job: Batch | None) -> DeviceSetup:
         with self._lock:
             if device not in self._setups:
                 self._setups[device] = DeviceSetup(self._plan, device)
-            self._setups[device].hold(group)
+            self._setups[device].hold(group, len(job.seeds) if job else 1)
             return self._setups[device]
 
     def _do(self, setup: DeviceSetup, job: Batch | None, group: range) -> Finished | None:

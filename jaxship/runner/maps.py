@@ -12,6 +12,7 @@ from jaxship.analysis.smoothing import breaks
 from jaxship.engine import Prepared, State
 from jaxship.engine.tracks import Tracks
 from jaxship.runner.device_setup import DeviceSetup
+from jaxship.runner.twin_cache import QuietRun
 from jaxship.storage import Arrays
 
 SEED = 0
@@ -28,9 +29,7 @@ def map_steps(setup: DeviceSetup) -> Iterator[Arrays]:
     """The maps made so far, after each detailed scenario."""
     simulator, plan, world = setup.simulator, setup.plan, setup.plan.world
     shock_day, horizon = plan.timeline.shock_day, plan.timeline.end_day - plan.timeline.shock_day
-    start, _ = simulator.advance(
-        simulator.start([SEED]), max(min(plan.quiet_until, shock_day - _LOG_LEAD_DAYS), 0)
-    )
+    start = _warmed_up(setup, max(min(plan.quiet_until, shock_day - _LOG_LEAD_DAYS), 0))
     ships = np.unique(np.linspace(0, world.n_ships - 1, SHIPS).astype(int))
     vessel_class = world.ship_class[ships]
 
@@ -40,27 +39,30 @@ def map_steps(setup: DeviceSetup) -> Iterator[Arrays]:
         return state, recording.events[0]
 
     @functools.lru_cache(maxsize=1)
-    def twin_tracks(last_day: int) -> Tracks:
-        return Tracks(simulator, logged(start, last_day)[1], SEED)
+    def until_fork(day: int) -> tuple[State, pd.DataFrame]:
+        return logged(start, day)
+
+    def tracks(fork_day: int, last_day: int, prepared: Prepared | None) -> Tracks:
+        state, before = until_fork(fork_day)
+        state, after = logged(simulator.fork(state, prepared) if prepared else state, last_day, prepared)
+        return Tracks(simulator, pd.concat([before, after], ignore_index=True), SEED, prepared, state)
 
     found: Arrays = {}
     for number in plan.detailed:
         yield found
-        scenario, prepared = plan.scenarios[number], setup.prepared(number)
+        scenario, fork_day = plan.scenarios[number], plan.fork_days[number]
         begins = min((math.floor(start) for start, _ in scenario.windows()), default=0)
         ends = max(breaks(scenario)[-1], begins + 1)
         window = np.array([begins, min(ends, begins + LONGEST_WINDOW_DAYS)])
         first, last = max(begins - DAYS_BEFORE, -shock_day), min(window[1] + DAYS_AFTER, horizon)
         days = np.arange(first, last, math.ceil((last - first) / MOST_FRAMES))
 
-        state, before = logged(start, plan.fork_days[number])
-        state, after = logged(simulator.fork(state, prepared), int(shock_day + last), prepared)
-        tracks = Tracks(simulator, pd.concat([before, after], ignore_index=True), SEED, prepared, state)
-        both = tracks, twin_tracks(int(shock_day + last))
-        traffic = np.stack([sea.lane_traffic(*(window + shock_day)) for sea in both])
-        positions, twin_positions = (
-            sea.positions(ships, days + shock_day).astype(np.float32) for sea in both
-        )
+        # The twin comes first, as the scenario's tables may not be ready yet.
+        seen = []
+        for shocked in (False, True):
+            sea = tracks(fork_day, int(shock_day + last), setup.prepared(number) if shocked else None)
+            seen.append((sea.lane_traffic(*(window + shock_day)), sea.positions(ships, days + shock_day)))
+        traffic, (positions, twin_positions) = (np.stack(parts[::-1]) for parts in zip(*seen, strict=True))
         used = traffic.any(axis=0)
         per_day = (traffic[:, used] / (window[1] - window[0])).astype(np.float32)
         data = MapData(
@@ -69,9 +71,17 @@ def map_steps(setup: DeviceSetup) -> Iterator[Arrays]:
             twin_traffic=per_day[1],
             window=window,
             days=days,
-            positions=positions,
-            twin_positions=twin_positions,
+            positions=positions.astype(np.float32),
+            twin_positions=twin_positions.astype(np.float32),
             vessel_class=vessel_class,
         )
         found = found | {f"{number}.map.{name}": part for name, part in data._asdict().items()}
     yield found
+
+
+def _warmed_up(setup: DeviceSetup, day: int) -> State:
+    if (kept := setup.twins.recall([SEED], [day])) is not None:
+        return kept.states[0]
+    state, recording = setup.simulator.advance(setup.simulator.start([SEED]), day)
+    setup.twins.keep([SEED], QuietRun([state], recording.calls[:, :0]))
+    return state

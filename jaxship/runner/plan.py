@@ -37,6 +37,8 @@ class RunPlan:
     """The scenarios' numbers, in runs whose tables are in memory together."""
     tables_at_once: int
     """How many large tables that takes, at most."""
+    cache: bool = True
+    """Whether warm-ups and twins are looked for in the user's cache, and kept there."""
 
     @property
     def quiet_until(self) -> int:
@@ -81,6 +83,7 @@ def make_plan(
     detail: Iterable[str] | None = None,
     lead_days: int = 0,
     behaviour: Behaviour | str | None = None,
+    cache: bool = True,
 ) -> RunPlan:
     forms = {label: scenario.under(behaviour) for label, scenario in _by_label(_listed(scenarios)).items()}
     by_label = _by_label([scenario for each in forms.values() for scenario in each])
@@ -111,6 +114,7 @@ def make_plan(
         ),
         groups=_groups(tables),
         tables_at_once=min(len(set().union(*tables)), TABLES_AT_ONCE),
+        cache=cache,
     )
 
 

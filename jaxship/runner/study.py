@@ -52,6 +52,7 @@ def run(
     usd_per_tonne: float | Sequence[float] | None = None,
     behaviour: Behaviour | str | None = None,
     threads: int | None = None,
+    cache: bool = True,
 ) -> Results:
     """Simulate each scenario, and its twin with no shock, for seeds 0 to `seeds - 1`.
 
@@ -72,6 +73,7 @@ def run(
             scenario's own.
         threads: How many batches run at once. By default one per GPU, or per core that this process may
             use, as far as its memory allows.
+        cache: False simulates each warm-up and twin anew, and keeps none. The results are the same.
     """
     seeds = _whole("--seeds", seeds, 1, MAX_SEEDS)
     batch = None if batch is None else _whole("--batch", batch, 1, MAX_SEEDS)
@@ -84,7 +86,8 @@ def run(
     out, checkpoints = (None if folder is None else Path(folder) for folder in (out, checkpoints))
     if world is None:
         world = default_world([out, checkpoint_folder(checkpoints, out)], progress.note)
-    plan = make_plan(scenarios, world, detail, _whole("lead_days", lead_days, 0, MAX_DAYS), behaviour)
+    lead_days = _whole("lead_days", lead_days, 0, MAX_DAYS)
+    plan = make_plan(scenarios, world, detail, lead_days, behaviour, bool(cache))
     chosen = (named_ports(scenario, plan.world).values() for scenario in plan.scenarios)
     for remark in dict.fromkeys(choice.remark for choices in chosen for choice in choices if choice.remark):
         progress.note(remark)

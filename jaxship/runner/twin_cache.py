@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import numpy as np
@@ -25,7 +25,7 @@ class QuietRun(NamedTuple):
 
     states: list[State]
     calls: np.ndarray
-    """(seeds, days, classes, ports), from the plan's `first_kept` day to that of the last state."""
+    """(seeds, days, classes, ports), from the plan's `first_kept` day on; or no days at all."""
 
 
 class TwinCache:
@@ -52,9 +52,12 @@ class TwinCache:
             return np.stack([entry[name] for entry in entries], dtype=np.int32, casting="unsafe")
 
         def state(day: int) -> State:
-            parts = {name: stacked(f"{day}.{name}") for name in _PARTS}
-            legs = tuple(stacked(f"{day}.legs").swapaxes(0, 1))
-            return State(jax.device_put(Ships(np.array(seeds, np.uint32), legs=legs, **parts)), day)
+            parts: dict[str, Any] = {name: stacked(f"{day}.{name}") for name in _PARTS}
+            parts |= {
+                "seed": np.array(seeds, np.uint32),
+                "legs": tuple(stacked(f"{day}.legs").swapaxes(0, 1)),
+            }
+            return State(jax.device_put(Ships(**parts)), day)
 
         return QuietRun([state(day) for day in days], stacked("calls"))
 

@@ -13,6 +13,7 @@ from jaxship.csvfile import write_csv
 from jaxship.errors import InputError
 from jaxship.saving.manifest import FORMAT_VERSION, MANIFEST, claimed, write_manifest
 from jaxship.storage import FileInUse, load_archive, read_json, save_archive
+from jaxship.storage.archives import narrowed
 
 ARCHIVE = "results.npz"
 
@@ -20,7 +21,7 @@ ARCHIVE = "results.npz"
 def write_results(results: Measurements, folder: Path) -> list[str]:
     """Into a folder that the caller has claimed. Returns what the user should be told."""
     header = {"run": results.meta, "ports": results.ports.to_dict("list"), "gates": results.gates}
-    arrays = {name: _narrowed(values) for name, values in results.arrays.items()}
+    arrays = {name: narrowed(values) for name, values in results.arrays.items()}
     save_archive(folder / ARCHIVE, "results", FORMAT_VERSION, header, arrays, compress=False)
     notes = [note for name, table in csv_tables(results) if (note := _write_table(table, folder / name))]
     write_manifest(folder, results.meta)
@@ -42,13 +43,6 @@ def _write_table(table: pd.DataFrame, path: Path) -> str | None:
     with contextlib.suppress(OSError):
         beside.unlink()
     return None
-
-
-def _narrowed(values: np.ndarray) -> np.ndarray:
-    """Most counts fit a byte or two, and this is far quicker than compressing them."""
-    if values.dtype.kind != "i" or values.min(initial=0) < 0:
-        return values
-    return values.astype(np.min_scalar_type(values.max(initial=0)))
 
 
 def save_results(results: Measurements, folder: Path) -> None:

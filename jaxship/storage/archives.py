@@ -49,6 +49,13 @@ def save_archive(
         _write(file, kind, version, meta, arrays, compress)
 
 
+def narrowed(values: np.ndarray) -> np.ndarray:
+    """Most counts fit a byte or two, and this is far quicker than compressing them."""
+    if values.dtype.kind != "i" or values.min(initial=0) < 0:
+        return values
+    return values.astype(np.min_scalar_type(values.max(initial=0)))
+
+
 def archive_bytes(kind: str, version: int, meta: Mapping[str, Any], arrays: Arrays) -> bytes:
     """For `parse_archive`, in a process that may have another NumPy."""
     _write(file := io.BytesIO(), kind, version, meta, arrays, compress=False)

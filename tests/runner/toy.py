@@ -24,7 +24,7 @@ LABELS = [scenario.label for scenario in SCENARIOS]
 
 
 def study(seeds=4, scenarios=SCENARIOS, world=WORLD, **settings):
-    return run(scenarios, world, seeds, **{"maps": False, "lead_days": 10, **settings})
+    return run(scenarios, world, seeds, **{"maps": False, "lead_days": 10, "cache": False, **settings})
 
 
 @functools.cache
