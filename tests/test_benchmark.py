@@ -17,7 +17,7 @@ def test_the_event_queues_equal_the_reference():
     world, gates = random_world(5), ["west", "south"]
     queue = EventQueue(Simulator(world, 100), gates, 40, 20)
     kind, results = np.repeat(np.arange(3), world.ships), []
-    for scheduler, strict in [("heap", False), ("calendar", False), ("heap", True)]:
+    for scheduler, strict in [("heap", False), ("calendar", False), ("heap", True), ("prefetching", False)]:
         expected = np.zeros((100, 3, world.n_ports), int)
         reference = Reference(world, Scenario.closing(gates, 20, timeline=TIMELINE), 3, strict).run()
         for ship, port, _, _, leave in reference.calls:

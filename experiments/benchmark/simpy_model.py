@@ -9,7 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 import simpy
 
-from experiments.benchmark.event_queue import EventQueue, _through_closure
+from experiments.benchmark.event_queue import EventQueue
+from experiments.benchmark.event_rules import through_closure
 from jaxship.units import MINUTES_PER_DAY as DAY
 
 
@@ -24,7 +25,8 @@ def run_simpy(model: EventQueue, seed: int, end_day: int) -> np.ndarray:
         world.by_fleet("return_chance").tolist(),
     )
     fleet_class = world.fleet_class.tolist()
-    port_rows, calls = t.port_rows.tolist(), np.zeros((end_day, *world.observed_calls.shape), np.int32)
+    port_rows, moves = model.simulator.rows.port_outcomes().tolist(), t.moves.reshape(-1, 5)
+    calls, route_set = np.zeros((end_day, *world.observed_calls.shape), np.int32), t.route_set.tolist()
 
     def ship(fleet: int, previous: int, bound: int, row_start: int, sets_off: int) -> Iterator[simpy.Event]:
         yield env.timeout(sets_off)
@@ -33,9 +35,9 @@ def run_simpy(model: EventQueue, seed: int, end_day: int) -> np.ndarray:
             if port == previous:
                 yield env.timeout(rng.expovariate(1) * idle[fleet][port])
             else:
-                minutes = t.leg.item(port, previous)
+                minutes = t.leg.item(route_set[fleet], port, previous)
                 if minutes < 0 and env.now < t.end and env.now - minutes > t.start:
-                    minutes = _through_closure(t, previous, port, int(env.now)) - env.now
+                    minutes = through_closure(t, route_set[fleet], previous, port, int(env.now)) - env.now
                 yield env.timeout(abs(minutes))
                 with ports[port].request() as berth:
                     yield berth
@@ -44,7 +46,7 @@ def run_simpy(model: EventQueue, seed: int, end_day: int) -> np.ndarray:
             if rng.random() < back[fleet]:
                 bound, row_start = port_rows[fleet * world.n_ports + previous]
             else:
-                line = t.moves[row_start + rng.randrange(bound >> 16)].tolist()
+                line = moves[row_start + rng.randrange(bound >> 16)].tolist()
                 bound, row_start = line[1:3] if rng.getrandbits(24) < line[0] else line[3:]
             previous = port
 
