@@ -7,7 +7,10 @@ import jax
 from jaxship.engine import programs
 
 AS_RELEASED = programs._CPU_OPTIONS
-QUICK = {"xla_cpu_use_fusion_emitters": False, "xla_cpu_parallel_codegen_split_count": 1}
+QUICK = programs._QUICK_OPTIONS | {
+    "xla_cpu_parallel_codegen_split_count": 1,
+    "xla_backend_optimization_level": 0,
+}
 
 
 def _use(options, optimise):

@@ -1,30 +1,38 @@
-"""Needs Linux, the `benchmark` extra, and a machine with nothing else to do."""
+"""Needs Linux, the `benchmark` extra, and a machine with nothing else to do.
+
+With no part named, all but the paper run. That takes an hour.
+"""
 
 import os
 import sys
 
 import click
 
-PARTS = ("commands", "cores", "engines", "fleets", "routes", "scaling")
+PARTS = ("commands", "cores", "engines", "fleets", "paper", "questions", "routes", "scaling")
 
 
 @click.command(help=__doc__)
 @click.argument("parts", nargs=-1, type=click.Choice(PARTS))
-@click.option(
-    "--world", "path", type=click.Path(exists=True), help="One with no barred gates.  [default: built-in-1]"
-)
+@click.option("--world", "path", type=click.Path(exists=True), help="[default: built-in]")
 @click.option("--repeats", default=5, show_default=True, help="Times are the median of this many.")
 def main(parts: tuple[str, ...], path: str | None, repeats: int) -> None:
-    parts, cores = parts or PARTS, os.sched_getaffinity(0)
+    parts, cores = parts or [part for part in PARTS if part != "paper"], os.sched_getaffinity(0)
     sys.stdout.reconfigure(line_buffering=True)
     os.sched_setaffinity(0, {max(cores)})  # before JAX starts its threads
 
     import jax
 
-    from experiments.benchmark import commands, engines, fleets, routes, scaling, worlds
+    from experiments.benchmark import commands, engines, fleets, release, routes, scaling, worlds
     from jaxship import World
     from jaxship.calibration.builtin import BUILT_IN_1, builtin_world
+    from jaxship.engine.moves import MoveRows
 
+    if "questions" in parts:
+        print(f"Against release 0.1.0, each on its default world and {len(cores)} cores")
+        release.compare_questions(cores, repeats)
+    if "paper" in parts:
+        print("The whole paper, against release 0.1.0")
+        release.compare_paper(cores)
     if "commands" in parts:
         print(f"Commands, on the built-in world and {len(cores)} cores")
         commands.time_commands(cores, repeats)
@@ -33,18 +41,18 @@ def main(parts: tuple[str, ...], path: str | None, repeats: int) -> None:
         commands.compare_cores(cores, repeats)
 
     jax.config.update("jax_cpu_enable_async_dispatch", False)
-    world = World.load(path) if path else builtin_world(BUILT_IN_1)
+    world = World.load(path) if path else builtin_world()
+    three_fleets = builtin_world(BUILT_IN_1)
     if "engines" in parts:
-        for each in (world, worlds.with_large_tables(world)):
-            entries = len(each.history_moves) or len(each.port_moves)
-            print(f"Engines: {each}, {len(each.histories):,} histories, {entries:,} entries")
+        for each in (world, worlds.with_large_tables(three_fleets)):
+            print(f"Engines: {each}, {len(MoveRows.of(each).weight):,} entries")
             engines.compare_engines(each, repeats)
     if "fleets" in parts:
         print("Fleets")
-        fleets.compare_fleets(world, repeats)
+        fleets.compare_fleets(three_fleets, repeats)
     if "routes" in parts:
         print("Routes")
-        routes.compare_routers(world)
+        routes.compare_routers(three_fleets)
     if "scaling" in parts:
         print("Scaling")
         scaling.scale_up(world, repeats)

@@ -31,6 +31,7 @@ def time_commands(cores: set[int], repeats: int) -> None:
             repeats,
             {
                 "warm": (SUEZ, cores),
+                "warm, --no-cache": ([*SUEZ, "--no-cache"], cores),
                 "warm, adaptive ships": (ADAPTIVE, cores),
                 "50 seeds": (_suez(50), cores),
                 "--help": (["--help"], cores),
@@ -60,7 +61,7 @@ def compare_cores(cores: set[int], repeats: int) -> None:
 
 
 def _suez(seeds: int) -> list[str]:
-    return [*SUEZ, "--seeds", str(seeds)]
+    return [*SUEZ, "--seeds", str(seeds), "--no-cache"]
 
 
 def _show(folder: str, rounds: int, commands: Commands) -> list[float]:

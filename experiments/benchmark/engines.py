@@ -5,7 +5,7 @@ import functools
 import numpy as np
 from numba import njit
 
-from experiments.benchmark.event_queue import EventQueue
+from experiments.benchmark.event_queue import SCHEDULERS, EventQueue
 from experiments.benchmark.measure import TRIPLE, median_seconds, one_seed, timed
 from experiments.benchmark.phases import time_phases
 from experiments.benchmark.simpy_model import run_simpy
@@ -22,14 +22,14 @@ def compare_engines(world: World, repeats: int) -> None:
     prepared = simulator.prepare(Scenario.closing(TRIPLE, CLOSED_DAYS))
     queue = EventQueue(simulator, TRIPLE, SHOCK_DAY, CLOSED_DAYS)
     works = {"jaxship": functools.partial(one_seed, simulator, prepared)}
-    works |= {f"numba {kind}": functools.partial(queue.run, 0, kind) for kind in ("heap", "calendar")}
+    works |= {f"numba {kind}": functools.partial(queue.run, 0, kind) for kind in SCHEDULERS}
 
     first = {name: timed(work) for name, work in works.items()}
     seconds, calls = median_seconds(works, repeats), first["jaxship"][1]
     for name, (cold, result) in first.items():
         differ = np.abs(result - calls).sum()
         print(
-            f"  {name:15}{1000 * seconds[name] / DAYS:7.3f} ms a day"
+            f"  {name:18}{1000 * seconds[name] / DAYS:7.3f} ms a day"
             f" {seconds[name] / seconds['jaxship']:6.2f} x"
             f"   compiling {max(cold - seconds[name], 0):.1f} s   {differ} of {calls.sum():,} calls differ"
         )
@@ -48,7 +48,7 @@ def compare_engines(world: World, repeats: int) -> None:
         np.corrcoef(result.sum(axis=(0, 1)), expected.sum(axis=(0, 1)))[0, 1],
     )
     print(
-        f"  {'SimPy':15}{1000 * per_day:7.1f} ms a day {per_day * DAYS / seconds['jaxship']:6.0f} x"
+        f"  {'SimPy':18}{1000 * per_day:7.1f} ms a day {per_day * DAYS / seconds['jaxship']:6.0f} x"
         f"   calls {ratio:.3f} of jaxship's, r = {r:.4f} over ports"
     )
     if abs(ratio - 1) > 0.02 or r < 0.99:
@@ -67,10 +67,11 @@ def _read_floor(simulator: Simulator, days: int = 200) -> float:
     port, onward = events["port"].to_numpy(), events["next_port"].to_numpy()
     previous = events.groupby("ship")["port"].shift().fillna(events["port"]).to_numpy(int)
     row = simulator.rows.find(fleet, previous, port)
+    route_set, n = simulator.world.fleet_routes.route_set[fleet], simulator.world.n_ports
     entry = simulator.rows.starts[row] + np.random.default_rng(0).integers(simulator.rows.lengths[row])
     reads = (
         (simulator.rows.table().ravel(), entry * 5),
-        (np.array(simulator.arrays.routes.ways), onward * simulator.world.n_ports + port),
+        (np.array(simulator.arrays.routes.ways), (route_set * n + onward) * n + port),
     )
     print(f"  {len(events) / days:,.0f} turns a day (calls and idle spells)")
     return median_seconds({"reads": lambda: [_sum_at(*read) for read in reads]}, 7)["reads"] / days

@@ -31,12 +31,11 @@ class EventQueue:
             world.fleet_routes.tables_without(world.network.closed_edges(gates)),
         )
         leg, shut_leg = (np.stack([table.port_minutes() for table in tables]) for tables in (free, shut))
-        moves, back = simulator.rows.table(), simulator.rows.port_outcomes()
         self.tables = Tables(
             world.fleet_class,
             world.fleet_routes.route_set,
-            np.concatenate([moves, np.column_stack([back[:, 0], back, back])], axis=None),
-            len(moves),
+            simulator.rows.flat_table(),
+            simulator.arrays.n_entries,
             chances(world.by_fleet("return_chance")),
             mean_minutes(world.by_fleet("stay_days")),
             mean_minutes(world.by_fleet("idle_days")),

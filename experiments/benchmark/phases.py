@@ -9,8 +9,8 @@ import jax
 import numpy as np
 
 from jaxship.engine import Simulator, programs
+from jaxship.engine.block import BLOCK_DAYS, scan_block
 from jaxship.engine.effects import Effects
-from jaxship.engine.simulator import BLOCK_DAYS, scan_block
 
 # The step's named scopes. An operation belongs to the first that it lies in.
 PHASES = ("later turns", "berths", "legs", "next port", "finding ships")
@@ -20,13 +20,13 @@ REST = "stays and state"
 def time_phases(simulator: Simulator) -> None:
     state, _ = simulator.advance(simulator.start([0]), 200)
     arguments = (simulator.arrays, Effects(), state.ships, np.int32(200), np.int32(200 + BLOCK_DAYS))
-    step = jax.jit(scan_block, static_argnums=(5, 6), compiler_options=programs.compiler_options())
-    program = step.lower(*arguments, simulator.sizes[0], False).compile()
+    program = programs.ready(scan_block, *arguments, sizes=simulator.sizes[0], trips=None, logged=True)
+    arguments = jax.tree.leaves(arguments)
     jax.block_until_ready(program(*arguments))
 
     phase_of = {}
     for name, line in re.findall(r"%([\w.\-]+) = (.*)", program.as_text()):
-        if not re.search(r" (while|conditional|call)\(", line):
+        if not re.search(r" (while|conditional)\(", line):
             phase_of[name] = next((phase for phase in PHASES if f"/{phase}/" in line), REST)
     times = collections.defaultdict(list)
     options = jax.profiler.ProfileOptions()

@@ -3,7 +3,6 @@
 from typing import Any, NamedTuple
 
 import jax.numpy as jnp
-import numpy as np
 from jax import lax
 from jaxtyping import Array, Int
 
@@ -12,6 +11,7 @@ from jaxship.engine.buffers import Sizes
 from jaxship.engine.day import LOG_COLUMNS, DayRecord, make_day
 from jaxship.engine.effects import Effects
 from jaxship.engine.loops import Trips, if_any, limited
+from jaxship.engine.programs import hot
 from jaxship.engine.state import Ships
 from jaxship.engine.step import day_step
 from jaxship.engine.world_arrays import WorldArrays
@@ -21,37 +21,17 @@ BLOCK_DAYS = 50
 """Days per device call. One length means one compiled program for runs of any length."""
 
 
-class Needs(NamedTuple):
-    """Of one day, or of several. The last axes are `Sizes` and `Trips`; that of trips may be empty."""
-
-    room: Any
-    trips: Any
-
-    @staticmethod
-    def none() -> "Needs":
-        return Needs(np.array(0), np.array(0))
-
-    def most(self) -> "Needs":
-        return Needs(*(part.max(axis=0) for part in self))
-
-    def first_beyond(self, sizes: Sizes, trips: Trips | None) -> "Needs | None":
-        if sizes.holds(self.room) and (trips is None or trips.holds(self.trips)):
-            return None
-        days = map(Needs, self.room, self.trips)
-        return next(
-            day for day in days if not (sizes.holds(day.room) and (not trips or trips.holds(day.trips)))
-        )
-
-
 class Block(NamedTuple):
     ships: Ships
     calls: Int[Array, "seeds days cells"]
-    needs: Needs
-    """By seed and day. From the first that its program did not meet, the block is void."""
+    needs: Int[Array, "seeds days sizes"]
+    cut_short: Int[Array, "seeds days"]
+    """As in `loops.Counter`. After a day with too little room or too few trips, the block is void."""
     log: Int[Array, "seeds columns rows"] | None
     """Of the last day."""
 
 
+@hot
 def scan_block(
     world: WorldArrays,
     effects: Effects,
@@ -74,12 +54,12 @@ def scan_block(
             ships, record = if_any(
                 number < stop, lambda: day_step(day, ships, log), lambda: (ships, DayRecord(calls, room, log))
             )
-        return (ships, record.log), (record.calls, Needs(record.needs, counter.needs))
+        return (ships, record.log), (record.calls, record.needs, counter.cut_short)
 
     def one_seed(ships: Ships) -> Block:
         log = jnp.full((len(LOG_COLUMNS), sizes.turn_rows), -1, jnp.int32) if logged else None
         days = first + jnp.arange(1 if trips and logged else BLOCK_DAYS)
-        (ships, log), (calls, needs) = lax.scan(step, (ships, log), days)
-        return Block(ships, calls, needs, log)
+        (ships, log), daily = lax.scan(step, (ships, log), days)
+        return Block(ships, *daily, log=log)
 
     return over_seeds(one_seed, ships)  # type: ignore[no-any-return]

@@ -36,8 +36,8 @@ class PortEffects(eqx.Module):
 class DemandEffects(eqx.Module):
     phase: Int[Array, " days"]
     """-1 on days with no shift."""
-    moves: Int[Array, "entries 7"]
-    """Each phase's `MoveRows.shifted_table`, one after another."""
+    moves: Int[Array, " words"]
+    """Each phase's `MoveRows.shifted_table`, flat, one after another."""
     return_chance: Int[Array, " places"]
     """Flat (phases, fleets, previous port)."""
 
@@ -106,5 +106,5 @@ def _demand(world: World, rows: MoveRows, shifts: list[Scaling], end_day: int) -
         )
     scales = [factors(shifts, day, world.n_ports) for day in days[1:]]
     returns = [chances(np.outer(world.by_fleet("return_chance"), np.minimum(scale, 1))) for scale in scales]
-    moves = np.concatenate([rows.shifted_table(scale) for scale in scales])
+    moves = np.concatenate([rows.shifted_table(scale) for scale in scales], axis=None)
     return DemandEffects(ints(phase - 1), ints(moves), ints(np.ravel(returns)))

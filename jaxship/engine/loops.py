@@ -1,8 +1,8 @@
 """Loops and branches that depend on data.
 
 A CPU follows them as they are. On a GPU each test makes the device wait for the host, so there a loop takes a
-fixed number of trips, and notes how many it needed. Like a buffer's size, that number never changes a result:
-a block of days that needed more is done again.
+fixed number of trips, and notes if they were too few. Like a buffer's size, that number never changes a
+result: the block of days is then done again with more.
 """
 
 import contextlib
@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
 import jax.numpy as jnp
-import numpy as np
 from jax import lax
 from jaxtyping import Array, Bool
 
@@ -34,13 +33,14 @@ class Trips(NamedTuple):
     stretches: int = 4
     """Of one voyage."""
     relaxations: int = 3
-    hops: int = 8
+    hops: int = 16
 
-    def holds(self, needs: np.ndarray) -> bool:
-        return bool((needs <= np.array(self)).all())
+    def grown(self, cut_short: int) -> "Trips":
+        return Trips(*(trips << (cut_short >> kind & 1) for kind, trips in enumerate(self)))
 
-    def grown(self, needs: np.ndarray) -> "Trips":
-        return Trips(*np.where(needs > np.array(self), 2 * np.array(self), self).tolist())
+
+_UNROLLED = ("gates", "relaxations")
+"""Their bodies are small, and XLA fuses them into few kernels."""
 
 
 @dataclass
@@ -48,8 +48,8 @@ class Counter:
     """Of the loops that are traced in one body, and all that those hold."""
 
     trips: Trips | None
-    needs: Array
-    """By kind. A loop that was cut short needed one more than it had."""
+    cut_short: Array
+    """A bit for each kind of loop that had too few trips."""
 
 
 _counter = contextvars.ContextVar[Counter | None]("counter", default=None)
@@ -58,7 +58,7 @@ _counter = contextvars.ContextVar[Counter | None]("counter", default=None)
 @contextlib.contextmanager
 def limited(trips: Trips | None) -> Iterator[Counter]:
     """Loops that are traced within take these numbers of trips; or with None, as many as they need."""
-    counter = Counter(trips, jnp.zeros(0 if trips is None else len(trips), jnp.int32))
+    counter = Counter(trips, jnp.int32(0))
     token = _counter.set(None if trips is None else counter)
     try:
         yield counter
@@ -81,16 +81,14 @@ def repeat(
     if (outer := _counter.get()) is None:
         return lax.while_loop(goes_on, body, carry)
 
-    def trip(_: Array, state: tuple[Value, Array, Array]) -> tuple[Value, Array, Array]:
-        before, needed, needs = state
+    def trip(state: tuple[Value, Array], _: None) -> tuple[tuple[Value, Array], None]:
         with limited(outer.trips) as inner:
-            after = body(before)
-        return after, needed + goes_on(before).astype(jnp.int32), jnp.maximum(needs, inner.needs)
+            after = body(state[0])
+        return (after, state[1] | inner.cut_short), None
 
-    carry, needed, needs = lax.fori_loop(
-        0, getattr(outer.trips, kind), trip, (carry, jnp.int32(0), outer.needs)
-    )
-    outer.needs = needs.at[Trips._fields.index(kind)].max(needed + goes_on(carry).astype(jnp.int32))
+    trips = getattr(outer.trips, kind)
+    (carry, cut_short), _ = lax.scan(trip, (carry, outer.cut_short), length=trips, unroll=kind in _UNROLLED)
+    outer.cut_short = cut_short | goes_on(carry).astype(jnp.int32) << Trips._fields.index(kind)
     return carry
 
 

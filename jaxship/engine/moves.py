@@ -13,7 +13,8 @@ from jaxship.world.fleet import stacked_table
 
 # A table line is a threshold and two outcomes. An outcome is two words: the next port with the length of
 # the row that the ship will draw from there, and where that row starts.
-THRESHOLD, KEPT, ALIASED = 0, slice(1, 3), slice(3, 5)
+THRESHOLD, KEPT, ALIASED = 0, 1, 3
+LINE_WORDS, SHIFTED_LINE_WORDS = 5, 7
 PORT_BITS = 16
 PORT_MASK = (1 << PORT_BITS) - 1
 
@@ -84,6 +85,13 @@ class MoveRows:
     def table(self) -> np.ndarray:
         """(entries, 5)."""
         return self._lines(self.weight, self.next_port)
+
+    def flat_table(self) -> np.ndarray:
+        """`table`, and then for each fleet and port a line that leads back there."""
+        back = self.port_outcomes()
+        return np.concatenate(
+            [self.table(), np.column_stack([np.full(len(back), ONE), back, back])], axis=None, dtype=np.int32
+        )
 
     def shifted_table(self, factor: np.ndarray) -> np.ndarray:
         """(entries, 7): what turns a usual draw into one with each port's chance scaled by `factor`.

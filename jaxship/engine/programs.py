@@ -4,7 +4,7 @@ import contextlib
 import functools
 import threading
 from collections.abc import Callable, Hashable, Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 import jax
 import numpy as np
@@ -23,12 +23,18 @@ _CPU_OPTIONS = {
     # This one leaves those threads few operations to run side by side.
     "xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED",
     "xla_cpu_prefer_vector_width": 512,
+    "xla_backend_optimization_level": 1,
 }
+_QUICK_OPTIONS = {"xla_cpu_use_fusion_emitters": False}
+"""They save a third of the time to compile, and add a quarter to the time to run."""
 
 keep_traces = False
 """Whether traced programs go to the user's cache. The runner turns it on."""
 
+_hot: set[Callable] = set()
 _lock = threading.Lock()
+
+Function = TypeVar("Function", bound=Callable)
 
 
 @contextlib.contextmanager
@@ -36,6 +42,12 @@ def in_32_bits() -> Iterator[None]:
     """For all traced code of the engine, whatever `JAX_ENABLE_X64` says. It is a decorator too."""
     with jax.enable_x64(False):
         yield
+
+
+def hot(function: Function) -> Function:
+    """Marks a function that runs for far longer than it takes to compile."""
+    _hot.add(function)
+    return function
 
 
 class _Program:
@@ -83,16 +95,16 @@ def _compile(function: Callable, structure: Any, arrays: list[Any], static: dict
             identity = function, structure.unflatten(arrays), tuple(static.items())
             platform = "cpu" if on_cpu() else jax.export.default_export_platform()
             traced = kept_trace(flat, arrays, identity, platform)
-    options = compiler_options() if on_cpu() else None
+    options = compiler_options(function not in _hot) if on_cpu() else None
     return jax.jit(traced, compiler_options=options).lower(*arrays).compile()
 
 
 @functools.cache
-def compiler_options() -> dict[str, Any]:
+def compiler_options(quick: bool = False) -> dict[str, Any]:
     """For a CPU. An XLA that has dropped one of them is slower, but as right."""
-    if _accepted(_CPU_OPTIONS):
-        return _CPU_OPTIONS
-    return {name: value for name, value in _CPU_OPTIONS.items() if _accepted({name: value})}
+    if _accepted(options := _CPU_OPTIONS | (_QUICK_OPTIONS if quick else {})):
+        return options
+    return {name: value for name, value in options.items() if _accepted({name: value})}
 
 
 def _accepted(options: dict[str, Any]) -> bool:

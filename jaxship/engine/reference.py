@@ -223,7 +223,7 @@ class Reference:
         def draw(table: np.ndarray, column: Purpose, alias: Purpose) -> tuple[int, int, bool]:
             entry = int((self.rows.starts[row] + draws.below(key, column, self.rows.lengths[row]))[0])
             first = draws.fraction(key, alias)[0] < table[entry, THRESHOLD]
-            return int(table[entry, KEPT if first else ALIASED][0] & PORT_MASK), entry, first
+            return int(table[entry, KEPT if first else ALIASED] & PORT_MASK), entry, first
 
         port, entry, first = draw(self.moves, Purpose.COLUMN, Purpose.ALIAS)
         if (demand != 1).any():

@@ -1,6 +1,7 @@
 """Running seeds block by block, with larger buffers and more trips when a block needs them."""
 
 import dataclasses
+import math
 import threading
 import weakref
 from collections.abc import Sequence
@@ -15,7 +16,7 @@ from jaxtyping import Array
 
 from jaxship.engine import programs, sailing
 from jaxship.engine.arrays import on_cpu, over_seeds
-from jaxship.engine.block import BLOCK_DAYS, Block, Needs, scan_block
+from jaxship.engine.block import BLOCK_DAYS, Block, scan_block
 from jaxship.engine.buffers import chunk_size, usual_sizes
 from jaxship.engine.day import LOG_COLUMNS
 from jaxship.engine.effects import Effects, scenario_effects
@@ -60,6 +61,11 @@ class Prepared:
     """Until this day begins its calls equal those with no shock. Fork it then, or earlier."""
     notes: tuple[str, ...] = ()
     """What the user should be told."""
+    quiet_from: float = math.inf
+    """From this day on its ships act as with no shock, and the twin's shorter program can take them."""
+
+    def in_force(self, day: int) -> Effects:
+        return self.effects if day < self.quiet_from else Effects()
 
 
 class Recording(NamedTuple):
@@ -89,8 +95,8 @@ class Simulator:
         self.arrays = world_arrays(world, self.rows, end_day, transits_from)
         self.sizes = [usual_sizes(world)]
         """The buffer sizes tried so far, smallest first."""
-        self.trips = [] if on_cpu() else [Trips()]
-        """The same for the trips of loops. With none, each loop takes as many as it needs."""
+        self.trips = None if on_cpu() else Trips()
+        """With None, each loop takes as many as it needs."""
         self._start_up = StartUp(world)
         self._seas = weakref.WeakValueDictionary[tuple[int, ...], ShockedSea]()
         self._lock, self._building_sea = threading.Lock(), threading.Lock()
@@ -118,6 +124,8 @@ class Simulator:
         if scenario.behaviour is not None:
             rules = make_rules(self.world, scenario.behaviour, disruption, first_day)
             effects = dataclasses.replace(effects, rules=rules)
+        elif effects.ports is None and effects.demand is None and not disruption.limits:
+            return Prepared(effects, first_day, notes, disruption.gates_clear() / MINUTES_PER_DAY)
         return Prepared(effects, first_day, notes)
 
     def start(self, seeds: Sequence[int]) -> State:
@@ -157,16 +165,15 @@ class Simulator:
         """Run until `to_day` begins. With `prepared`, the state must descend from its `fork`."""
         if not state.day <= to_day <= self.end_day:
             raise ValueError(f"Cannot run from day {state.day} to day {to_day} of {self.end_day}.")
-        effects = Effects() if prepared is None else prepared.effects
         ships, n_seeds = state.ships, len(state.ships.seed)
         # On a GPU the calls stay on the device, to be reduced there. On a CPU, NumPy saves compiling.
         xp: Any = np if on_cpu() else jnp
         shape = (len(CLASSES), self.world.n_ports)
         calls = [xp.zeros((n_seeds, 0, *shape), np.int32)]
         logs: list[list[np.ndarray]] = [[np.empty((len(LOG_COLUMNS), 0), np.int32)] for _ in range(n_seeds)]
-        needs, stride = Needs.none(), 1 if log else BLOCK_DAYS
+        needs, stride = np.array(0), 1 if log else BLOCK_DAYS
         for first in range(state.day, to_day, stride):
-            days = min(stride, to_day - first)
+            days, effects = min(stride, to_day - first), prepared.in_force(first) if prepared else Effects()
             block, needs = self._run_block(effects, ships, first, days, needs, log)
             ships, some = block.ships, xp.asarray(block.calls)[:, :days].reshape(n_seeds, days, *shape)
             calls.append(some if days == BLOCK_DAYS else some.copy())
@@ -181,27 +188,32 @@ class Simulator:
         """What `advance` will need for a batch of so many seeds, so that it need not wait."""
         ships = self._before_fork(self._started([0]), prepared)
         ships = jax.tree.map(lambda part: jax.ShapeDtypeStruct((seeds, *part.shape[1:]), part.dtype), ships)
-        day, form = np.int32(0), self._form(Needs.none(), log=False)
+        day, form = np.int32(0), self._form(np.array(0), log=False)
         programs.ready(scan_block, self.arrays, prepared.effects, ships, day, day, **form)
 
     def _run_block(
-        self, effects: Effects, ships: Ships, first: int, days: int, needs: Needs, log: bool
-    ) -> tuple[Block, Needs]:
-        """Takes what the block before needed, and returns what this one did."""
+        self, effects: Effects, ships: Ships, first: int, days: int, needs: np.ndarray, log: bool
+    ) -> tuple[Block, np.ndarray]:
+        """Takes the room that the block before needed, and returns what this one did."""
         while True:
             form, span = self._form(needs, log), (np.int32(first), np.int32(first + days))
             block = programs.call(scan_block, self.arrays, effects, ships, *span, **form)
-            daily = Needs(*(np.asarray(part).max(axis=0)[:days] for part in block.needs))
-            if (short := daily.first_beyond(form["sizes"], form["trips"])) is None:
-                return block, daily.most()
-            # Days after an overflow are void, and so are their needs.
-            needs = Needs(*map(np.maximum, needs, short))
+            daily = np.asarray(block.needs).max(axis=0)[:days]
+            cut_short = np.bitwise_or.reduce(np.asarray(block.cut_short))[:days]
+            if form["sizes"].holds(daily) and not cut_short.any():
+                return block, daily.max(axis=0)
+            # Days after the first that failed are void, and so are their needs.
+            day = next(day for day in range(days) if cut_short[day] or not form["sizes"].holds(daily[day]))
+            needs = np.maximum(needs, daily[day])
+            if cut_short[day]:
+                self.trips = form["trips"].grown(int(cut_short[day]))
 
-    def _form(self, needs: Needs, log: bool) -> dict[str, Any]:
-        """The smallest program that meets `needs`."""
+    def _form(self, needs: np.ndarray, log: bool) -> dict[str, Any]:
+        """The smallest program that has room for `needs`."""
         with self._lock:
-            sizes = _smallest(self.sizes, needs.room)
-            trips = _smallest(self.trips, needs.trips) if self.trips else None
+            if not any(sizes.holds(needs) for sizes in self.sizes):
+                self.sizes.append(self.sizes[-1].grown(needs))
+            sizes, trips = next(sizes for sizes in self.sizes if sizes.holds(needs)), self.trips
         # On a CPU a log that is not wanted costs less than compiling a second program without it.
         return {"sizes": sizes, "trips": trips, "logged": log or trips is None}
 
@@ -236,9 +248,3 @@ class Simulator:
             f"{name}_day": calls[name] / MINUTES_PER_DAY for name in ("arrival", "berthing", "departure")
         }
         return table.assign(**times)
-
-
-def _smallest(tried: list[Any], needs: np.ndarray) -> Any:
-    while not any(limit.holds(needs) for limit in tried):
-        tried.append(tried[-1].grown(needs))
-    return next(limit for limit in tried if limit.holds(needs))

@@ -9,7 +9,7 @@ from jaxtyping import Array, ArrayLike, Int, UInt16
 
 from jaxship.engine import draws
 from jaxship.engine.arrays import take
-from jaxship.engine.moves import MoveRows
+from jaxship.engine.moves import LINE_WORDS, MoveRows
 from jaxship.engine.packed_routes import PackedRoutes, pack_routes
 from jaxship.units import MINUTES_PER_DAY
 from jaxship.world import CLASSES, MAX_FLEETS, World
@@ -33,8 +33,8 @@ class WorldArrays(eqx.Module):
     stay_minutes: Int[Array, " places"]
     idle_minutes: Int[Array, " places"]
     exponential: Int[Array, " quantiles"]
-    moves: Int[Array, "entries 5"]
-    port_rows: Int[Array, "places 2"]
+    moves: Int[Array, " words"]
+    """`MoveRows.flat_table`."""
     return_chance: Int[Array, " fleets"] | None
     routes: PackedRoutes
     """From port to port, with nothing closed."""
@@ -45,6 +45,11 @@ class WorldArrays(eqx.Module):
     @property
     def n_ports(self) -> int:
         return len(self.berths)
+
+    @property
+    def n_entries(self) -> int:
+        """The lines of `moves` before those that lead back."""
+        return len(self.moves) // LINE_WORDS - len(self.stay_minutes)
 
     def membership(self, ship: Array) -> Membership:
         word = take(self.members, ship).astype(jnp.int32)
@@ -82,8 +87,7 @@ def world_arrays(world: World, rows: MoveRows, end_day: int, transits_from: int)
         stay_minutes=ints(mean_minutes(world.by_fleet("stay_days")).ravel()),
         idle_minutes=ints(mean_minutes(world.by_fleet("idle_days")).ravel()),
         exponential=ints(draws.exponential_table()),
-        moves=ints(rows.table()),
-        port_rows=ints(rows.port_outcomes()),
+        moves=ints(rows.flat_table()),
         return_chance=ints(chances(return_chance)) if return_chance.any() else None,
         routes=pack_routes([[table] for table in world.fleet_routes.tables], world.n_ports),
         count_from=ints(transits_from * MINUTES_PER_DAY),

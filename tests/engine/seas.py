@@ -190,8 +190,7 @@ def simulate(world, scenario, seeds, sizes=None, fork_day=None, trips=None):
     simulator = Simulator(world, end_day)
     if sizes:
         simulator.sizes = [sizes]
-    if trips:
-        simulator.trips = [trips]
+    simulator.trips = trips
     prepared = simulator.prepare(scenario)
     fork_day = prepared.first_day if fork_day is None else fork_day
     state, before = simulator.advance(simulator.start(seeds), fork_day, log=True)

@@ -145,20 +145,18 @@ def test_overflowing_buffers_are_redone_larger(sizes):
     assert len(run.simulator.sizes) > 1
 
 
-@pytest.mark.parametrize("behaviour", ["paper", "adaptive"])
-def test_the_fixed_trips_of_a_gpu_give_the_same(behaviour):
-    for seed in range(3):
-        scenario = everything_at_once(seed).with_behaviour(behaviour)
-        check(random_world(200 + seed), scenario, seed, trips=Trips(12, 12, 2, 6, 12, 6, 2), fork_day=0)
+def test_the_fixed_trips_of_a_gpu_give_the_same():
+    """Adaptive ships under every kind of shock take every kind of loop."""
+    scenario = everything_at_once(0).with_behaviour("adaptive")
+    check(random_world(200), scenario, 0, trips=Trips(5, 7, 1, 2, 5, 3, 1), fork_day=0)
 
 
 def test_too_few_trips_are_redone_with_more():
-    world, enough = random_world(1), Trips(12, 12, 2, 6, 12, 6, 2)
-    simulator = Simulator(world, TIMELINE.end_day)
+    simulator = Simulator(random_world(1), TIMELINE.end_day)
     expected = simulator.advance(simulator.start([1]), 90)[1].calls
-    simulator.trips = [enough._replace(turns=1, settling=1, gates=1), enough]
+    simulator.trips = Trips(turns=3, settling=12)
     np.testing.assert_array_equal(simulator.advance(simulator.start([1]), 90)[1].calls, expected)
-    assert simulator.trips[0].grown(np.array([2, 1, 0, 0, 0, 0, 0])) == simulator.trips[0]._replace(turns=2)
+    assert simulator.trips == Trips(turns=6, settling=12)
 
 
 def test_forking_early_changes_nothing():

@@ -54,7 +54,7 @@ def test_the_cpu_keeps_its_tuning_on_a_machine_with_a_gpu(monkeypatch):
         programs.call(keep, np.int32(1))
         return options.pop(), "optimization_barrier" in traced[0]
 
-    options, jit, tuned = [], jax.jit, programs.compiler_options()
+    options, jit, tuned = [], jax.jit, programs.compiler_options(True)
     monkeypatch.setattr(jax, "default_backend", lambda: "gpu")
     monkeypatch.setattr(jax, "jit", lambda f, compiler_options: options.append(compiler_options) or jit(f))
     assert compiled_with() == (None, False)

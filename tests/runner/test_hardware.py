@@ -11,7 +11,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
+from jax import lax
 
+from experiments.gpu.counting import count_work
 from jaxship.engine import Simulator
 from jaxship.engine.effects import Effects
 from jaxship.engine.loops import Trips
@@ -65,6 +67,19 @@ def test_fifty_seeds_lower_for_cuda_with_no_callback_or_wide_sort(case, monkeypa
     exported = jax.export.export(run_block, platforms=["cuda"])(*arguments)
     assert exported.platforms == ("cuda",) and exported.out_avals[0].shape == (50,)
     assert faults(exported.mlir_module()) == []
+    assert not re.search(r"\b(while|cond)\[", str(run_block.trace(*arguments).jaxpr))
+
+
+def test_counting_the_kernels_and_waits_of_a_compiled_program():
+    def fixed(values):
+        return lax.fori_loop(0, 7, lambda i, values: jnp.sort(values * i), values)
+
+    def free(values):
+        some = lax.while_loop(lambda values: values.sum() < 99, lambda values: jnp.sort(values + 1), values)
+        return lax.cond(some[0] > 0, fixed, lambda values: values, some)
+
+    work = [count_work(jax.jit(each).lower(np.arange(999)).compile().as_text()) for each in (fixed, free)]
+    assert 2 * 7 <= work[0].kernels < work[1].kernels and [each.waits for each in work] == [0, 2]
 
 
 def test_a_gpu_takes_all_seeds_that_fit():

@@ -1,0 +1,1 @@
+"""The engine on a GPU: `python -m experiments.gpu`."""
