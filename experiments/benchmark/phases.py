@@ -20,7 +20,9 @@ REST = "stays and state"
 def time_phases(simulator: Simulator) -> None:
     state, _ = simulator.advance(simulator.start([0]), 200)
     arguments = (simulator.arrays, Effects(), state.ships, np.int32(200), np.int32(200 + BLOCK_DAYS))
-    program = programs.ready(scan_block, *arguments, sizes=simulator.sizes[0], trips=None, logged=True)
+    program = programs.ready(
+        scan_block, *arguments, hot=True, sizes=simulator.sizes[0], trips=None, logged=True
+    )
     arguments = jax.tree.leaves(arguments)
     jax.block_until_ready(program(*arguments))
 

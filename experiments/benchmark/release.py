@@ -1,4 +1,4 @@
-"""Whole commands against release 0.1.0, which comes from this clone's history. Both use the same libraries."""
+"""Whole commands against release 0.1.0, from this clone's history. Both use the same libraries."""
 
 import subprocess
 import sys
@@ -44,7 +44,5 @@ def _compare(lines: list[str], module: str, cores: set[int], repeats: int) -> No
                     }
                     seconds[number, side, turn] = command(arguments, cores, folder, module, **places).seconds
     for line, (then, now) in zip(lines, seconds, strict=True):
-        each = " ".join(f"{ratio:.2f}" for ratio in now / then)
-        print(
-            f"  {line:48}{np.median(now):7.1f} s for{np.median(then):7.1f}: {np.median(now / then):.2f} x ({each})"
-        )
+        ratio, each = np.median(now / then), " ".join(f"{ratio:.2f}" for ratio in now / then)
+        print(f"  {line:48}{np.median(now):7.1f} s for{np.median(then):7.1f}: {ratio:.2f} x ({each})")

@@ -11,7 +11,6 @@ from jaxship.engine.buffers import Sizes
 from jaxship.engine.day import LOG_COLUMNS, DayRecord, make_day
 from jaxship.engine.effects import Effects
 from jaxship.engine.loops import Trips, if_any, limited
-from jaxship.engine.programs import hot
 from jaxship.engine.state import Ships
 from jaxship.engine.step import day_step
 from jaxship.engine.world_arrays import WorldArrays
@@ -31,7 +30,6 @@ class Block(NamedTuple):
     """Of the last day."""
 
 
-@hot
 def scan_block(
     world: WorldArrays,
     effects: Effects,
@@ -60,6 +58,6 @@ def scan_block(
         log = jnp.full((len(LOG_COLUMNS), sizes.turn_rows), -1, jnp.int32) if logged else None
         days = first + jnp.arange(1 if trips and logged else BLOCK_DAYS)
         (ships, log), daily = lax.scan(step, (ships, log), days)
-        return Block(ships, *daily, log=log)
+        return Block._make((ships, *daily, log))
 
     return over_seeds(one_seed, ships)  # type: ignore[no-any-return]

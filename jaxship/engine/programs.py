@@ -4,7 +4,7 @@ import contextlib
 import functools
 import threading
 from collections.abc import Callable, Hashable, Iterator
-from typing import Any, TypeVar
+from typing import Any
 
 import jax
 import numpy as np
@@ -31,10 +31,7 @@ _QUICK_OPTIONS = {"xla_cpu_use_fusion_emitters": False}
 keep_traces = False
 """Whether traced programs go to the user's cache. The runner turns it on."""
 
-_hot: set[Callable] = set()
 _lock = threading.Lock()
-
-Function = TypeVar("Function", bound=Callable)
 
 
 @contextlib.contextmanager
@@ -42,12 +39,6 @@ def in_32_bits() -> Iterator[None]:
     """For all traced code of the engine, whatever `JAX_ENABLE_X64` says. It is a decorator too."""
     with jax.enable_x64(False):
         yield
-
-
-def hot(function: Function) -> Function:
-    """Marks a function that runs for far longer than it takes to compile."""
-    _hot.add(function)
-    return function
 
 
 class _Program:
@@ -58,23 +49,23 @@ class _Program:
         self.compiled: Any = None
 
 
-def call(function: Callable, *arguments: Any, **static: Hashable) -> Any:
-    """`function(*arguments, **static)`, compiled."""
+def call(function: Callable, *arguments: Any, hot: bool = False, **static: Hashable) -> Any:
+    """`function(*arguments, **static)`, compiled. A `hot` one runs for longer than it takes to compile."""
     with in_32_bits():
-        return ready(function, *arguments, **static)(*jax.tree.leaves(arguments))
+        return ready(function, *arguments, hot=hot, **static)(*jax.tree.leaves(arguments))
 
 
 @in_32_bits()
-def ready(function: Callable, *arguments: Any, **static: Hashable) -> Any:
+def ready(function: Callable, *arguments: Any, hot: bool = False, **static: Hashable) -> Any:
     """Compile ahead of a `call`. Only the arguments' shapes and types matter."""
     leaves, structure = jax.tree.flatten(arguments)
     forms = tuple((leaf.shape, jax.dtypes.canonicalize_dtype(leaf.dtype)) for leaf in leaves)
     with _lock:
-        program = _program(function, (on_cpu(), default_device(), structure, forms), **static)
+        program = _program(function, (on_cpu(), default_device(), hot, structure, forms), **static)
     with program.lock:
         if program.compiled is None:
             program.compiled = _compile(
-                function, structure, [jax.ShapeDtypeStruct(*f) for f in forms], static
+                function, structure, [jax.ShapeDtypeStruct(*f) for f in forms], static, hot
             )
     return program.compiled
 
@@ -84,7 +75,9 @@ def _program(_function: Callable, _shapes: Hashable, **_static: Hashable) -> _Pr
     return _Program()
 
 
-def _compile(function: Callable, structure: Any, arrays: list[Any], static: dict[str, Hashable]) -> Any:
+def _compile(
+    function: Callable, structure: Any, arrays: list[Any], static: dict[str, Hashable], hot: bool
+) -> Any:
     # JAX's own caches hold a program for as long as its function lives, so each gets a new one.
     def flat(*arrays: Any) -> Any:
         return function(*structure.unflatten(arrays), **static)
@@ -95,7 +88,7 @@ def _compile(function: Callable, structure: Any, arrays: list[Any], static: dict
             identity = function, structure.unflatten(arrays), tuple(static.items())
             platform = "cpu" if on_cpu() else jax.export.default_export_platform()
             traced = kept_trace(flat, arrays, identity, platform)
-    options = compiler_options(function not in _hot) if on_cpu() else None
+    options = compiler_options(quick=not hot) if on_cpu() else None
     return jax.jit(traced, compiler_options=options).lower(*arrays).compile()
 
 

@@ -64,9 +64,6 @@ class Prepared:
     quiet_from: float = math.inf
     """From this day on its ships act as with no shock, and the twin's shorter program can take them."""
 
-    def in_force(self, day: int) -> Effects:
-        return self.effects if day < self.quiet_from else Effects()
-
 
 class Recording(NamedTuple):
     calls: np.ndarray
@@ -173,8 +170,11 @@ class Simulator:
         logs: list[list[np.ndarray]] = [[np.empty((len(LOG_COLUMNS), 0), np.int32)] for _ in range(n_seeds)]
         needs, stride = np.array(0), 1 if log else BLOCK_DAYS
         for first in range(state.day, to_day, stride):
-            days, effects = min(stride, to_day - first), prepared.in_force(first) if prepared else Effects()
-            block, needs = self._run_block(effects, ships, first, days, needs, log)
+            days, in_force = (
+                min(stride, to_day - first),
+                prepared if prepared and first < prepared.quiet_from else None,
+            )
+            block, needs = self._run_block(in_force, ships, first, days, needs, log)
             ships, some = block.ships, xp.asarray(block.calls)[:, :days].reshape(n_seeds, days, *shape)
             calls.append(some if days == BLOCK_DAYS else some.copy())
             for pieces, columns in zip(logs, np.asarray(block.log) if log else (), strict=False):
@@ -188,15 +188,16 @@ class Simulator:
         """What `advance` will need for a batch of so many seeds, so that it need not wait."""
         ships = self._before_fork(self._started([0]), prepared)
         ships = jax.tree.map(lambda part: jax.ShapeDtypeStruct((seeds, *part.shape[1:]), part.dtype), ships)
-        day, form = np.int32(0), self._form(np.array(0), log=False)
+        day, form = np.int32(0), self._form(prepared, np.array(0), log=False)
         programs.ready(scan_block, self.arrays, prepared.effects, ships, day, day, **form)
 
     def _run_block(
-        self, effects: Effects, ships: Ships, first: int, days: int, needs: np.ndarray, log: bool
+        self, prepared: Prepared | None, ships: Ships, first: int, days: int, needs: np.ndarray, log: bool
     ) -> tuple[Block, np.ndarray]:
         """Takes the room that the block before needed, and returns what this one did."""
+        effects = Effects() if prepared is None else prepared.effects
         while True:
-            form, span = self._form(needs, log), (np.int32(first), np.int32(first + days))
+            form, span = self._form(prepared, needs, log), (np.int32(first), np.int32(first + days))
             block = programs.call(scan_block, self.arrays, effects, ships, *span, **form)
             daily = np.asarray(block.needs).max(axis=0)[:days]
             cut_short = np.bitwise_or.reduce(np.asarray(block.cut_short))[:days]
@@ -208,14 +209,15 @@ class Simulator:
             if cut_short[day]:
                 self.trips = form["trips"].grown(int(cut_short[day]))
 
-    def _form(self, needs: np.ndarray, log: bool) -> dict[str, Any]:
+    def _form(self, prepared: Prepared | None, needs: np.ndarray, log: bool) -> dict[str, Any]:
         """The smallest program that has room for `needs`."""
         with self._lock:
             if not any(sizes.holds(needs) for sizes in self.sizes):
                 self.sizes.append(self.sizes[-1].grown(needs))
             sizes, trips = next(sizes for sizes in self.sizes if sizes.holds(needs)), self.trips
+        hot = prepared is None or prepared.quiet_from == math.inf
         # On a CPU a log that is not wanted costs less than compiling a second program without it.
-        return {"sizes": sizes, "trips": trips, "logged": log or trips is None}
+        return {"sizes": sizes, "trips": trips, "logged": log or trips is None, "hot": hot}
 
     def transits(self, state: State) -> np.ndarray:
         """(seeds, days, gates, classes): ships entering each gate, from day `transits_from` on."""

@@ -9,7 +9,7 @@ from jaxship.runner.finished_seeds import FinishedSeeds
 from jaxship.runner.pace import Pace
 from jaxship.saving.run_store import RunStore
 
-CHECKPOINT_SECONDS = 10.0
+CHECKPOINT_SECONDS = 60.0
 """The least time between checkpoints, and between writes of the results."""
 
 
