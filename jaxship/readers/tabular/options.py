@@ -13,7 +13,7 @@ MAX_WORKBOOK_BYTES = 1 << 30
 MAX_SHEET_ROWS = 1_048_576
 """Excel's own."""
 MOST_GROWTH, ANY_GROWTH_BYTES = 100, 128 << 20
-"""Beyond those bytes, a packed file may unpack to that many times its size. Real records reach about 20."""
+"""Beyond those bytes, a packed file may unpack to that many times its size. Real records reach about 7."""
 HEADER_ROWS = 50
 """The header is among this many first rows."""
 
