@@ -10,7 +10,22 @@ import numpy as np
 from numba import njit
 
 from experiments.benchmark import event_rules as rules
-from experiments.benchmark.event_rules import BOUND, DUE, FLEET, NEXT, WAITS, Tables, U, X, prefetch
+from experiments.benchmark.event_rules import (
+    ALIAS,
+    BOUND,
+    COLUMN,
+    DUE,
+    FLEET,
+    IDLE,
+    NEXT,
+    RETURN,
+    STAY,
+    WAITS,
+    Tables,
+    U,
+    X,
+    prefetch,
+)
 from jaxship.engine import Simulator, draws
 from jaxship.engine.startup import StartUp
 from jaxship.engine.world_arrays import chances, mean_minutes
@@ -40,7 +55,7 @@ class EventQueue:
             mean_minutes(world.by_fleet("stay_days")),
             mean_minutes(world.by_fleet("idle_days")),
             draws.exponential_table(),
-            np.append(0, np.cumsum(world.berths)).astype(np.int32),
+            np.append(0, np.cumsum(world.berths + 1)).astype(np.int32),
             np.where(leg == shut_leg, leg, -leg),
             *(
                 np.stack([getattr(table, name) for table in tables])
@@ -175,24 +190,33 @@ def _sort_day(due, day, found, starts, now):
 
 
 @njit(_nrt=False, forceinline=True)
-def _look_ahead(t, ships, events, drawn):
+def _look_ahead(t, ships, events, bits, drawn):
     """All that does not depend on berths, in stages, so that no stage waits for memory."""
-    for slot, event in enumerate(events):
-        key, line = rules.draw(t, ships, X(event & _SHIP_MASK))
-        drawn[X(slot), 0], drawn[X(slot), 1] = key, line
+    n, slots = t.leg.shape[1], X(len(events))
+    for slot in range(slots):
+        bits[0, slot] = rules.counter(ships, X(events[slot] & _SHIP_MASK))
+    # These loops are vectorised.
+    for slot in range(slots):
+        bits[0, slot] = rules.key_of(bits[0, slot], events[slot] & _SHIP_MASK)
+    for purpose in range(1, len(bits)):
+        for slot in range(slots):
+            bits[X(purpose), slot] = rules.bits(bits[0, slot], purpose)
+    for slot in range(slots):
+        ship = X(events[slot] & _SHIP_MASK)
+        line = drawn[slot, 1] = rules.line_of(t, ships, ship, bits[RETURN, slot], bits[COLUMN, slot])
         prefetch(t.moves, line)
         prefetch(t.moves, line + 4)
-    for slot, event in enumerate(events):
-        ship, n = X(event & _SHIP_MASK), t.leg.shape[1]
-        bound, drawn[X(slot), 2] = rules.outcome(t, U(drawn[X(slot), 0]), drawn[X(slot), 1])
-        drawn[X(slot), 1], fleet, port = bound, U(ships[ship, FLEET]), ships[ship, BOUND] & 0xFFFF
+    for slot in range(slots):
+        ship = X(events[slot] & _SHIP_MASK)
+        bound, drawn[slot, 2] = rules.outcome(t, drawn[slot, 1], bits[ALIAS, slot])
+        drawn[slot, 1], fleet, port = bound, U(ships[ship, FLEET]), ships[ship, BOUND] & 0xFFFF
         prefetch(t.leg, (t.route_set[fleet] * n + (bound & 0xFFFF)) * n + port)
         prefetch(t.stay, np.int64(fleet) * n + port)
         prefetch(t.idle, np.int64(fleet) * n + port)
-    for slot, event in enumerate(events):
-        ship, key = X(event & _SHIP_MASK), U(drawn[X(slot), 0])
-        drawn[X(slot), 0] = rules.stay(t, ships, ship, key)
-        drawn[X(slot), 3] = rules.onward_minutes(t, ships, ship, key, drawn[X(slot), 1])
+    for slot in range(slots):
+        ship = X(events[slot] & _SHIP_MASK)
+        drawn[slot, 0] = rules.stay(t, ships, ship, bits[STAY, slot])
+        drawn[slot, 3] = rules.onward_minutes(t, ships, ship, drawn[slot, 1], bits[IDLE, slot])
 
 
 @njit
@@ -200,6 +224,7 @@ def _run_prefetching(t, ships, free_at, calls):
     due, found = ships[:, DUE].copy(), np.empty(len(ships) + 1, np.int32)
     now, again = np.empty(len(ships), np.int64), np.empty(len(ships) + 1, np.int64)
     starts, drawn = np.empty(DAY + 2, np.int32), np.empty((_AT_ONCE, 4), np.int64)
+    bits = np.empty((ALIAS + 1, _AT_ONCE), U)
     for day in range(len(calls)):
         n, waited = _sort_day(due, day, found, starts, now)
         now[:waited].sort()
@@ -207,7 +232,7 @@ def _run_prefetching(t, ships, free_at, calls):
             n_again = 0
             for first in range(0, n, _AT_ONCE):
                 events = now[first : min(first + _AT_ONCE, n)]
-                _look_ahead(t, ships, events, drawn)
+                _look_ahead(t, ships, events, bits, drawn)
                 for slot, event in enumerate(events):
                     coming = now[X(min(first + slot + _AT_ONCE, n - 1))] & _SHIP_MASK
                     prefetch(ships, coming * ships.shape[1])

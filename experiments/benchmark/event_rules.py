@@ -64,8 +64,8 @@ def _mix(x):
 
 
 @njit(_nrt=False, forceinline=True)
-def _bits(key, purpose):
-    return np.int64(_mix(U(key + U(purpose * 0x9E3779B9))))
+def bits(key, purpose):
+    return _mix(U(key + U(purpose * 0x9E3779B9)))
 
 
 @njit
@@ -102,37 +102,63 @@ def through_closure(t, sea, node, port, time):
 
 
 @njit(_nrt=False, forceinline=True)
-def draw(t, ships, ship):
-    """The key of this turn's draws, and where its line of `moves` begins."""
-    key = _mix(U(_mix(U(U(ships[ship, STREAM]) + U(ships[ship, CALL] * 0x9E3779B9))) + U(ship)))
-    fleet = U(ships[ship, FLEET])
-    back = t.first_back + np.int64(fleet) * t.stay.shape[1] + ships[ship, PREVIOUS]
-    entry = ships[ship, ROW_START] + ((_bits(key, COLUMN) * (ships[ship, BOUND] >> 16)) >> 32)
-    return key, 5 * (entry + (back - entry) * (_bits(key, RETURN) >> 8 < t.return_chance[fleet]))
+def counter(ships, ship):
+    return U(U(ships[ship, STREAM]) + U(ships[ship, CALL] * 0x9E3779B9))
 
 
 @njit(_nrt=False, forceinline=True)
-def outcome(t, key, line):
-    column = line + 3 - 2 * (_bits(key, ALIAS) >> 8 < t.moves[X(line)])
+def key_of(counter, ship):
+    return _mix(U(_mix(counter) + U(ship)))
+
+
+@njit(_nrt=False, forceinline=True)
+def line_of(t, ships, ship, returning, column):
+    """Where its line of `moves` begins. These functions take a turn's random bits, by purpose."""
+    fleet = U(ships[ship, FLEET])
+    back = t.first_back + np.int64(fleet) * t.stay.shape[1] + ships[ship, PREVIOUS]
+    entry = ships[ship, ROW_START] + ((np.int64(column) * (ships[ship, BOUND] >> 16)) >> 32)
+    return 5 * (entry + (back - entry) * (np.int64(returning) >> 8 < t.return_chance[fleet]))
+
+
+@njit(_nrt=False, forceinline=True)
+def outcome(t, line, alias):
+    column = line + 3 - 2 * (np.int64(alias) >> 8 < t.moves[X(line)])
     return t.moves[X(column)], t.moves[X(column + 1)]
 
 
 @njit(_nrt=False, forceinline=True)
-def _spell(t, mean, key, purpose):
-    return max((mean * np.int64(t.exponential[X(_bits(key, purpose) >> 20)]) + 2048) >> 12, 1)
+def _spell(t, mean, drawn):
+    return max((mean * np.int64(t.exponential[drawn >> U(20)]) + 2048) >> 12, 1)
 
 
 @njit(_nrt=False, forceinline=True)
-def stay(t, ships, ship, key):
-    return _spell(t, t.stay[U(ships[ship, FLEET]), U(ships[ship, BOUND] & 0xFFFF)], key, STAY)
+def stay(t, ships, ship, drawn):
+    return _spell(t, t.stay[U(ships[ship, FLEET]), U(ships[ship, BOUND] & 0xFFFF)], drawn)
 
 
 @njit(_nrt=False, forceinline=True)
-def onward_minutes(t, ships, ship, key, bound):
+def onward_minutes(t, ships, ship, bound, drawn):
     """Of idling, or else as in `Tables.leg`."""
     fleet, port, onward = U(ships[ship, FLEET]), U(ships[ship, BOUND] & 0xFFFF), U(bound & 0xFFFF)
-    idle, leg = _spell(t, t.idle[fleet, port], key, IDLE), t.leg[U(t.route_set[fleet]), onward, port]
+    idle, leg = _spell(t, t.idle[fleet, port], drawn), t.leg[U(t.route_set[fleet]), onward, port]
     return leg + (idle - leg) * (onward == port)
+
+
+@njit(_nrt=False, forceinline=True)
+def _free_berth(t, free_at, port, midnight):
+    """Berths are tried in rotation, as any that has been free all day will do. Failing that, the first free.
+
+    Each port's part of `free_at` begins with the number of the berth to try.
+    """
+    first, end = X(t.berth_starts[port]), X(t.berth_starts[port + U(1)])
+    berth = first + X(1) + X(free_at[first])
+    free_at[first] = (free_at[first] + 1) * (berth + X(1) < end)
+    if free_at[berth] >= midnight:
+        least = np.int64(NEVER) << 32
+        for other in range(first + X(1), end):
+            least = min(least, np.int64(free_at[other]) << 32 | np.int64(other))
+        berth = X(least & 0xFFFFFFFF)
+    return berth
 
 
 @njit(_nrt=False, forceinline=True)
@@ -140,12 +166,12 @@ def move(t, ships, free_at, calls, ship, day, time, stay, bound, row_start, minu
     """When the ship is next due, or `WAITS` if it gets no berth today."""
     port, fleet = U(ships[ship, BOUND] & 0xFFFF), U(ships[ship, FLEET])
     if port != ships[ship, PREVIOUS]:
-        first = np.int64(t.berth_starts[port])
-        time = max(time, free_at[X(first)])
+        berth = _free_berth(t, free_at, port, day * DAY)
+        time = max(time, free_at[berth])
         if time >= (day + 1) * DAY:
             return WAITS
         time += stay
-        sink(free_at, first, t.berth_starts[port + U(1)] - first, time)
+        free_at[berth] = time
         if time < len(calls) * DAY:
             calls[X(time) // X(DAY), U(t.fleet_class[fleet]), port] += 1
     ships[ship, BOUND], ships[ship, ROW_START], ships[ship, PREVIOUS] = bound, row_start, port
@@ -159,7 +185,9 @@ def move(t, ships, free_at, calls, ship, day, time, stay, bound, row_start, minu
 
 @njit(_nrt=False, forceinline=True)
 def turn(t, ships, free_at, calls, ship, day, time):
-    key, line = draw(t, ships, ship)
-    bound, row_start = outcome(t, key, line)
-    stays, minutes = stay(t, ships, ship, key), onward_minutes(t, ships, ship, key, bound)
+    key = key_of(counter(ships, ship), ship)
+    line = line_of(t, ships, ship, bits(key, RETURN), bits(key, COLUMN))
+    bound, row_start = outcome(t, line, bits(key, ALIAS))
+    stays = stay(t, ships, ship, bits(key, STAY))
+    minutes = onward_minutes(t, ships, ship, bound, bits(key, IDLE))
     return move(t, ships, free_at, calls, ship, day, time, stays, bound, row_start, minutes)
