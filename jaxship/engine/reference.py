@@ -4,8 +4,10 @@ Ships move node by node, plan with A*, and plan again on news and every 20 days.
 random draws with the engine, and it is thousands of times slower.
 """
 
+import functools
 import heapq
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -65,7 +67,6 @@ class Reference:
         self.moves = self.rows.table()
         self.shifted_moves: dict[bytes, np.ndarray] = {}
         self.at_berth: dict[int, list[int]] = defaultdict(list)
-        self.keys: dict[tuple[int, int], np.ndarray] = {}
         self.last_slot: dict[int, int] = defaultdict(lambda: -1)
 
         self.calls: list[tuple[int, int, int, int, int]] = []
@@ -193,7 +194,7 @@ class Reference:
     def beliefs(
         self, ship: Ship, time: int, queues: dict[int, int], real_only: bool = False
     ) -> dict[int, list[Window]]:
-        share_draw = draws.fraction(self.key(ship.number, 0), Purpose.SHARE)[0] / draws.ONE
+        share_draw = self.drawn(draws.fraction, ship.number, 0, Purpose.SHARE) / draws.ONE
         windows = self.shocks.beliefs(time, self.vessel_class(ship), share_draw, real_only)
         for limit, wait in queues.items():
             for edge in self.shocks.limits[limit].edges.tolist():
@@ -203,26 +204,28 @@ class Reference:
     # The draws.
 
     def key(self, ship: int, call: int) -> np.ndarray:
-        if (ship, call) not in self.keys:
-            self.keys[ship, call] = draws.call_key(np.array([self.seed]), np.array([ship]), np.array([call]))
-        return self.keys[ship, call]
+        return _keys(self.seed, ship, call // _AT_ONCE)[call % _AT_ONCE, None]
+
+    def drawn(self, kind: Callable, ship: int, call: int, purpose: Purpose) -> int:
+        return _drawn(kind, purpose, self.seed, ship, call // _AT_ONCE)[call % _AT_ONCE]
 
     def exponential(self, ship: Ship, purpose: Purpose, mean_days: float) -> int:
-        unit = draws.exponential_table()[draws.quantile(self.key(ship.number, ship.call), purpose)]
-        return int(draws.duration(round(mean_days * DAY), unit)[0])
+        unit = draws.exponential_table()[self.drawn(draws.quantile, ship.number, ship.call, purpose)]
+        return int(draws.duration(round(mean_days * DAY), unit))
 
     def next_port(self, ship: Ship, day: int) -> int:
         key = self.key(ship.number, ship.call)
+        fraction = functools.partial(self.drawn, draws.fraction, ship.number, ship.call)
         demand = factors(self.shocks.demand, day, self.world.n_ports)
         appeal = 1 if ship.previous == ship.port else min(demand[ship.previous], 1)
-        if draws.fraction(key, Purpose.RETURN)[0] < self.fleet(ship).return_chance * appeal * draws.ONE:
+        if fraction(Purpose.RETURN) < self.fleet(ship).return_chance * appeal * draws.ONE:
             return ship.previous
 
         row = self.rows.find(*(np.array([value]) for value in (ship.fleet, ship.previous, ship.port)))
 
         def draw(table: np.ndarray, column: Purpose, alias: Purpose) -> tuple[int, int, bool]:
             entry = int((self.rows.starts[row] + draws.below(key, column, self.rows.lengths[row]))[0])
-            first = draws.fraction(key, alias)[0] < table[entry, THRESHOLD]
+            first = fraction(alias) < table[entry, THRESHOLD]
             return int(table[entry, KEPT if first else ALIASED] & PORT_MASK), entry, first
 
         port, entry, first = draw(self.moves, Purpose.COLUMN, Purpose.ALIAS)
@@ -230,6 +233,22 @@ class Reference:
             if demand.tobytes() not in self.shifted_moves:
                 self.shifted_moves[demand.tobytes()] = self.rows.shifted_table(demand)
             shifted = self.shifted_moves[demand.tobytes()]
-            if draws.fraction(key, Purpose.KEEP)[0] >= shifted[entry, -2 if first else -1]:
+            if fraction(Purpose.KEEP) >= shifted[entry, -2 if first else -1]:
                 port = draw(shifted, Purpose.SHIFTED_COLUMN, Purpose.SHIFTED_ALIAS)[0]
         return port
+
+
+# NumPy draws for many calls in the time of one.
+_AT_ONCE = 128
+
+
+@functools.lru_cache(maxsize=1024)
+def _keys(seed: int, ship: int, part: int) -> np.ndarray:
+    return np.asarray(
+        draws.call_key(np.array([seed]), np.array([ship]), part * _AT_ONCE + np.arange(_AT_ONCE))
+    )
+
+
+@functools.lru_cache(maxsize=4096)
+def _drawn(kind: Callable, purpose: Purpose, seed: int, ship: int, part: int) -> list[int]:
+    return list(kind(_keys(seed, ship, part), purpose).tolist())
