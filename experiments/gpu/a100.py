@@ -12,7 +12,7 @@ from jaxship import InputError, Scenario
 from jaxship.engine import Simulator
 from jaxship.engine.block import BLOCK_DAYS, scan_block
 from jaxship.engine.effects import Effects
-from jaxship.engine.loops import Trips
+from jaxship.engine.loops import LoopTrips
 from jaxship.runner.devices import seed_bytes
 from jaxship.runner.plan import make_plan
 
@@ -50,8 +50,8 @@ def report(seeds: int) -> None:
     print(f"{seeds} seeds, {scenario.label}, transits counted. Kernels and waits are for one day.")
     print(f"{'':32}{'kernels':>8}{'waits':>7}{'memory':>10}")
     for name, shocks, trips in [
-        ("No closure in force", Effects(), Trips()),
-        ("Closures", effects, Trips()),
+        ("No closure in force", Effects(), LoopTrips()),
+        ("Closures", effects, LoopTrips()),
         ("The same, free loops: at least", effects, None),
     ]:
         shapes = jax.tree.map(on_device, (simulator.arrays, shocks, ships, np.int32(0), np.int32(0)))

@@ -8,7 +8,7 @@ import numpy as np
 
 from jaxship import Scenario, Timeline, World, builtin_world
 from jaxship.engine import Simulator
-from jaxship.engine.loops import Trips
+from jaxship.engine.loops import LoopTrips
 from jaxship.runner.devices import find_devices
 
 _SHOCK_DAY = 100
@@ -24,7 +24,7 @@ def check_device(device: str, seeds: int, days: int) -> bool:
     expected = _timed(
         "CPU, one core", jax.devices("cpu")[0], world, scenario, [[seed] for seed in range(checked)], None
     )
-    for form, trips in (("fixed trips", Trips()), ("free loops", None)):
+    for form, trips in (("fixed trips", LoopTrips()), ("free loops", None)):
         found = _timed(f"{chosen.device_kind}, {form}", chosen, world, scenario, [list(range(seeds))], trips)
         same = all(np.array_equal(own[:checked], usual) for own, usual in zip(found, expected, strict=True))
         print(f"  {'equal to' if same else 'NOT equal to'} the CPU's in {expected[0].sum():,} calls")
@@ -33,7 +33,12 @@ def check_device(device: str, seeds: int, days: int) -> bool:
 
 
 def _timed(
-    name: str, device: Any, world: World, scenario: Scenario, batches: list[list[int]], trips: Trips | None
+    name: str,
+    device: Any,
+    world: World,
+    scenario: Scenario,
+    batches: list[list[int]],
+    trips: LoopTrips | None,
 ) -> list[np.ndarray]:
     with jax.default_device(device):
         simulator = Simulator(world, scenario.timeline.end_day)

@@ -10,7 +10,7 @@ from jaxship.engine.arrays import over_seeds
 from jaxship.engine.buffers import Sizes
 from jaxship.engine.day import LOG_COLUMNS, DayRecord, make_day
 from jaxship.engine.effects import Effects
-from jaxship.engine.loops import Trips, if_any, limited
+from jaxship.engine.loops import LoopTrips, if_any, limited
 from jaxship.engine.state import Ships
 from jaxship.engine.step import day_step
 from jaxship.engine.world_arrays import WorldArrays
@@ -20,7 +20,7 @@ BLOCK_DAYS = 50
 """Days per device call. One length means one compiled program for runs of any length."""
 
 
-class Block(NamedTuple):
+class BlockRecord(NamedTuple):
     ships: Ships
     calls: Int[Array, "seeds days cells"]
     needs: Int[Array, "seeds days sizes"]
@@ -38,8 +38,8 @@ def scan_block(
     stop: Array,
     sizes: Sizes,
     logged: bool,
-    trips: Trips | None = None,
-) -> Block:
+    trips: LoopTrips | None = None,
+) -> BlockRecord:
     """Days `first` to `stop`, for a batch of seeds. The clock is not batched.
 
     They are at most `BLOCK_DAYS`; or just one with both fixed `trips` and a log, as no day is then skipped.
@@ -54,10 +54,10 @@ def scan_block(
             )
         return (ships, record.log), (record.calls, record.needs, counter.cut_short)
 
-    def one_seed(ships: Ships) -> Block:
+    def one_seed(ships: Ships) -> BlockRecord:
         log = jnp.full((len(LOG_COLUMNS), sizes.turn_rows), -1, jnp.int32) if logged else None
         days = first + jnp.arange(1 if trips and logged else BLOCK_DAYS)
         (ships, log), daily = lax.scan(step, (ships, log), days)
-        return Block._make((ships, *daily, log))
+        return BlockRecord._make((ships, *daily, log))
 
     return over_seeds(one_seed, ships)  # type: ignore[no-any-return]

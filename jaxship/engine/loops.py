@@ -20,7 +20,7 @@ from jaxship.engine.arrays import batch_max
 Value = TypeVar("Value")
 
 
-class Trips(NamedTuple):
+class LoopTrips(NamedTuple):
     """By kind of loop."""
 
     turns: int = 5
@@ -35,8 +35,8 @@ class Trips(NamedTuple):
     relaxations: int = 3
     hops: int = 16
 
-    def grown(self, cut_short: int) -> "Trips":
-        return Trips(*(trips << (cut_short >> kind & 1) for kind, trips in enumerate(self)))
+    def grown(self, cut_short: int) -> "LoopTrips":
+        return LoopTrips(*(trips << (cut_short >> kind & 1) for kind, trips in enumerate(self)))
 
 
 _UNROLLED = ("gates", "relaxations")
@@ -47,7 +47,7 @@ _UNROLLED = ("gates", "relaxations")
 class Counter:
     """Of the loops that are traced in one body, and all that those hold."""
 
-    trips: Trips | None
+    trips: LoopTrips | None
     cut_short: Array
     """A bit for each kind of loop that had too few trips."""
 
@@ -56,7 +56,7 @@ _counter = contextvars.ContextVar[Counter | None]("counter", default=None)
 
 
 @contextlib.contextmanager
-def limited(trips: Trips | None) -> Iterator[Counter]:
+def limited(trips: LoopTrips | None) -> Iterator[Counter]:
     """Loops that are traced within take these numbers of trips; or with None, as many as they need."""
     counter = Counter(trips, jnp.int32(0))
     token = _counter.set(None if trips is None else counter)
@@ -88,7 +88,7 @@ def repeat(
 
     trips = getattr(outer.trips, kind)
     (carry, cut_short), _ = lax.scan(trip, (carry, outer.cut_short), length=trips, unroll=kind in _UNROLLED)
-    outer.cut_short = cut_short | goes_on(carry).astype(jnp.int32) << Trips._fields.index(kind)
+    outer.cut_short = cut_short | goes_on(carry).astype(jnp.int32) << LoopTrips._fields.index(kind)
     return carry
 
 

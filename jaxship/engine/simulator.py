@@ -16,11 +16,11 @@ from jaxtyping import Array
 
 from jaxship.engine import programs, sailing
 from jaxship.engine.arrays import on_cpu, over_seeds
-from jaxship.engine.block import BLOCK_DAYS, Block, scan_block
+from jaxship.engine.block import BLOCK_DAYS, BlockRecord, scan_block
 from jaxship.engine.buffers import chunk_size, usual_sizes
 from jaxship.engine.day import LOG_COLUMNS
 from jaxship.engine.effects import Effects, scenario_effects
-from jaxship.engine.loops import Trips
+from jaxship.engine.loops import LoopTrips
 from jaxship.engine.moves import MoveRows
 from jaxship.engine.planning import MAX_SEARCH_EDGES
 from jaxship.engine.rules import make_rules
@@ -92,7 +92,7 @@ class Simulator:
         self.arrays = world_arrays(world, self.rows, end_day, transits_from)
         self.sizes = [usual_sizes(world)]
         """The buffer sizes tried so far, smallest first."""
-        self.trips = None if on_cpu() else Trips()
+        self.trips = None if on_cpu() else LoopTrips()
         """With None, each loop takes as many as it needs."""
         self._start_up = StartUp(world)
         self._seas = weakref.WeakValueDictionary[tuple[int, ...], ShockedSea]()
@@ -193,14 +193,14 @@ class Simulator:
 
     def _run_block(
         self, prepared: Prepared | None, ships: Ships, first: int, days: int, needs: np.ndarray, log: bool
-    ) -> tuple[Block, np.ndarray]:
+    ) -> tuple[BlockRecord, np.ndarray]:
         """Takes the room that the block before needed, and returns what this one did."""
         effects = Effects() if prepared is None else prepared.effects
         while True:
             form, span = self._form(prepared, needs, log), (np.int32(first), np.int32(first + days))
             block = programs.call(scan_block, self.arrays, effects, ships, *span, **form)
-            daily = np.asarray(block.needs).max(axis=0)[:days]
-            cut_short = np.bitwise_or.reduce(np.asarray(block.cut_short))[:days]
+            daily = np.asarray(block.needs)[:, :days].max(axis=0)
+            cut_short = np.bitwise_or.reduce(np.asarray(block.cut_short)[:, :days])
             if form["sizes"].holds(daily) and not cut_short.any():
                 return block, daily.max(axis=0)
             # Days after the first that failed are void, and so are their needs.

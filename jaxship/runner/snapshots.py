@@ -1,8 +1,6 @@
 """Batches under way as plain arrays, and back."""
 
 import dataclasses
-import functools
-from importlib import resources
 from typing import Any
 
 import jax
@@ -13,16 +11,13 @@ from jaxship.engine import State
 from jaxship.engine.state import Adapting, Schedule, Ships
 from jaxship.runner.batch import Batch, Twin
 from jaxship.saving.run_store import Unfinished
-from jaxship.storage import Arrays, fingerprint
+from jaxship.storage import Arrays
+from jaxship.storage.hashing import source_fingerprint
 
 
-@functools.cache
 def layout() -> str:
     """Changes with the code that gives a snapshot its meaning. Only finished seeds outlive that."""
-    root = resources.files("jaxship")
-    files = [file for name in ("engine", "analysis", "runner") for file in root.joinpath(name).iterdir()]
-    sources = sorted((file for file in files if file.name.endswith(".py")), key=str)
-    return fingerprint(*(np.frombuffer(file.read_bytes(), np.uint8) for file in sources))
+    return source_fingerprint()
 
 
 def pack(batches: list[Batch]) -> Unfinished:

@@ -8,7 +8,7 @@ import pytest
 
 from jaxship.engine import DELAYS, Simulator, planning
 from jaxship.engine.buffers import Sizes
-from jaxship.engine.loops import Trips
+from jaxship.engine.loops import LoopTrips
 from jaxship.engine.reference import REPLAN_MINUTES
 from jaxship.scenario import REGIMES, Closure, Scenario
 from jaxship.scenario.resolve import factors
@@ -148,15 +148,15 @@ def test_overflowing_buffers_are_redone_larger(sizes):
 def test_the_fixed_trips_of_a_gpu_give_the_same():
     """Adaptive ships under every kind of shock take every kind of loop."""
     scenario = everything_at_once(0).with_behaviour("adaptive")
-    check(random_world(200), scenario, 0, trips=Trips(5, 7, 1, 2, 5, 3, 1), fork_day=0)
+    check(random_world(200), scenario, 0, trips=LoopTrips(5, 7, 1, 2, 5, 3, 1), fork_day=0)
 
 
 def test_too_few_trips_are_redone_with_more():
     simulator = Simulator(random_world(1), TIMELINE.end_day)
     expected = simulator.advance(simulator.start([1]), 90)[1].calls
-    simulator.trips = Trips(turns=3, settling=12)
+    simulator.trips = LoopTrips(turns=3, settling=12)
     np.testing.assert_array_equal(simulator.advance(simulator.start([1]), 90)[1].calls, expected)
-    assert simulator.trips == Trips(turns=6, settling=12)
+    assert simulator.trips == LoopTrips(turns=6, settling=12)
 
 
 def test_forking_early_changes_nothing():
