@@ -89,9 +89,17 @@ SMALL = Sizes(128, 128, 128, 256, 128, 128, 256, 512)
 and room for a backlog."""
 
 
+_BACKLOG = 384
+"""Room for the ships that come at once after most closures, as a larger size would have to be compiled."""
+
+
 def usual_sizes(world: World) -> Sizes:
     sizes = _steady_sizes(world)
-    return SMALL if SMALL.holds(np.array(sizes)) else sizes
+    if SMALL.holds(np.array(sizes)):
+        return SMALL
+    return sizes._replace(
+        contested=sizes.contested + _BACKLOG, contested_leaving=sizes.contested_leaving + _BACKLOG // 6
+    )
 
 
 def _steady_sizes(world: World) -> Sizes:
@@ -114,8 +122,7 @@ def _steady_sizes(world: World) -> Sizes:
     def room(mean: float, spread: float) -> int:
         return 32 * math.ceil((mean + spread * math.sqrt(mean) + 1) / 32)
 
-    # With room for the backlog after most closures, as a larger size must be compiled.
-    queue = room(3 * contested, 8)
+    queue = room(1.5 * contested, 8)
     return Sizes(
         leaving=room(1.01 * overnight, 6),
         due=room(1.005 * (rate.sum() - later) + contested / 8, 6),
@@ -123,7 +130,7 @@ def _steady_sizes(world: World) -> Sizes:
         contested_leaving=queue,
         later_due=room(1.05 * later, 7),
         later_contested=room(contested / 8, 6),
-        later_contested_leaving=room(1.5 * contested, 8),
+        later_contested_leaving=queue,
         later_total=room(2 * later, 10),
     )
 

@@ -23,6 +23,7 @@ _CPU_OPTIONS = {
     # This one leaves those threads few operations to run side by side.
     "xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED",
     "xla_cpu_prefer_vector_width": 512,
+    # The step runs as fast as at the default level, and compiles sooner.
     "xla_backend_optimization_level": 1,
 }
 _QUICK_OPTIONS = {"xla_cpu_use_fusion_emitters": False}
@@ -64,9 +65,8 @@ def ready(function: Callable, *arguments: Any, hot: bool = False, **static: Hash
         program = _program(function, (on_cpu(), default_device(), hot, structure, forms), **static)
     with program.lock:
         if program.compiled is None:
-            program.compiled = _compile(
-                function, structure, [jax.ShapeDtypeStruct(*f) for f in forms], static, hot
-            )
+            arrays = [jax.ShapeDtypeStruct(*form) for form in forms]
+            program.compiled = _compile(function, structure, arrays, static, hot)
     return program.compiled
 
 

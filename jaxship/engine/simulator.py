@@ -72,9 +72,6 @@ class Recording(NamedTuple):
     """Per seed, each turn that a ship took (`LOG_COLUMNS`, in minutes), if asked for."""
 
 
-run_block = jax.jit(scan_block, static_argnames=("sizes", "logged", "trips"))
-
-
 def _fork(world: WorldArrays, effects: Effects, ships: Ships, day: Array) -> Ships:
     chunk = 4 * chunk_size(ships.due.shape[1])
     return over_seeds(lambda ships: sailing.fork(world, effects, ships, day, chunk), ships)
@@ -138,11 +135,8 @@ class Simulator:
         """The scenario's state, from that of the run with no shock."""
         if state.day > prepared.first_day:
             raise ValueError(f"This scenario must be forked by day {prepared.first_day}, not {state.day}.")
-        ships, gates, rules = (
-            self._before_fork(state.ships, prepared),
-            prepared.effects.gates,
-            prepared.effects.rules,
-        )
+        ships = self._before_fork(state.ships, prepared)
+        gates, rules = prepared.effects.gates, prepared.effects.rules
         if gates is not None:
             ships = programs.call(_fork, self.arrays, Effects(gates, rules=rules), ships, np.int32(state.day))
         return State(ships, state.day)
@@ -151,9 +145,8 @@ class Simulator:
         """With the parts that only this scenario's ships have."""
         gates = prepared.effects.gates
         limits = 0 if gates is None or gates.limits is None else len(gates.limits.slots)
-        ships = dataclasses.replace(
-            ships, next_slot=jax.device_put(np.zeros((len(ships.seed), limits), np.int32))
-        )
+        next_slot = jax.device_put(np.zeros((len(ships.seed), limits), np.int32))
+        ships = dataclasses.replace(ships, next_slot=next_slot)
         return ships if prepared.effects.rules is None else on_schedule(ships, self.end_day, limits)
 
     def advance(
@@ -170,10 +163,8 @@ class Simulator:
         logs: list[list[np.ndarray]] = [[np.empty((len(LOG_COLUMNS), 0), np.int32)] for _ in range(n_seeds)]
         needs, stride = np.array(0), 1 if log else BLOCK_DAYS
         for first in range(state.day, to_day, stride):
-            days, in_force = (
-                min(stride, to_day - first),
-                prepared if prepared and first < prepared.quiet_from else None,
-            )
+            days = min(stride, to_day - first)
+            in_force = prepared if prepared and first < prepared.quiet_from else None
             block, needs = self._run_block(in_force, ships, first, days, needs, log)
             ships, some = block.ships, xp.asarray(block.calls)[:, :days].reshape(n_seeds, days, *shape)
             calls.append(some if days == BLOCK_DAYS else some.copy())
@@ -186,6 +177,8 @@ class Simulator:
 
     def compile_ahead(self, prepared: Prepared, seeds: int) -> None:
         """What `advance` will need for a batch of so many seeds, so that it need not wait."""
+        if prepared.quiet_from <= prepared.first_day:
+            return
         ships = self._before_fork(self._started([0]), prepared)
         ships = jax.tree.map(lambda part: jax.ShapeDtypeStruct((seeds, *part.shape[1:]), part.dtype), ships)
         day, form = np.int32(0), self._form(prepared, np.array(0), log=False)
@@ -215,6 +208,7 @@ class Simulator:
             if not any(sizes.holds(needs) for sizes in self.sizes):
                 self.sizes.append(self.sizes[-1].grown(needs))
             sizes, trips = next(sizes for sizes in self.sizes if sizes.holds(needs)), self.trips
+        # A closure's own program runs for few days, so it is worth less compiling.
         hot = prepared is None or prepared.quiet_from == math.inf
         # On a CPU a log that is not wanted costs less than compiling a second program without it.
         return {"sizes": sizes, "trips": trips, "logged": log or trips is None, "hot": hot}

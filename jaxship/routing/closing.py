@@ -69,9 +69,8 @@ def with_more_closed(
     new = RouteTable(network, table.minutes.copy(), table.next_hop.copy(), table.next_crossing.copy())
     for nodes, ports, border in detours:
         rows = np.searchsorted(borders, border)
-        to_border, onward, between = (
-            part[rows].take(some, 1) for part, some in ((ranked, nodes), (words, ports), (words, border))
-        )
+        to_border = ranked[rows].take(nodes, axis=1)
+        onward, between = words[np.ix_(rows, ports)], words[np.ix_(rows, border)]
         np.fill_diagonal(between, _NO_WAY)
         own_arcs = first_arc[nodes]
         for port, rest in zip(ports.tolist(), onward.T, strict=True):

@@ -56,13 +56,12 @@ def map_steps(setup: DeviceSetup) -> Iterator[Arrays]:
         window = np.array([begins, min(ends, begins + LONGEST_WINDOW_DAYS)])
         first, last = max(begins - DAYS_BEFORE, -shock_day), min(window[1] + DAYS_AFTER, horizon)
         days = np.arange(first, last, math.ceil((last - first) / MOST_FRAMES))
+        end, in_days = int(shock_day + last), (window + shock_day, days + shock_day)
 
         # The twin comes first, as the scenario's tables may not be ready yet.
-        seen = []
-        for shocked in (False, True):
-            sea = tracks(fork_day, int(shock_day + last), setup.prepared(number) if shocked else None)
-            seen.append((sea.lane_traffic(*(window + shock_day)), sea.positions(ships, days + shock_day)))
-        traffic, (positions, twin_positions) = (np.stack(parts[::-1]) for parts in zip(*seen, strict=True))
+        twin_traffic, twin_positions = _seen(tracks(fork_day, end, None), ships, *in_days)
+        own_traffic, positions = _seen(tracks(fork_day, end, setup.prepared(number)), ships, *in_days)
+        traffic = np.stack([own_traffic, twin_traffic])
         used = traffic.any(axis=0)
         per_day = (traffic[:, used] / (window[1] - window[0])).astype(np.float32)
         data = MapData(
@@ -71,12 +70,18 @@ def map_steps(setup: DeviceSetup) -> Iterator[Arrays]:
             twin_traffic=per_day[1],
             window=window,
             days=days,
-            positions=positions.astype(np.float32),
-            twin_positions=twin_positions.astype(np.float32),
+            positions=positions,
+            twin_positions=twin_positions,
             vessel_class=vessel_class,
         )
         found = found | {f"{number}.map.{name}": part for name, part in data._asdict().items()}
     yield found
+
+
+def _seen(
+    tracks: Tracks, ships: np.ndarray, window: np.ndarray, days: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    return tracks.lane_traffic(*window), tracks.positions(ships, days).astype(np.float32)
 
 
 def _warmed_up(setup: DeviceSetup, day: int) -> State:

@@ -15,9 +15,9 @@ from jax import lax
 
 from experiments.gpu.counting import count_work
 from jaxship.engine import Simulator
+from jaxship.engine.block import scan_block
 from jaxship.engine.effects import Effects
 from jaxship.engine.loops import LoopTrips
-from jaxship.engine.simulator import run_block
 from jaxship.errors import InputError
 from jaxship.runner.devices import default_batch, seed_bytes
 from jaxship.runner.plan import make_plan
@@ -64,6 +64,7 @@ def test_fifty_seeds_lower_for_cuda_with_no_callback_or_wide_sort(case, monkeypa
     # The engine asks for the backend as it traces.
     monkeypatch.setattr(jax, "default_backend", lambda: "gpu")
     arguments = simulator.arrays, shocks, fleet, np.int32(0), np.int32(50), STAGED, False, LoopTrips()
+    run_block = jax.jit(scan_block, static_argnums=(5, 6, 7))
     exported = jax.export.export(run_block, platforms=["cuda"])(*arguments)
     assert exported.platforms == ("cuda",) and exported.out_avals[0].shape == (50,)
     assert faults(exported.mlir_module()) == []
