@@ -1,5 +1,6 @@
 """Array operations in the forms that XLA runs fast on CPUs and GPUs alike."""
 
+import mmap
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -39,6 +40,12 @@ def shareable(size: int, dtype: type) -> np.ndarray:
     """An empty array that `jax.device_put` gives to a CPU without a copy. It must not change after that."""
     room = np.empty(size * np.dtype(dtype).itemsize + _ALIGNMENT, np.uint8)
     return room[-room.ctypes.data % _ALIGNMENT :][: len(room) - _ALIGNMENT].view(dtype)
+
+
+def claim_pages(*empty: np.ndarray) -> None:
+    """The first write to each page of new memory costs more than all the rest."""
+    for array in empty:
+        array.reshape(-1)[:: mmap.PAGESIZE // array.itemsize] = 0
 
 
 def take(table: Array, index: Array) -> Array:

@@ -10,14 +10,15 @@ from jaxtyping import Array, Int
 
 from jaxship.engine.arrays import add, shareable, take
 from jaxship.engine.loops import repeat
+from jaxship.network import SeaNetwork
 from jaxship.routing.next_hop import RouteTable, arc_ends, gate_arcs
+from jaxship.routing.recipes import Recipe, for_each_block
 from jaxship.units import MINUTES_PER_DAY, NEVER
 from jaxship.world import CLASSES
 
 # One word holds a route's minutes and the first gate arc on it.
 _ARC_BITS = 10
 _NO_WAY = (1 << (31 - _ARC_BITS)) - 1
-_CELLS_AT_ONCE = 1 << 18
 
 
 class _Counting(NamedTuple):
@@ -79,29 +80,38 @@ class PackedRoutes(eqx.Module):
         return add(transits, cell, weight, where) if self.n_arcs else transits
 
 
-def pack_routes(by_set: list[list[RouteTable]], n_nodes: int) -> PackedRoutes:
-    """Each route set's tables one after another, from the first `n_nodes` nodes only."""
-    tables = [table for own in by_set for table in own]
-    tails, heads = arc_ends(tables[0].network, gate_arcs(tables[0].network))
-    if len(tails) >= 1 << _ARC_BITS:
-        raise ValueError(f"The world's gates cut {len(tails) // 2} edges; at most 511 are supported.")
-    ways = _packed([(table.minutes[:, :n_nodes], table.next_crossing[:, :n_nodes]) for table in tables])
-    onward = _packed([(table.minutes[:, tails], table.next_crossing[:, heads]) for table in tables])
-    n_targets = sum(len(table.minutes) for table in by_set[0])
-    return PackedRoutes(ways, onward, len(by_set), n_targets, n_nodes, len(tails))
+class RoutePacker:
+    """Makes `PackedRoutes` from the first `n_nodes` nodes, a block of targets at a time."""
+
+    def __init__(self, network: SeaNetwork, n_sets: int, n_targets: int, n_nodes: int) -> None:
+        self._tails, self._heads = arc_ends(network, gate_arcs(network))
+        if (n_arcs := len(self._tails)) >= 1 << _ARC_BITS:
+            raise ValueError(f"The world's gates cut {n_arcs // 2} edges; at most 511 are supported.")
+        self.ways, self._onward = (
+            shareable(n_sets * n_targets * width, np.int32).reshape(n_sets, n_targets, width)
+            for width in (n_nodes, n_arcs)
+        )
+
+    def put(self, route_set: int, rows: slice, block: RouteTable) -> None:
+        minutes, crossing, n_nodes = block.minutes, block.next_crossing, self.ways.shape[2]
+        _pack(minutes[:, :n_nodes], crossing[:, :n_nodes], self.ways[route_set, rows])
+        _pack(minutes[:, self._tails], crossing[:, self._heads], self._onward[route_set, rows])
+
+    def packed(self) -> PackedRoutes:
+        ways, onward = (jax.device_put(words.reshape(-1)) for words in (self.ways, self._onward))
+        return PackedRoutes(ways, onward, *self.ways.shape, len(self._tails))
 
 
-def _packed(tables: list[tuple[np.ndarray, np.ndarray]]) -> Array:
-    """Pairs of minutes and arcs, end to end."""
-    words, first = shareable(sum(minutes.size for minutes, _ in tables), np.int32), 0
-    for table in tables:
-        pieces = table[0].size // _CELLS_AT_ONCE + 1
-        for minutes, arc in zip(*(np.array_split(part, pieces) for part in table), strict=True):
-            piece = words[first : (first := first + minutes.size)].reshape(minutes.shape)
-            np.minimum(minutes, _NO_WAY, out=piece)
-            piece <<= _ARC_BITS
-            piece += arc + 1
-    return jax.device_put(words)
+def pack_routes(by_set: list[RouteTable], n_nodes: int) -> PackedRoutes:
+    packer = RoutePacker(by_set[0].network, len(by_set), len(by_set[0].minutes), n_nodes)
+    for_each_block([Recipe(table) for table in by_set], packer.put)
+    return packer.packed()
+
+
+def _pack(minutes: np.ndarray, arc: np.ndarray, words: np.ndarray) -> None:
+    np.minimum(minutes, _NO_WAY, out=words)
+    words <<= _ARC_BITS
+    words += arc + 1
 
 
 def _unpack(words: Array) -> tuple[Array, Array]:

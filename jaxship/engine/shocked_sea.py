@@ -4,17 +4,21 @@ Few edges are ever shocked. Away from them the sea never changes, so any route i
 look-ups joined by shocked arcs.
 """
 
+import math
+from concurrent.futures import ThreadPoolExecutor
+
 import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Bool, Int
 
-from jaxship.engine.arrays import shareable, take
-from jaxship.engine.packed_routes import PackedRoutes, pack_routes
+from jaxship.engine.arrays import claim_pages, shareable, take
+from jaxship.engine.packed_routes import PackedRoutes, RoutePacker
 from jaxship.engine.world_arrays import ints
 from jaxship.routing import RouteTable, shortest_routes
 from jaxship.routing.next_hop import arc_ends, arcs_of, gate_arcs
+from jaxship.routing.recipes import for_each_block
 from jaxship.units import NEVER
 from jaxship.world import World
 
@@ -76,29 +80,44 @@ def make_shocked_sea(world: World, edges: np.ndarray) -> ShockedSea:
     minutes = np.append(network.minutes(world.speed_knots)[real // 2], [NEVER] * padding).astype(np.int32)
 
     barred = world.fleet_routes.barred_edges
-    to_ports = world.fleet_routes.tables_without(cut)
-    to_arcs = [shortest_routes(network, tails, cut | own, world.speed_knots) for own in barred]
-    by_set = [list(pair) for pair in zip(to_ports, to_arcs, strict=True)]
+    n_ports, usual_tables = world.n_ports, world.fleet_routes.tables
+    shape = len(barred), n_ports + len(arcs), network.n_nodes
+    packer, next_hop = RoutePacker(network, *shape), shareable(math.prod(shape), np.int16).reshape(shape)
+    exposed = shareable(len(barred) * n_ports**2, np.bool_).reshape(len(barred), n_ports, n_ports)
+    ports_reached = np.zeros((len(barred), n_ports), int)
+    to_ends = [(usual.minutes[:, heads].T.copy(), usual.minutes[:, tails].T.copy()) for usual in usual_tables]
 
-    def exposed(usual: RouteTable, barred: np.ndarray) -> np.ndarray:
-        direct = usual.port_minutes()
+    def put(route_set: int, rows: slice, block: RouteTable) -> None:
+        packer.put(route_set, rows, block)
+        next_hop[route_set, rows] = block.next_hop
+
+    def put_ports(route_set: int, rows: slice, block: RouteTable) -> None:
+        put(route_set, rows, block)
+        ports_reached[route_set, rows] = (block.minutes[:, :n_ports] < NEVER).sum(axis=1)
+        direct, (to_heads, to_tails) = usual_tables[route_set].minutes[rows, :n_ports], to_ends[route_set]
         uses = np.zeros(direct.shape, bool)
-        for arc in np.flatnonzero(~barred[real[::2] // 2]) * 2:
-            via = usual.minutes[:, heads[arc], None] + (usual.minutes[:, tails[arc]] + minutes[arc])[None, :]
-            uses |= via == direct
-        return (uses | uses.T) & (direct < NEVER)
+        for arc in np.flatnonzero(~barred[route_set, real // 2]):
+            uses |= to_heads[arc, rows, None] + (to_tails[arc] + minutes[arc]) == direct
+        exposed[route_set, rows] = uses & (direct < NEVER)
+
+    # The searches hold the interpreter, so the other core meanwhile gets the memory from the system.
+    with ThreadPoolExecutor(1) as beside:
+        beside.submit(claim_pages, packer.ways, next_hop)
+        recipes = world.fleet_routes.recipes_without(cut)
+        to_arcs = [shortest_routes(network, tails, cut | own, world.speed_knots) for own in barred]
+    for_each_block(recipes, put_ports)
+    for route_set, table in enumerate(to_arcs):
+        put(route_set, slice(n_ports, None), table)
 
     onward = [
         np.where(own[arcs // 2], NEVER, np.minimum(usual.minutes[:, heads] + minutes, NEVER))
-        for usual, own in zip(world.fleet_routes.tables, barred, strict=True)
+        for usual, own in zip(usual_tables, barred, strict=True)
     ]
     counted = {arc: index for index, arc in enumerate(gate_arcs(network).tolist())}
-    hops = [table.next_hop.ravel() for own in by_set for table in own]
-    next_hop = np.concatenate(hops, out=shareable(sum(map(len, hops)), np.int16))
     return ShockedSea(
-        routes=pack_routes(by_set, network.n_nodes),
-        next_hop=jax.device_put(next_hop),
-        exposed=jnp.asarray(np.ravel(list(map(exposed, world.fleet_routes.tables, barred)))),
+        routes=packer.packed(),
+        next_hop=jax.device_put(next_hop.reshape(-1)),
+        exposed=jax.device_put(exposed.reshape(-1)),
         edge=ints(np.append(real // 2, [-1] * padding)),
         tail=ints(tails),
         head=ints(heads),
@@ -107,6 +126,6 @@ def make_shocked_sea(world: World, edges: np.ndarray) -> ShockedSea:
         barred=jnp.asarray(barred[:, arcs // 2].T),
         between=ints(np.stack([table.minutes[:, heads].T for table in to_arcs], axis=-1)),
         usual_onward=ints(np.concatenate(onward).T),
-        hub=ints([(table.port_minutes() < NEVER).sum(axis=1).argmax() for table in to_ports]),
-        n_ports=world.n_ports,
+        hub=ints(ports_reached.argmax(axis=1)),
+        n_ports=n_ports,
     )

@@ -89,7 +89,7 @@ def world_arrays(world: World, rows: MoveRows, end_day: int, transits_from: int)
         exponential=ints(draws.exponential_table()),
         moves=ints(rows.flat_table()),
         return_chance=ints(chances(return_chance)) if return_chance.any() else None,
-        routes=pack_routes([[table] for table in world.fleet_routes.tables], world.n_ports),
+        routes=pack_routes(world.fleet_routes.tables, world.n_ports),
         count_from=ints(transits_from * MINUTES_PER_DAY),
         time_bits=(end_day * MINUTES_PER_DAY).bit_length(),
     )

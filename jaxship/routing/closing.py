@@ -16,6 +16,7 @@ from jaxship.routing.next_hop import (
     port_routes,
     shortest_ways,
 )
+from jaxship.routing.recipes import Recipe
 from jaxship.units import NEVER
 
 # One word holds a route's minutes, and below them how its first hop ranks among its node's arcs.
@@ -26,60 +27,83 @@ _SEARCHES_SAVED = 3
 
 
 class _Detour(NamedTuple):
+    """The routes that may have used one arc. Times are in words, to and from the border's nodes."""
+
     nodes: np.ndarray
     ports: np.ndarray
-    border: np.ndarray
+    """A mask."""
+    from_nodes: np.ndarray
+    """(border, nodes)."""
+    to_ports: np.ndarray
+    """(ports, border)."""
+    between: np.ndarray
 
 
-def with_more_closed(
-    table: RouteTable, was: np.ndarray, closed: np.ndarray, speed_knots: float
-) -> RouteTable:
+def with_more_closed(table: RouteTable, was: np.ndarray, closed: np.ndarray, speed_knots: float) -> Recipe:
     """`port_routes` for `closed`, from the table for `was`, which closes only some of those edges."""
     network, cut, arcs = table.network, arcs_of(closed & ~was), arcs_of(~closed)
     if not len(cut):
-        return table
+        return Recipe(table)
     minutes, (tails, heads) = network.minutes(speed_knots), arc_ends(network, arcs)
     # As in a search, the best of equal routes begins with the longest edge, and then with the highest node.
     order = np.lexsort((-heads, -minutes[arcs // 2], tails))
-    tails, heads = tails[order], heads[order]
+    tails, heads = tails[order], heads[order].astype(np.int16)
     first_arc = np.searchsorted(tails, np.arange(network.n_nodes))
 
-    detours = []
+    sides = []
     from_tails = shortest_ways(network, arc_ends(network, cut)[0], was, speed_knots)[0]
     for number, arc in enumerate(cut):
         to_tail, to_head = from_tails[number], from_tails[number ^ 1]
         behind, beyond = to_head == to_tail + minutes[arc // 2], to_tail == to_head + minutes[arc // 2]
         border = np.unique(heads[behind[tails] & ~behind[heads]])
-        detours.append(_Detour(np.flatnonzero(behind), np.flatnonzero(beyond[: network.n_ports]), border))
+        sides.append((np.flatnonzero(behind), beyond[: network.n_ports], border))
 
-    borders = np.unique(np.concatenate([detour.border for detour in detours]))
+    borders = np.unique(np.concatenate([border for _, _, border in sides]))
     if (
         _SEARCHES_SAVED * len(borders) > network.n_ports
         or np.bincount(tails).max(initial=0) > 1 << _RANK_BITS
     ):
-        return port_routes(network, closed, speed_knots)
+        return Recipe(port_routes(network, closed, speed_knots))
     to_borders, hops = shortest_ways(network, borders, closed, speed_knots)
     if to_borders[to_borders < NEVER].max(initial=0) >= _NO_WAY >> (_RANK_BITS + 1):
-        return port_routes(network, closed, speed_knots)
+        return Recipe(port_routes(network, closed, speed_knots))
     words = np.minimum(to_borders, _NO_WAY >> _RANK_BITS) << _RANK_BITS
+    rank = (np.arange(len(tails)) - first_arc[tails]).astype(np.int32)
     ranked = words.copy()
-    row, arc = np.nonzero(hops[:, tails] == heads)
-    ranked[row, tails[arc]] += arc - first_arc[tails[arc]]
+    for row, taken in zip(ranked, hops, strict=True):
+        own = np.flatnonzero(taken.take(tails) == heads)
+        row[tails[own]] += rank[own]
 
-    new = RouteTable(network, table.minutes.copy(), table.next_hop.copy(), table.next_crossing.copy())
-    for nodes, ports, border in detours:
+    detours = []
+    for nodes, ports, border in sides:
         rows = np.searchsorted(borders, border)
-        to_border = ranked[rows].take(nodes, axis=1)
-        onward, between = words[np.ix_(rows, ports)], words[np.ix_(rows, border)]
-        np.fill_diagonal(between, _NO_WAY)
-        own_arcs = first_arc[nodes]
-        for port, rest in zip(ports.tolist(), onward.T, strict=True):
-            # A border node whose way to the port passes another adds no route.
-            last = np.flatnonzero((between + rest).min(axis=1, initial=_NO_WAY) > rest)
-            best = (to_border[last] + rest[last, None]).min(axis=0, initial=_NO_WAY)
-            hop = heads.take(own_arcs + (best & ((1 << _RANK_BITS) - 1)), mode="clip") if len(last) else 0
-            new.minutes[port][nodes] = np.where(best < _NO_WAY, best >> _RANK_BITS, NEVER)
-            new.next_hop[port][nodes] = np.where(best < _NO_WAY, hop, nodes)
-    ports = np.unique(np.concatenate([detour.ports for detour in detours]))
-    new.next_crossing[ports] = first_crossings(network, new.next_hop[ports])
-    return new
+        np.fill_diagonal(between := words[np.ix_(rows, border)], _NO_WAY)
+        to_ports = words[rows, : network.n_ports].T.copy()
+        detours.append(_Detour(nodes, ports, ranked[rows].take(nodes, axis=1), to_ports, between))
+    changed = np.logical_or.reduce([detour.ports for detour in detours])
+
+    def edit(block: RouteTable, rows: slice) -> None:
+        for detour in detours:
+            if len(own := np.flatnonzero(detour.ports[rows])) and len(nodes := detour.nodes):
+                best = _best_words(detour, own + rows.start)
+                hop = heads.take(first_arc[nodes] + (best & ((1 << _RANK_BITS) - 1)), mode="clip")
+                minutes, cells = best >> _RANK_BITS, own[:, None] * network.n_nodes + nodes
+                if (cut_off := best >= _NO_WAY).any():
+                    minutes, hop = np.where(cut_off, NEVER, minutes), np.where(cut_off, nodes, hop)
+                block.minutes.reshape(-1)[cells], block.next_hop.reshape(-1)[cells] = minutes, hop
+        own = np.flatnonzero(changed[rows])
+        block.next_crossing[own] = first_crossings(network, block.next_hop[own])
+
+    return Recipe(table, [edit])
+
+
+def _best_words(detour: _Detour, ports: np.ndarray) -> np.ndarray:
+    """(ports, the detour's nodes)."""
+    best = np.empty((len(ports), len(detour.nodes)), np.int32)
+    for row, rest in zip(best, detour.to_ports[ports], strict=True):
+        # A border node whose way to the port passes another adds no route.
+        last = np.flatnonzero((detour.between + rest).min(axis=1, initial=_NO_WAY) > rest)
+        ways = detour.from_nodes[last]
+        ways += rest[last, None]
+        ways.min(axis=0, initial=_NO_WAY, out=row)
+    return best

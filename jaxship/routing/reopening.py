@@ -6,64 +6,60 @@ import numpy as np
 
 from jaxship.network import SeaNetwork
 from jaxship.routing.next_hop import RouteTable, arc_ends, gate_arcs, port_routes, shortest_routes
+from jaxship.routing.recipes import Edit, Recipe, whole_tables
 
 # About as many edges as can be added in the time of one search.
 _MOST_ADDED = 30
-_CELLS_AT_ONCE = 1 << 16
 
 
 def port_routes_by_sea(
-    network: SeaNetwork, closed: Sequence[np.ndarray], speed_knots: float, base: RouteTable | None = None
+    network: SeaNetwork, closed: Sequence[np.ndarray], speed_knots: float
 ) -> list[RouteTable]:
-    """`port_routes` for each of several masks of closed edges. `base` is that for all of them together."""
-    strictest = np.logical_or.reduce(closed)
-    known = [(strictest, base or port_routes(network, strictest, speed_knots))]
-    tables = {}
+    """`port_routes` for each of several masks of closed edges."""
+    base = Recipe(port_routes(network, np.logical_or.reduce(closed), speed_knots))
+    return whole_tables(reopened(base, closed, speed_knots))
+
+
+def reopened(base: Recipe, closed: Sequence[np.ndarray], speed_knots: float) -> list[Recipe]:
+    """One for each mask of closed edges, from that for all of them together."""
+    network, known, recipes = base.origin.network, [(np.logical_or.reduce(closed), base)], {}
     for number in sorted(range(len(closed)), key=lambda number: -closed[number].sum()):
         own = closed[number]
-        shut, table = min((one for one in known if (one[0] >= own).all()), key=lambda one: one[0].sum())
-        added = np.flatnonzero(shut & ~own)
-        if len(added) > _MOST_ADDED:
-            table = port_routes(network, own, speed_knots)
-        elif len(added):
-            table = RouteTable(
-                network, table.minutes.copy(), table.next_hop.copy(), table.next_crossing.copy()
-            )
-            for count, edge in enumerate(added.tolist()):
-                still_shut = shut.copy()
-                still_shut[added[:count]] = False
-                _add_edge(table, edge, still_shut, speed_knots)
-        known.append((own, table))
-        tables[number] = table
-    return [tables[number] for number in range(len(closed))]
+        shut, source = min((one for one in known if (one[0] >= own).all()), key=lambda one: one[0].sum())
+        if len(added := np.flatnonzero(shut & ~own)) > _MOST_ADDED:
+            recipes[number] = Recipe(port_routes(network, own, speed_knots))
+        else:
+            edits, shut = list[Edit](), shut.copy()
+            for edge in added.tolist():
+                to_ends = shortest_routes(network, network.edges[edge], shut, speed_knots)
+                edits += [_with_arc(2 * edge + way, to_ends, speed_knots) for way in (0, 1)]
+                shut[edge] = False
+            recipes[number] = Recipe(source, edits)
+        known.append((own, recipes[number]))
+    return [recipes[number] for number in range(len(closed))]
 
 
-def _add_edge(table: RouteTable, edge: int, closed: np.ndarray, speed_knots: float) -> None:
-    """In place. A new shortest route is an old one to the edge, the edge, and an old one from it."""
-    network, arcs = table.network, np.array([2 * edge, 2 * edge + 1])
-    tails, heads = arc_ends(network, arcs)
-    to_tails = shortest_routes(network, tails, closed, speed_knots)
-    length, counted = network.minutes(speed_knots)[edge], gate_arcs(network).tolist()
-    for way, (arc, tail, head) in enumerate(zip(arcs, tails, heads, strict=True)):
-        hop, crossing = to_tails.next_hop[way].copy(), to_tails.next_crossing[way]
-        hop[tail] = head
-        beyond = table.minutes[:, head] + length
-        # No node gains unless it now gets to the arc's end sooner.
-        nodes = np.flatnonzero(to_tails.minutes[way] + length < to_tails.minutes[1 - way])
-        to_tail, hop, crossing = to_tails.minutes[way, nodes], hop[nodes], crossing[nodes]
-        targets = np.flatnonzero(beyond < table.minutes[:, tail])
-        then = (
-            np.full(len(beyond), counted.index(arc))
-            if arc in counted
-            else table.next_crossing[:, head].copy()
-        )
-        for some in np.array_split(targets, len(targets) * len(nodes) // _CELLS_AT_ONCE + 1):
-            cells = (some[:, None] * network.n_nodes + nodes).ravel()
-            via = (beyond[some, None] + to_tail).ravel()
-            better = np.flatnonzero(via < table.minutes.take(cells))
-            (row, node), cells = np.divmod(better, max(len(nodes), 1)), cells[better]
-            table.minutes.reshape(-1)[cells] = via[better]
-            table.next_hop.reshape(-1)[cells] = hop[node]
-            table.next_crossing.reshape(-1)[cells] = np.where(
-                crossing[node] >= 0, crossing[node], then[some[row]]
-            )
+def _with_arc(arc: int, to_ends: RouteTable, speed_knots: float) -> Edit:
+    """A new shortest route is an old one to the arc, the arc, and an old one from it."""
+    network, way = to_ends.network, arc % 2
+    (tail,), (head,) = arc_ends(network, np.array([arc]))
+    length, counted = network.minutes(speed_knots)[arc // 2], np.flatnonzero(gate_arcs(network) == arc)
+    # No node gains unless it now gets to the arc's end sooner.
+    nodes = np.flatnonzero(to_ends.minutes[way] + length < to_ends.minutes[1 - way])
+    to_tail, crossing = to_ends.minutes[way, nodes], to_ends.next_crossing[way, nodes]
+    hop = np.where(nodes == tail, head, to_ends.next_hop[way, nodes]).astype(np.int16)
+    if len(counted):
+        crossing[crossing < 0] = counted[0]
+
+    def edit(block: RouteTable, _rows: slice) -> None:
+        beyond = block.minutes[:, head] + length
+        if not len(rows := np.flatnonzero(beyond < block.minutes[:, tail])):
+            return
+        cells, via = rows[:, None] * network.n_nodes + nodes, beyond[rows, None] + to_tail
+        better = via < block.minutes.take(cells, mode="clip")
+        first = np.where(crossing >= 0, crossing, block.next_crossing[rows, head, None])
+        cells = cells[better]
+        for part, values in ((block.minutes, via), (block.next_hop, hop), (block.next_crossing, first)):
+            part.reshape(-1)[cells] = np.broadcast_to(values, better.shape)[better]
+
+    return edit

@@ -9,7 +9,8 @@ import pandas as pd
 from jaxship.network import SeaNetwork
 from jaxship.routing import RouteTable, port_routes
 from jaxship.routing.closing import with_more_closed
-from jaxship.routing.reopening import port_routes_by_sea
+from jaxship.routing.recipes import Recipe, whole_tables
+from jaxship.routing.reopening import port_routes_by_sea, reopened
 from jaxship.world.checks import require
 
 MAX_ROUTE_CELLS = 400_000_000
@@ -67,8 +68,11 @@ class FleetRoutes:
 
     def tables_without(self, closed: np.ndarray) -> list[RouteTable]:
         """By route set, with the edges in the mask `closed` taken out as well."""
+        return whole_tables(self.recipes_without(closed))
+
+    def recipes_without(self, closed: np.ndarray) -> list[Recipe]:
         if not (closed & ~self.barred_edges).any():
-            return self.tables
+            return [Recipe(table) for table in self.tables]
         barred = np.logical_or.reduce(self.barred_edges)
         own = (
             table
@@ -76,8 +80,8 @@ class FleetRoutes:
             if (edges == barred).all()
         )
         base = next(own, None) or port_routes(self._network, barred, self._speed_knots)
-        base = with_more_closed(base, barred, barred | closed, self._speed_knots)
-        return port_routes_by_sea(self._network, list(self.barred_edges | closed), self._speed_knots, base)
+        strictest = with_more_closed(base, barred, barred | closed, self._speed_knots)
+        return reopened(strictest, list(self.barred_edges | closed), self._speed_knots)
 
     def minutes(
         self, fleet: np.ndarray, node: np.ndarray, port: np.ndarray, closed: np.ndarray | None = None

@@ -8,7 +8,7 @@ import pytest
 from jaxship.network import sea_network
 from jaxship.network.lanes import with_open_water_lanes
 from jaxship.network.shortcuts import with_shortcuts
-from jaxship.routing import closing, next_hop, port_routes
+from jaxship.routing import closing, next_hop, port_routes, recipes
 from jaxship.units import NEVER
 from tests.worlds import small_world
 
@@ -91,8 +91,9 @@ def test_closing_more_edges_gives_the_table_of_a_new_search(gates, monkeypatch):
     closed = was | network.closed_edges(gates)
     monkeypatch.setattr(closing, "_SEARCHES_SAVED", 0)
     monkeypatch.setattr(closing, "port_routes", None)
+    monkeypatch.setattr(recipes, "_CELLS_AT_ONCE", 3 * network.n_nodes)
     found, expected = (
-        closing.with_more_closed(port_routes(network, was), was, closed, 10),
+        *recipes.whole_tables([closing.with_more_closed(port_routes(network, was), was, closed, 10)]),
         port_routes(network, closed),
     )
     assert (expected.minutes != port_routes(network, was).minutes).any()
