@@ -30,7 +30,8 @@ class Day(NamedTuple):
     end: Int[Array, ""]
     """Ships that are due before this minute take a turn."""
     sizes: Sizes
-    logged: Bool[Array, ""]
+    is_last: Bool[Array, ""]
+    """Of its block. Only that day is logged."""
 
 
 class Today(NamedTuple):
@@ -60,7 +61,7 @@ def make_day(world: WorldArrays, effects: Effects, number: Array, stop: Array, s
         world = dataclasses.replace(world, berths=ports.berths[phase], stay_minutes=ports.stay_minutes[phase])
     midnight = number * MINUTES_PER_DAY
     end = jnp.where(number < stop, midnight + MINUTES_PER_DAY, -1)
-    return Day(world, effects, number, midnight, end, sizes, logged=number == stop - 1)
+    return Day(world, effects, number, midnight, end, sizes, is_last=number == stop - 1)
 
 
 def begin_day(day: Day, ships: Ships, log: Array | None) -> Today:

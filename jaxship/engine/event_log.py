@@ -28,4 +28,4 @@ def log_turn(day: Day, today: Today, arrivals: Arrivals, visits: Visits, departu
         rows = jnp.stack([columns[name] for name in LOG_COLUMNS])
         return lax.dynamic_update_slice(log, rows, (0, arrivals.buffer.first_row))
 
-    return today._replace(log=if_any(day.logged, written, lambda: log))
+    return today._replace(log=if_any(day.is_last, written, lambda: log))

@@ -33,8 +33,7 @@ class Found(NamedTuple):
 @jax.named_scope("finding ships")
 def find(mask: Bool[Array, " n"], size: int) -> Found:
     places, total = _listed(mask, size)
-    filled = jnp.arange(size) < total
-    return Found(*materialised((jnp.where(filled, places, 0), filled)), total)
+    return Found(*_first(places, total), total)
 
 
 def for_each_chunk(
@@ -48,11 +47,15 @@ def for_each_chunk(
 
     def chunk(state: tuple[Value, Array]) -> tuple[Value, Array]:
         carry, done = state
-        filled = jnp.arange(size) < total - done
-        some = jnp.where(filled, _window(places, done, size), 0)
-        return work(carry, *materialised((some, filled))), done + size
+        return work(carry, *_first(_window(places, done, size), total - done)), done + size
 
     return repeat("chunks", lambda state: state[1] < total, chunk, (carry, jnp.int32(0)))[0]
+
+
+def _first(places: Array, count: Array) -> tuple[Array, Array]:
+    """The first `count` places, followed by zeros; and which slots they fill."""
+    filled = jnp.arange(len(places)) < count
+    return materialised((jnp.where(filled, places, 0), filled))
 
 
 def _listed(mask: Array, size: int) -> tuple[Array, Array]:

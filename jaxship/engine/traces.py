@@ -15,6 +15,9 @@ from jaxship.storage.hashing import source_fingerprint
 Flat = Callable[..., Any]
 """A function of plain arrays."""
 
+_SOURCE = source_fingerprint()
+"""Read on import, so that an edit or an upgrade under a live process cannot file old code under a new key."""
+
 
 class NotPlain(Exception):
     """The program depends on something that has no name outside this process."""
@@ -69,7 +72,7 @@ def kept_trace(flat: Flat, arrays: Sequence[Any], identity: Any, platform: str) 
         parts = {"program": bytes(program), "result": json.dumps(shapes[0]).encode()}
         return {name: np.frombuffer(part, np.uint8) for name, part in parts.items()}
 
-    key = fingerprint(source_fingerprint(), jax.__version__, jax.lib.__version__, platform, outline(identity))
+    key = fingerprint(_SOURCE, jax.__version__, jax.lib.__version__, platform, outline(identity))
     stored = cached("trace", key, trace)
     exported, shape = (
         jax.export.deserialize(bytearray(stored["program"])),

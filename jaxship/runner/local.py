@@ -52,6 +52,7 @@ class Threads:
         self.under_way: dict[tuple[int, ...], Batch] = {}
         """The latest state of each unfinished batch."""
         self._setups: dict[Any, DeviceSetup] = {}
+        self._batch_seeds = 1
         self._threads: list[threading.Thread] = []
         self._lock, self._stopping = threading.Lock(), threading.Event()
 
@@ -63,6 +64,7 @@ class Threads:
 
     def work(self, batches: Sequence[Batch], maps: bool) -> Iterator[Finished | None]:
         """Yields what finishes, and None every `POLL_SECONDS` in between."""
+        self._batch_seeds = len(batches[0].seeds) if batches else 1
         self.under_way.update({batch.seeds: batch for batch in batches if batch.state or batch.found})
         for wave in self._waves(batches):
             for group in self._plan.groups:
@@ -114,16 +116,16 @@ class Threads:
                 return
             try:
                 with jax.default_device(device):
-                    outcome = self._do(self._setup(device, group, job), job, group)
+                    outcome = self._do(self._setup(device, group), job, group)
             except BaseException as error:  # the caller's thread raises it
                 outcome = error
             put_until(self._stopping, done, outcome)
 
-    def _setup(self, device: Any, group: range, job: Batch | None) -> DeviceSetup:
+    def _setup(self, device: Any, group: range) -> DeviceSetup:
         with self._lock:
             if device not in self._setups:
                 self._setups[device] = DeviceSetup(self._plan, device)
-            self._setups[device].hold(group, len(job.seeds) if job else 1)
+            self._setups[device].hold(group, self._batch_seeds)
             return self._setups[device]
 
     def _do(self, setup: DeviceSetup, job: Batch | None, group: range) -> Finished | None:

@@ -13,6 +13,7 @@ from jaxship.engine import Prepared, State
 from jaxship.engine.tracks import Tracks
 from jaxship.runner.device_setup import DeviceSetup
 from jaxship.runner.twin_cache import QuietRun
+from jaxship.scenario import Scenario
 from jaxship.storage import Arrays
 
 SEED = 0
@@ -28,7 +29,7 @@ _LOG_LEAD_DAYS = 100
 def map_steps(setup: DeviceSetup) -> Iterator[Arrays]:
     """The maps made so far, after each detailed scenario."""
     simulator, plan, world = setup.simulator, setup.plan, setup.plan.world
-    shock_day, horizon = plan.timeline.shock_day, plan.timeline.end_day - plan.timeline.shock_day
+    shock_day, spans = plan.timeline.shock_day, {n: _span(plan.scenarios[n]) for n in plan.detailed}
     start = _warmed_up(setup, max(min(plan.quiet_until, shock_day - _LOG_LEAD_DAYS), 0))
     ships = np.unique(np.linspace(0, world.n_ships - 1, SHIPS).astype(int))
     vessel_class = world.ship_class[ships]
@@ -47,19 +48,21 @@ def map_steps(setup: DeviceSetup) -> Iterator[Arrays]:
         state, after = logged(simulator.fork(state, prepared) if prepared else state, last_day, prepared)
         return Tracks(simulator, pd.concat([before, after], ignore_index=True), SEED, prepared, state)
 
+    @functools.lru_cache(maxsize=1)
+    def twin_tracks(fork_day: int) -> Tracks:
+        return tracks(fork_day, shock_day + max(last for _, _, last in spans.values()), None)
+
     found: Arrays = {}
-    for number in plan.detailed:
+    for number, (window, first, last) in spans.items():
         yield found
-        scenario, fork_day = plan.scenarios[number], plan.fork_days[number]
-        begins = min((math.floor(start) for start, _ in scenario.windows()), default=0)
-        ends = max(breaks(scenario)[-1], begins + 1)
-        window = np.array([begins, min(ends, begins + LONGEST_WINDOW_DAYS)])
-        first, last = max(begins - DAYS_BEFORE, -shock_day), min(window[1] + DAYS_AFTER, horizon)
-        days = np.arange(first, last, math.ceil((last - first) / MOST_FRAMES))
-        end, in_days = int(shock_day + last), (window + shock_day, days + shock_day)
+        fork_day, days = (
+            plan.fork_days[number],
+            np.arange(first, last, math.ceil((last - first) / MOST_FRAMES)),
+        )
+        end, in_days = shock_day + last, (window + shock_day, days + shock_day)
 
         # The twin comes first, as the scenario's tables may not be ready yet.
-        twin_traffic, twin_positions = _seen(tracks(fork_day, end, None), ships, *in_days)
+        twin_traffic, twin_positions = _seen(twin_tracks(fork_day), ships, *in_days)
         own_traffic, positions = _seen(tracks(fork_day, end, setup.prepared(number)), ships, *in_days)
         traffic = np.stack([own_traffic, twin_traffic])
         used = traffic.any(axis=0)
@@ -76,6 +79,18 @@ def map_steps(setup: DeviceSetup) -> Iterator[Arrays]:
         )
         found = found | {f"{number}.map.{name}": part for name, part in data._asdict().items()}
     yield found
+
+
+def _span(scenario: Scenario) -> tuple[np.ndarray, int, int]:
+    """The window of the lanes' traffic, and the days between which ships are shown."""
+    shock_day, horizon = scenario.timeline.shock_day, scenario.timeline.end_day - scenario.timeline.shock_day
+    begins = min((math.floor(start) for start, _ in scenario.windows()), default=0)
+    ends = min(max(breaks(scenario)[-1], begins + 1), begins + LONGEST_WINDOW_DAYS)
+    return (
+        np.array([begins, ends]),
+        max(begins - DAYS_BEFORE, -shock_day),
+        int(min(ends + DAYS_AFTER, horizon)),
+    )
 
 
 def _seen(

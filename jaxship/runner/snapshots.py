@@ -1,33 +1,26 @@
 """Batches under way as plain arrays, and back."""
 
-import dataclasses
 from typing import Any
 
-import jax
 import numpy as np
 
 from jaxship.analysis.metrics import Baseline
 from jaxship.engine import State
-from jaxship.engine.state import Adapting, Schedule, Ships
 from jaxship.runner.batch import Batch, Twin
+from jaxship.runner.stored_ships import ships_as_arrays, ships_from_arrays
 from jaxship.saving.run_store import Unfinished
 from jaxship.storage import Arrays
 from jaxship.storage.hashing import source_fingerprint
 
 
-def layout() -> str:
-    """Changes with the code that gives a snapshot its meaning. Only finished seeds outlive that."""
-    return source_fingerprint()
-
-
 def pack(batches: list[Batch]) -> Unfinished:
     arrays: Arrays = {}
-    return Unfinished(layout(), [_pack_one(batch, arrays) for batch in batches], arrays)
+    return Unfinished(source_fingerprint(), [_pack_one(batch, arrays) for batch in batches], arrays)
 
 
 def unpack(unfinished: Unfinished, seeds: set[int]) -> list[Batch]:
-    """The batches that this code can take up, and that hold none but these seeds."""
-    outlines = unfinished.outlines if unfinished.layout == layout() else []
+    """The batches that hold none but these seeds. Only finished seeds outlive a change to the code."""
+    outlines = unfinished.outlines if unfinished.layout == source_fingerprint() else []
     return [_unpack_one(outline, unfinished.arrays) for outline in outlines if seeds >= set(outline["seeds"])]
 
 
@@ -39,8 +32,8 @@ def _pack_one(batch: Batch, arrays: Arrays) -> dict[str, Any]:
         return name
 
     def put_state(state: State) -> dict[str, Any]:
-        parts = [getattr(state.ships, field.name) for field in dataclasses.fields(Ships)]
-        return {"day": state.day, "ships": jax.tree.map(put, parts)}
+        arrays.update(ships_as_arrays(state.ships, prefix := f"batch.{len(arrays)}"))
+        return {"day": state.day, "ships": prefix}
 
     return {
         "seeds": batch.seeds,
@@ -55,10 +48,7 @@ def _pack_one(batch: Batch, arrays: Arrays) -> dict[str, Any]:
 
 def _unpack_one(outline: dict[str, Any], arrays: Arrays) -> Batch:
     def state(outline: dict[str, Any]) -> State:
-        *names, adapting = (tuple(part) if isinstance(part, list) else part for part in outline["ships"])
-        names.append(adapting and Adapting(Schedule(*adapting[0]), *adapting[1:]))
-        parts = jax.device_put(jax.tree.map(arrays.__getitem__, names))
-        return State(jax.vmap(Ships)(*parts), outline["day"])
+        return State(ships_from_arrays(arrays, outline["ships"]), outline["day"])
 
     def twin(series: str, mean: str, deviation: str, delays: str) -> Twin:
         return Twin(arrays[series], Baseline(arrays[mean], arrays[deviation]), arrays[delays])

@@ -1,16 +1,14 @@
 """Each seed's warm-up and twin, kept in the user's cache: they are the same for every question."""
 
-import dataclasses
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import jax
 import numpy as np
 
 from jaxship.engine import MODEL_VERSION, State
-from jaxship.engine.state import Ships
 from jaxship.runner.plan import RunPlan
-from jaxship.storage import Arrays, fingerprint
+from jaxship.runner.stored_ships import ships_as_arrays, ships_from_arrays
+from jaxship.storage import fingerprint
 from jaxship.storage.archives import narrowed
 from jaxship.storage.cache import cache_limit, keep, recall
 from jaxship.storage.hashing import source_fingerprint
@@ -48,31 +46,17 @@ class TwinCache:
                 return None
             entries.append(entry)
 
-        def stacked(name: str) -> np.ndarray:
-            return np.stack([entry[name] for entry in entries], dtype=np.int32, casting="unsafe")
-
-        def state(day: int) -> State:
-            parts: dict[str, Any] = {name: stacked(f"{day}.{name}") for name in _PARTS}
-            parts |= {
-                "seed": np.array(seeds, np.uint32),
-                "legs": tuple(stacked(f"{day}.legs").swapaxes(0, 1)),
-            }
-            return State(jax.device_put(Ships(**parts)), day)
-
-        return QuietRun([state(day) for day in days], stacked("calls"))
+        arrays = {name: np.stack([entry[name] for entry in entries]) for name in entries[0]}
+        states = [State(ships_from_arrays(arrays, str(day)), day) for day in days]
+        return QuietRun(states, arrays["calls"].astype(np.int32))
 
     def keep(self, seeds: Sequence[int], run: QuietRun) -> None:
         if not self._on:
             return
-        states, calls = jax.device_get(run)
+        arrays = {"calls": np.asarray(run.calls)}
+        for state in run.states:
+            arrays |= ships_as_arrays(state.ships, str(state.day))
         for row, seed in enumerate(seeds):
-            entry: Arrays = {"calls": calls[row]}
-            for state in states:
-                entry |= {f"{state.day}.{name}": getattr(state.ships, name)[row] for name in _PARTS}
-                entry[f"{state.day}.legs"] = np.stack([word[row] for word in state.ships.legs])
-            entry = {name: narrowed(part) for name, part in entry.items()}
+            entry = {name: narrowed(part[row]) for name, part in arrays.items()}
             if (seed + 1) * sum(part.nbytes for part in entry.values()) <= _SHARE * cache_limit():
-                keep(_KIND, fingerprint(self._key, seed, [state.day for state in states]), entry)
-
-
-_PARTS = [field.name for field in dataclasses.fields(Ships) if field.name not in ("seed", "legs", "adapting")]
+                keep(_KIND, fingerprint(self._key, seed, [state.day for state in run.states]), entry)

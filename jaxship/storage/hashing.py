@@ -10,6 +10,8 @@ import numpy as np
 
 FINGERPRINT_GLOB = "[0-9a-f]" * 20
 
+_ROOT = Path(__file__).parents[1]
+
 
 def fingerprint(*parts: Any) -> str:
     """A short hash of arrays and JSON-able values."""
@@ -24,7 +26,8 @@ def fingerprint(*parts: Any) -> str:
 
 
 @functools.cache
-def source_fingerprint() -> str:
-    """Of jaxship's own code, for what only the code that made it can read."""
-    files = sorted(Path(__file__).parents[1].rglob("*.py"))
-    return fingerprint(*(np.frombuffer(file.read_bytes(), np.uint8) for file in files))
+def source_fingerprint(*packages: str) -> str:
+    """Of jaxship's own code and figures, or some packages of it: for what only they can read, or make."""
+    files = sorted(file for name in packages or [""] for file in (_ROOT / name).rglob("*"))
+    sources = (file for file in files if file.suffix in (".py", ".csv", ".json"))
+    return fingerprint(*(np.frombuffer(file.read_bytes(), np.uint8) for file in sources))

@@ -94,6 +94,6 @@ def test_a_later_run_needs_no_tracing_until_the_code_changes(monkeypatch, tmp_pa
     assert anew(3) == expected
     with pytest.raises(TypeError, match="not callable"):
         anew(4)
-    monkeypatch.setattr(traces, "source_fingerprint", lambda: "other code")
+    monkeypatch.setattr(traces, "_SOURCE", "other code")
     with pytest.raises(TypeError, match="not callable"):
         anew(3)

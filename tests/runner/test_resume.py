@@ -93,7 +93,7 @@ def test_more_seeds_computes_only_the_new_ones_and_fewer_are_refused(tmp_path, s
 def test_after_an_upgrade_finished_seeds_are_kept_and_others_begun_again(tmp_path, started, monkeypatch):
     expected = expected_files(tmp_path)
     interrupt(2, 4)
-    monkeypatch.setattr(snapshots, "layout", lambda: "another")
+    monkeypatch.setattr(snapshots, "source_fingerprint", lambda: "another")
     started.clear()
     study(out="out")
     assert sorted(started) == [2, 3] and csv_files(tmp_path / "out") == expected

@@ -2,7 +2,7 @@
 
 import functools
 import json
-from importlib import metadata, resources
+from importlib import metadata
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ import pandas as pd
 from jaxship.calibration.inference import Assumptions, infer_world
 from jaxship.calibration.inference.summary import by_class, shipped_summary
 from jaxship.storage import Arrays, cached, fingerprint
+from jaxship.storage.hashing import source_fingerprint
 from jaxship.units import DAYS_PER_YEAR
 from jaxship.world import Source, World
 from jaxship.world.store import FORMAT_VERSION, flatten, unflatten
@@ -22,6 +23,8 @@ _SOURCE = Source(
         "its ports by a rule. For ports, use jaxship calibrate portwatch.",
     ),
 )
+
+_MADE_BY = source_fingerprint("calibration", "network", "routing")
 
 BUILT_IN_1 = Assumptions(flows="distance")
 """With these, `builtin_world` gives the world of release 0.1.0, which commands call `built-in-1`."""
@@ -38,26 +41,9 @@ def _cached_world(assumptions: Assumptions) -> World:
         meta, arrays = flatten(build_world(assumptions).parts())
         return {"meta": np.frombuffer(json.dumps(meta).encode(), np.uint8), **arrays}
 
-    key = fingerprint(FORMAT_VERSION, metadata.version("searoute"), repr(assumptions), *_ingredients())
+    key = fingerprint(FORMAT_VERSION, metadata.version("searoute"), repr(assumptions), _MADE_BY)
     arrays = cached("builtin", key, build)
     return World(**unflatten(json.loads(arrays["meta"].tobytes()), arrays)._asdict())
-
-
-def _ingredients() -> list[np.ndarray]:
-    """The code and figures that shape the world, so that no change to them meets a stale cache."""
-    root = resources.files("jaxship")
-    folders = (
-        "calibration",
-        "calibration/builtin",
-        "calibration/inference",
-        "calibration/trips",
-        "network",
-        "network/land",
-        "routing",
-    )
-    files = [file for folder in folders for file in root.joinpath(folder).iterdir()]
-    files = sorted((file for file in files if file.name.endswith((".py", ".csv", ".json"))), key=str)
-    return [np.frombuffer(file.read_bytes(), np.uint8) for file in files]
 
 
 def build_world(assumptions: Assumptions | None = None) -> World:
