@@ -12,7 +12,8 @@ from jaxship.routing.next_hop import (
     RouteTable,
     arc_ends,
     arcs_of,
-    first_crossings,
+    at_rest,
+    gate_arcs,
     port_routes,
     shortest_ways,
 )
@@ -74,13 +75,17 @@ def with_more_closed(table: RouteTable, was: np.ndarray, closed: np.ndarray, spe
         own = np.flatnonzero(taken.take(tails) == heads)
         row[tails[own]] += rank[own]
 
-    detours = []
+    detours, counted = [], arc_ends(network, gate_arcs(network))
     for nodes, ports, border in sides:
         rows = np.searchsorted(borders, border)
         np.fill_diagonal(between := words[np.ix_(rows, border)], _NO_WAY)
         to_ports = words[rows, : network.n_ports].T.copy()
         detours.append(_Detour(nodes, ports, ranked[rows].take(nodes, axis=1), to_ports, between))
-    changed = np.logical_or.reduce([detour.ports for detour in detours])
+    which, kind = np.unique([detour.ports for detour in detours], axis=1, return_inverse=True)
+    changed = [
+        np.unique(np.concatenate([np.empty(0, int), *(detours[n].nodes for n in np.flatnonzero(some))]))
+        for some in which.T
+    ]
 
     def edit(block: RouteTable, rows: slice) -> None:
         for detour in detours:
@@ -91,8 +96,8 @@ def with_more_closed(table: RouteTable, was: np.ndarray, closed: np.ndarray, spe
                 if (cut_off := best >= _NO_WAY).any():
                     minutes, hop = np.where(cut_off, NEVER, minutes), np.where(cut_off, nodes, hop)
                 block.minutes.reshape(-1)[cells], block.next_hop.reshape(-1)[cells] = minutes, hop
-        own = np.flatnonzero(changed[rows])
-        block.next_crossing[own] = first_crossings(network, block.next_hop[own])
+        for number in np.unique(kinds := kind.ravel()[rows]):
+            _mend_crossings(block, np.flatnonzero(kinds == number), changed[number], counted)
 
     return Recipe(table, [edit])
 
@@ -107,3 +112,21 @@ def _best_words(detour: _Detour, ports: np.ndarray) -> np.ndarray:
         ways += rest[last, None]
         ways.min(axis=0, initial=_NO_WAY, out=row)
     return best
+
+
+def _mend_crossings(
+    block: RouteTable, rows: np.ndarray, nodes: np.ndarray, counted: tuple[np.ndarray, np.ndarray]
+) -> None:
+    """`first_crossings` for these nodes alone. A route that leaves them goes on as it did."""
+    place = np.full(block.network.n_nodes, -1)
+    place[nodes] = own = np.arange(len(nodes))
+    tails, heads = counted
+    taken = (block.next_hop[rows[:, None], tails] == heads) & (place[tails] >= 0)
+    for row, arcs in zip(rows.tolist(), map(np.flatnonzero, taken), strict=True):
+        hop, crossing = block.next_hop[row].take(nodes, mode="clip"), block.next_crossing[row]
+        crossing[nodes] = -1
+        found, pointer = crossing.take(hop, mode="clip"), place.take(hop, mode="clip")
+        np.copyto(pointer, own, where=pointer < 0)
+        at = place[tails[arcs]]
+        found[at], pointer[at] = arcs, at
+        crossing[nodes] = found.take(at_rest(pointer), mode="clip")

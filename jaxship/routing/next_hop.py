@@ -14,6 +14,7 @@ from jaxship.units import NEVER, SPEED_KNOTS
 MAX_NODES = np.iinfo(np.int16).max
 
 _TARGETS_PER_BATCH = 128
+_DOUBLINGS_UNTESTED = 6
 _WORTH_CACHING = 1_000_000  # table cells
 
 
@@ -134,16 +135,21 @@ def shortest_ways(
 
 
 def first_crossings(network: SeaNetwork, next_hop: np.ndarray) -> np.ndarray:
-    """Pointer doubling: each cell points further down its route until it rests on a crossing or the end."""
+    """Each cell points down its route, and rests on a crossing or the end."""
     tails, heads = arc_ends(network, gate_arcs(network))
     crossing = np.full(next_hop.shape, -1, np.int16)
     for found, hops, taken in zip(crossing, next_hop, next_hop[:, tails] == heads, strict=True):
         pointer, arcs = hops.astype(np.intp), np.flatnonzero(taken)
         found[tails[arcs]], pointer[tails[arcs]] = arcs, tails[arcs]
-        while True:
-            pointer = pointer.take(pointer, mode="clip")
-            before, pointer = pointer, pointer.take(pointer, mode="clip")
-            if np.array_equal(before, pointer):
-                break
-        found[:] = found.take(pointer, mode="clip")
+        found[:] = found.take(at_rest(pointer), mode="clip")
     return crossing
+
+
+def at_rest(pointer: np.ndarray) -> np.ndarray:
+    """Where each chain of pointers ends, by doubling. Testing for that costs as much as a step."""
+    for _ in range(_DOUBLINGS_UNTESTED):
+        pointer = pointer.take(pointer, mode="clip")
+    while True:
+        before, pointer = pointer, pointer.take(pointer, mode="clip")
+        if np.array_equal(before, pointer):
+            return pointer
