@@ -1,6 +1,7 @@
 """Next-hop tables for seas that differ by a few edges. Adding an edge is far quicker than a search."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from jaxship.routing.recipes import Edit, Recipe, whole_tables
 
 # About as many edges as can be added in the time of one search.
 _MOST_ADDED = 30
+_FEW = 0.1
+"""Of the nodes. For more, going through all is quicker than picking them out."""
 
 
 def port_routes_by_sea(
@@ -46,20 +49,35 @@ def _with_arc(arc: int, to_ends: RouteTable, speed_knots: float) -> Edit:
     length, counted = network.minutes(speed_knots)[arc // 2], np.flatnonzero(gate_arcs(network) == arc)
     # No node gains unless it now gets to the arc's end sooner.
     nodes = np.flatnonzero(to_ends.minutes[way] + length < to_ends.minutes[1 - way])
+    if whole_rows := len(nodes) > _FEW * network.n_nodes:
+        nodes = np.arange(network.n_nodes)
     to_tail, crossing = to_ends.minutes[way, nodes], to_ends.next_crossing[way, nodes]
     hop = np.where(nodes == tail, head, to_ends.next_hop[way, nodes]).astype(np.int16)
     if len(counted):
         crossing[crossing < 0] = counted[0]
+    # The sign makes a mask of all ones where the way to the arc crosses no gate.
+    uncrossed = crossing >> 15
 
     def edit(block: RouteTable, _rows: slice) -> None:
         beyond = block.minutes[:, head] + length
         if not len(rows := np.flatnonzero(beyond < block.minutes[:, tail])):
             return
-        cells, via = rows[:, None] * network.n_nodes + nodes, beyond[rows, None] + to_tail
-        better = via < block.minutes.take(cells, mode="clip")
-        first = np.where(crossing >= 0, crossing, block.next_crossing[rows, head, None])
-        cells = cells[better]
-        for part, values in ((block.minutes, via), (block.next_hop, hop), (block.next_crossing, first)):
-            part.reshape(-1)[cells] = np.broadcast_to(values, better.shape)[better]
+        cells: Any = rows if whole_rows else (rows[:, None], nodes)
+        via, minutes = beyond[rows, None] + to_tail, block.minutes[cells]
+        better = np.negative(via < minutes, dtype=np.int16)
+        first = (
+            crossing if len(counted) else _blend(crossing, block.next_crossing[rows, head, None], uncrossed)
+        )
+        block.minutes[cells] = np.minimum(minutes, via, out=via)
+        block.next_hop[cells] = _blend(block.next_hop[cells], hop, better)
+        block.next_crossing[cells] = _blend(block.next_crossing[cells], first, better)
 
     return edit
+
+
+def _blend(old: np.ndarray, new: np.ndarray, mask: np.ndarray) -> np.ndarray:
+    """`np.where(mask, new, old)` for a mask of -1 and 0, but in vector instructions."""
+    change = old ^ new
+    change &= mask
+    change ^= old
+    return change  # type: ignore[no-any-return]
