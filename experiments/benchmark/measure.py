@@ -54,11 +54,9 @@ class Cost(NamedTuple):
     """The share of the time that a virtual machine's host kept the cores for others."""
 
 
-def command(
-    arguments: list[str], cores: set[int], folder: str, module: str = "jaxship", **environment: str
-) -> Cost:
+def command(arguments: list[str], cores: set[int], folder: str, **environment: str) -> Cost:
     """What `python -m jaxship ...` takes on the given cores."""
-    pinned = ["taskset", "-c", ",".join(map(str, cores)), sys.executable, "-m", module, *arguments]
+    pinned = ["taskset", "-c", ",".join(map(str, cores)), sys.executable, "-m", "jaxship", *arguments]
     before = _stolen_seconds(cores)
     done = subprocess.run(
         [sys.executable, "-c", _WATCHER, *pinned],
