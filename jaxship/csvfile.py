@@ -4,6 +4,7 @@ import csv
 import os
 import re
 from pathlib import Path
+from typing import IO
 
 import pandas as pd
 
@@ -18,7 +19,7 @@ def _safe(cell: object) -> object:
     return _FORMULA.sub(r"\g<0>'", cell) if isinstance(cell, str) else cell
 
 
-def save_csv(frame: pd.DataFrame, path: Path) -> None:
+def save_csv(frame: pd.DataFrame, path: Path | IO[bytes]) -> None:
     """With an apostrophe wherever text or a heading could start a formula. Numbers stay."""
     safe, changed = frame.rename(columns=_safe), [str(name) for name in frame if _safe(name) != name]
     for position, (_, column) in enumerate(frame.items()):

@@ -35,6 +35,7 @@ ORDER = [
     "report",
     "results",
     "runner",
+    "server",
     "cli",
     "experiments",  # its command shares the options of `cli`
 ]

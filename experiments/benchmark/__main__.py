@@ -1,14 +1,15 @@
-"""Needs Linux, the `benchmark` extra, and a machine with nothing else to do.
+"""Needs Linux, the `benchmark` extra, Chromium, and a machine with nothing else to do.
 
 With no part named, all but the paper run. That takes an hour.
 """
 
 import os
+import subprocess
 import sys
 
 import click
 
-PARTS = ("commands", "cores", "engines", "fleets", "paper", "questions", "routes", "scaling")
+PARTS = ("commands", "cores", "engines", "fleets", "load", "paper", "questions", "routes", "scaling", "serve")
 
 
 @click.command(help=__doc__)
@@ -18,6 +19,12 @@ PARTS = ("commands", "cores", "engines", "fleets", "paper", "questions", "routes
 def main(parts: tuple[str, ...], path: str | None, repeats: int) -> None:
     parts, cores = parts or [part for part in PARTS if part != "paper"], os.sched_getaffinity(0)
     sys.stdout.reconfigure(line_buffering=True)
+    if {"serve", "load"} & set(parts):
+        # In a process of its own, as this one is about to keep to one core.
+        asked = [part for part in parts if part in ("serve", "load")]
+        subprocess.run(
+            [sys.executable, "-m", "experiments.benchmark.serving", str(repeats), *asked], check=True
+        )
     os.sched_setaffinity(0, {max(cores)})  # before JAX starts its threads
 
     import jax
@@ -40,6 +47,8 @@ def main(parts: tuple[str, ...], path: str | None, repeats: int) -> None:
         print(f"{len(cores)} cores against one, on the built-in world")
         commands.compare_cores(cores, repeats)
 
+    if not {"engines", "fleets", "routes", "scaling"} & set(parts):
+        return
     jax.config.update("jax_cpu_enable_async_dispatch", False)
     world = World.load(path) if path else builtin_world()
     three_fleets = builtin_world(BUILT_IN_1)

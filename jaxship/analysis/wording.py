@@ -7,7 +7,8 @@ from jaxship.analysis import Measurements
 from jaxship.errors import fold
 from jaxship.network.gate_names import usual_gate_name
 from jaxship.scenario import Closure, DemandShift, PortShock, Scenario, Slowdown, Surcharge, TransitLimit
-from jaxship.scenario.shocks import RouteShock, Shock
+from jaxship.scenario.shocks import GateShock, PlaceShock, RouteShock, Shock
+from jaxship.world import Source
 
 CLASS_TITLES = {"all": "All ships", "cargo": "Cargo", "dry_bulk": "Dry bulk", "tanker": "Tankers"}
 
@@ -107,8 +108,11 @@ def families(scenarios: Iterable[Scenario]) -> dict[str, str]:
 
 def provenance(results: Measurements) -> str:
     world, seeds = results.meta["world"], len(results.seeds)
-    kind = _WORLDS.get(results.source.kind, "custom world")
-    return f"{kind}: {world['ships']:,} ships, {world['ports']:,} ports, {seeds} seed{'s' * (seeds != 1)}"
+    return f"{world_line(results.source, world['ships'], world['ports'])}, {seeds} seed{'s' * (seeds != 1)}"
+
+
+def world_line(source: Source, ships: int, ports: int) -> str:
+    return f"{_WORLDS.get(source.kind, 'custom world')}: {ships:,} ships, {ports:,} ports"
 
 
 def subject(scenario: Scenario) -> str:
@@ -121,7 +125,43 @@ def _event(scenario: Scenario) -> str:
         return f"Closing {family(scenario)} for {days_text(scenario.days)}"
     if ports := shut_ports(scenario):
         return f"Shutting {listed(ports)} for {days_text(scenario.days)}"
-    return f"The scenario “{_plain_label(scenario)}”" if scenario.shocks else "A run with no shock"
+    if scenario.name or not scenario.shocks:
+        return f"The scenario “{_plain_label(scenario)}”" if scenario.shocks else "A run with no shock"
+    lasting = "for" if len(set(scenario.windows())) == 1 else "over"
+    return f"{_doing(scenario.shocks)} {lasting} {days_text(scenario.days)}"
+
+
+def _doing(shocks: Sequence[Shock]) -> str:
+    """`Slowing Suez`. `details` has the figures."""
+    verbs, places = set(), list[str]()
+    for shock in shocks:
+        verbs.add(_verb(shock))
+        if isinstance(shock, GateShock):
+            places.append(gate_title(shock.gate))
+        elif isinstance(shock, PlaceShock):
+            places += [*shock.ports, *shock.countries]
+    return f"{verbs.pop() if len(verbs) == 1 else 'Disrupting'} {listed(list(dict.fromkeys(places)))}"
+
+
+def _verb(shock: Shock) -> str:
+    match shock:
+        case Closure():
+            return "Closing" if (shock.share, shock.classes) == (1, None) else "Partly closing"
+        case PortShock(berth_factor=0):
+            return "Shutting"
+        case Slowdown():
+            return "Slowing"
+        case PortShock(berth_factor=1) if shock.stay_factor > 1:
+            return "Slowing"
+        case TransitLimit():
+            return "Limiting"
+        case PortShock(stay_factor=1) if shock.berth_factor < 1:
+            return "Limiting"
+        case Surcharge():
+            return "A surcharge at"
+        case DemandShift():
+            return "Shifting demand for"
+    return "Changing berths or stays at"
 
 
 def details(scenario: Scenario, with_behaviour: bool = True) -> str:

@@ -15,6 +15,7 @@ from jaxship.cli.portwatch import portwatch
 from jaxship.cli.report import report
 from jaxship.cli.route import route
 from jaxship.cli.run import run
+from jaxship.cli.serve import serve
 from jaxship.cli.show import show
 
 
@@ -29,5 +30,5 @@ def main() -> None:
 
 calibrate.add_command(calls)
 calibrate.add_command(portwatch)
-for command in (cache, calibrate, compare, download, gates, markov, ports, report, route, run, show):
+for command in (cache, calibrate, compare, download, gates, markov, ports, report, route, run, serve, show):
     main.add_command(command)

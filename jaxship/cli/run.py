@@ -137,8 +137,7 @@ def _with_ports_shut(
         port, remark = world.gazetteer.choose(name)
         if remark:
             say(remark)
-        alone = (text for text in (port.name, port.title) if world.gazetteer.matches(text).ports == [port])
-        own_names.add(next(alone, port.id))
+        own_names.add(world.gazetteer.own_name(port))
     ports = tuple(sorted(own_names))
     label = "+".join(ports).lower() + (f"+{scenario.label}" if scenario.shocks else f"-{days:g}d")
     shocks = (*scenario.shocks, PortShock(ports=ports, days=days, berth_factor=0))

@@ -24,6 +24,18 @@ world_option = click.option(
     metavar="WORLD",
     help="From `jaxship calibrate`, or built-in-1.  [default: built-in]",
 )
+threads_option = click.option(
+    "--threads",
+    type=int,
+    metavar="N",
+    help="Batches at once.  [default: one per core or GPU, as far as memory allows]",
+)
+device_option = click.option(
+    "--device",
+    type=click.Choice(["auto", "cpu", "gpu"], case_sensitive=False),
+    default="auto",
+    help="auto takes a GPU if there is one.",
+)
 
 
 def simulating_options(seeds: int = 8) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -39,18 +51,8 @@ def simulating_options(seeds: int = 8) -> Callable[[Callable[..., Any]], Callabl
             metavar="N",
             help="Seeds per device call.  [default: 1; on a GPU all that fit]",
         ),
-        click.option(
-            "--threads",
-            type=int,
-            metavar="N",
-            help="Batches at once.  [default: one per core or GPU, as far as memory allows]",
-        ),
-        click.option(
-            "--device",
-            type=click.Choice(["auto", "cpu", "gpu"], case_sensitive=False),
-            default="auto",
-            help="auto takes a GPU if there is one.",
-        ),
+        threads_option,
+        device_option,
         click.option(
             "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, which you must trust."
         ),

@@ -22,8 +22,9 @@ from jaxship.routing.recipes import for_each_block
 from jaxship.units import NEVER
 from jaxship.world import World
 
-# Scenarios of up to four shocked edges share one compiled program.
-_PAD_ARCS = 8
+EDGES_PER_PROGRAM = 4
+"""Shocked edges are padded to a multiple of this, so that scenarios share compiled programs."""
+_PAD_ARCS = 2 * EDGES_PER_PROGRAM
 
 
 class ShockedSea(eqx.Module):

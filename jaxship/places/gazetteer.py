@@ -103,6 +103,10 @@ class Gazetteer:
         why += f", far larger than {self._listed(others)}" * bool(others)
         return Choice(port, f"{label!r} is taken as {self._listed([port])}{why}.")
 
+    def own_name(self, port: Port) -> str:
+        """The plainest label that means this port alone."""
+        return next((text for text in (port.name, port.title) if self.matches(text).ports == [port]), port.id)
+
     def search(self, text: str) -> list[Port]:
         """The likeliest first: ports of that name, then of that country, then with it in their name."""
         wanted, code = fold(text), iso3_of(text)

@@ -3,9 +3,10 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
-from jaxship.analysis import MapData, Measurements
+from jaxship.analysis import MapData
 from jaxship.analysis.wording import gate_title
 from jaxship.network.land import land_rings
 from jaxship.network.sphere import great_circle_nm
@@ -21,12 +22,12 @@ def bounds() -> list[float]:
     return [*outline().min(axis=0), *outline().max(axis=0)]
 
 
-def base_map(results: Measurements) -> dict[str, Block]:
+def base_map(ports: pd.DataFrame) -> dict[str, Block]:
     return {
         "outline": pack(outline().T, 2),
         "land": pack(project(np.concatenate(land_rings())).T, 2, smooth=True),
         "ringSizes": pack([len(ring) for ring in land_rings()], 0),
-        "ports": pack(project(results.ports[["lon", "lat"]].to_numpy()).T, 2),
+        "ports": pack(project(ports[["lon", "lat"]].to_numpy()).T, 2),
     }
 
 

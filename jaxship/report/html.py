@@ -4,6 +4,7 @@ import base64
 import functools
 import hashlib
 import io
+from collections.abc import Sequence
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -36,8 +37,9 @@ _SCRIPTS = [
 ]
 
 
-def render_page(results: Measurements | None, folder: Path) -> str:
-    index = read_index(folder)
+def render_page(results: Measurements | None, folder: Path | None = None) -> str:
+    """With the sections that the folder holds."""
+    index: dict[str, Any] = {"title": "", "sections": {}} if folder is None else read_index(folder)
     blocks, picture_bytes = Blocks(), 0
     tables: list[dict[str, Any]] = []
     for section in index["sections"].values():
@@ -45,30 +47,39 @@ def render_page(results: Measurements | None, folder: Path) -> str:
             if block["kind"] == "table":
                 block["number"] = len(tables)
                 tables.append({key: block[key] for key in ("name", "columns", "rows")})
-            elif block["kind"] == "figure":
+            elif block["kind"] == "figure" and folder is not None:
                 block["picture"] = _picture(folder / FIGURES / f"{block['name']}.png")
                 picture_bytes += len(block["picture"])
     data: dict[str, Any] = {"tables": tables}
     if results is not None:
         room_bytes = RUN_BYTES if len(results.scenarios) == 1 else STUDY_BYTES
         data |= page_data(results, blocks, room_bytes - picture_bytes)
-    script = '"use strict";\n' + "\n".join(_source(f"{name}.js") for name in _SCRIPTS)
+    script = page_script(["report"])
     return page_template("report.html").render(
         title=index["title"] or _title(results),
         study_title=index["title"],
         about=None if results is None else _about(results),
         summary="" if results is None else summary_html(results),
         sections=index["sections"],
-        data=data,
-        arrays=blocks.numbers,
+        data=data | {"blocks": blocks.listed()},
         style=page_style(),
         script=script,
-        script_hash="sha256-" + base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        script_hash=script_hash(script),
         version=__version__,
     )
 
 
-def page_style() -> str:
+def page_script(more: Sequence[str]) -> str:
+    """The scripts that all pages share, and then these."""
+    return '"use strict";\n' + "\n".join(_source(f"{name}.js") for name in (*_SCRIPTS, *more))
+
+
+def script_hash(script: str) -> str:
+    """For a content security policy."""
+    return "sha256-" + base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+
+
+def page_style(more: Sequence[str] = ()) -> str:
     colours = {
         "ink": style.INK,
         "muted": style.MUTED,
@@ -77,7 +88,7 @@ def page_style() -> str:
         "gain": style.GAIN,
     }
     variables = "".join(f"--{name}: {colour};" for name, colour in colours.items())
-    return f":root {{{variables}}}\n" + "\n".join(_source(f"{name}.css") for name in _STYLES)
+    return f":root {{{variables}}}\n" + "\n".join(_source(f"{name}.css") for name in (*_STYLES, *more))
 
 
 def summary_html(results: Measurements) -> str:

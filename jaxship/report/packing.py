@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 _MISSING = -(2**31)
-_TAG_BYTES = 110
+_HEAD_BYTES = 30
 
 
 class Block(NamedTuple):
@@ -35,7 +35,7 @@ def pack(values: ArrayLike, decimals: int, smooth: bool = False) -> Block:
 
 
 def size_bytes(blocks: Iterable[Block]) -> int:
-    return sum(len(block.text) + _TAG_BYTES for block in blocks)
+    return sum(len(block.text) + _HEAD_BYTES for block in blocks)
 
 
 class Blocks:
@@ -53,6 +53,10 @@ class Blocks:
 
     def _number(self, block: Block) -> int:
         return self.numbers.setdefault(block, len(self.numbers))
+
+    def listed(self) -> list[Block]:
+        """By number."""
+        return list(self.numbers)
 
     @property
     def size_bytes(self) -> int:

@@ -3,19 +3,23 @@
 import base64
 import collections
 import zlib
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from jaxship import __version__
 from jaxship.analysis import VESSEL_CLASSES, Measurements, wording
 from jaxship.analysis.answer import firm_twin_calls
 from jaxship.analysis.behaviours import counterpart
+from jaxship.analysis.columns import PlaceColumns
 from jaxship.analysis.during import DURING, missing_parts
 from jaxship.analysis.smoothing import shock_days
 from jaxship.errors import PLAIN_LETTERS
-from jaxship.places import country_name
+from jaxship.places import Gazetteer, country_name
 from jaxship.places.countries import country_spellings
 from jaxship.places.spelling import PLAIN_WORDS
 from jaxship.report import geography, style
@@ -56,15 +60,32 @@ _COLOURS = {
 
 def page_data(results: Measurements, blocks: Blocks, room_bytes: int) -> dict[str, Any]:
     """The JSON-able index. Arrays go into `blocks`, and the heavy ones only while they fit `room_bytes`."""
+    world = world_data(results.ports, results.gates, results.gazetteer, blocks)
+    return world | answer_data(results, blocks, room_bytes)
+
+
+def answer_data(results: Measurements, blocks: Blocks, room_bytes: int) -> dict[str, Any]:
     families = wording.families(results.scenarios.values())
     scenarios = {label: _scenario(results, label, blocks) | {"family": families[label]} for label in families}
-    base_map = blocks.add(geography.base_map(results))
-    other_names = blocks.add({"lines": _other_names(results)})
     for label in results.detailed:
         _add_map(scenarios[label], results, blocks, room_bytes)
     for done, label in enumerate(results.detailed):
         share_bytes = (room_bytes - blocks.size_bytes) // (len(results.detailed) - done)
         _add_port_arrivals(scenarios[label], results, blocks, blocks.size_bytes + share_bytes)
+    return {
+        "seeds": len(results.seeds),
+        "firmCalls": firm_twin_calls(results),
+        "firstDay": max(int(results.days[0]), FIRST_DAY),
+        "horizon": int(results.days[-1]) + 1,
+        "scenarios": list(scenarios.values()),
+        "opening": list(scenarios).index(chosen_label(results, None)),
+    }
+
+
+def world_data(
+    ports: pd.DataFrame, gates: Mapping[str, ArrayLike], gazetteer: Gazetteer, blocks: Blocks
+) -> dict[str, Any]:
+    """What is the same for every scenario."""
     memberships = collections.Counter(code for members in REGIONS.values() for code in members)
     regions = [
         {
@@ -74,37 +95,26 @@ def page_data(results: Measurements, blocks: Blocks, room_bytes: int) -> dict[st
         }
         for name, members in REGIONS.items()
     ]
-    countries = results.baseline_calls("country")["scope"].to_numpy().tolist()
+    countries, labels = PlaceColumns(ports).names["country"], ports[["id", "name", "iso3", "locode"]]
     return {
-        "seeds": len(results.seeds),
-        "firmCalls": firm_twin_calls(results),
-        "firstDay": max(int(results.days[0]), FIRST_DAY),
-        "horizon": int(results.days[-1]) + 1,
         "classes": [{"name": name, "title": wording.CLASS_TITLES[name]} for name in VESSEL_CLASSES],
         "behaviours": wording.BEHAVIOUR_TITLES,
         "regimes": wording.REGIME_TITLES,
         "scopes": [{"title": "World", "countries": []}, *regions],
         "countries": [[code, country_name(code), *country_spellings(code)] for code in countries],
-        "otherNames": other_names,
+        "otherNames": blocks.add({"lines": _other_names(gazetteer)}),
         "plain": {"letters": PLAIN_LETTERS, "words": PLAIN_WORDS},
-        "ports": [[id, name or id, *codes] for id, name, *codes in _port_labels(results)],
-        "gates": [geography.gate_entry(name, line) for name, line in results.gates.items()],
-        "scenarios": list(scenarios.values()),
-        "opening": list(scenarios).index(chosen_label(results, None)),
-        "geography": base_map,
+        "ports": [[id, name or id, *codes] for id, name, *codes in labels.to_numpy().tolist()],
+        "gates": [geography.gate_entry(name, line) for name, line in gates.items()],
+        "geography": blocks.add(geography.base_map(ports)),
         "units": _UNITS,
         "bounds": geography.bounds(),
         "colours": _COLOURS,
     }
 
 
-def _port_labels(results: Measurements) -> list[list[str]]:
-    return list(results.ports[["id", "name", "iso3", "locode"]].to_numpy().tolist())
-
-
-def _other_names(results: Measurements) -> Block:
+def _other_names(known: Gazetteer) -> Block:
     """A line for each port: the keys of its other names, a tab, and those of the places that it serves."""
-    known = results.gazetteer
 
     def build() -> Arrays:
         keys = {port: (set[str](), set[str]()) for port in known.ports}

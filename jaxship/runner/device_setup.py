@@ -1,5 +1,6 @@
 """A run's simulator and its scenarios' tables, on one device."""
 
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
@@ -10,15 +11,21 @@ from jaxship.engine import Prepared, Simulator
 from jaxship.runner.plan import RunPlan
 from jaxship.runner.twin_cache import TwinCache
 
+Simulators = Callable[[RunPlan, Any], Simulator]
+"""Gives the one for a plan and a device."""
+
+
+def new_simulator(plan: RunPlan, device: Any) -> Simulator:
+    with jax.default_device(device):
+        return Simulator(plan.world, plan.timeline.end_day, transits_from=plan.first_shown)
+
 
 class DeviceSetup:
     """Threads may share it. Each works within `jax.default_device(setup.device)`."""
 
-    def __init__(self, plan: RunPlan, device: Any) -> None:
+    def __init__(self, plan: RunPlan, device: Any, simulators: Simulators = new_simulator) -> None:
         self.plan, self.device, self.places = plan, device, PlaceColumns(plan.world.ports)
-        self.twins = TwinCache(plan)
-        with jax.default_device(device):
-            self.simulator = Simulator(plan.world, plan.timeline.end_day, transits_from=plan.first_shown)
+        self.twins, self.simulator = TwinCache(plan), simulators(plan, device)
         self.notes: list[str] = []
         """Of the scenarios that have been ready so far."""
         self._builder = ThreadPoolExecutor(1, "jaxship-tables")
@@ -40,6 +47,9 @@ class DeviceSetup:
     def prepared(self, number: int) -> Prepared:
         """One that is not held is built anew each time."""
         return self._held[number].result() if number in self._held else self._prepare(number)
+
+    def held(self) -> list[Prepared]:
+        return [future.result() for future in self._held.values()]
 
     def _prepare(self, number: int) -> Prepared:
         with jax.default_device(self.device):

@@ -2,7 +2,7 @@
 
 import functools
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,13 +11,16 @@ from jaxship.cargo import LegCargo
 from jaxship.results import Results
 from jaxship.runner.plan import RunPlan
 from jaxship.storage import Arrays
+from jaxship.world import World
 
 _PER_SEED = (".metrics", ".delays", ".during", ".changed")
 
 
 class FinishedSeeds:
-    def __init__(self, plan: RunPlan, meta: dict[str, Any]) -> None:
-        self._plan, self._meta = plan, meta
+    def __init__(
+        self, plan: RunPlan, meta: dict[str, Any], legs: Callable[[World], LegCargo] = LegCargo
+    ) -> None:
+        self._plan, self._meta, self._legs = plan, meta, legs
         self._seeds_with: Counter[str] = Counter()
         """By part. Seeds that an earlier release stored lack some parts, which are then left out."""
         self.seeds: list[int] = []
@@ -59,7 +62,7 @@ class FinishedSeeds:
 
     @functools.cached_property
     def cargo(self) -> Arrays:
-        legs = LegCargo(self._plan.world)
+        legs = self._legs(self._plan.world)
         return {
             f"{number}.cargo": np.array(legs.rates(scenario), np.float32)
             for number, scenario in enumerate(self._plan.scenarios)

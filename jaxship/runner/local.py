@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import jax
 
+from jaxship.engine import Prepared
 from jaxship.runner.batch import Batch, steps
-from jaxship.runner.device_setup import DeviceSetup
+from jaxship.runner.device_setup import DeviceSetup, Simulators, new_simulator
 from jaxship.runner.devices import default_batch, device_name, find_devices, thread_count, threads_in_memory
 from jaxship.runner.maps import map_steps
 from jaxship.runner.plan import RunPlan
@@ -37,22 +38,29 @@ def put_until(stopping: threading.Event, short: queue.Queue, item: Any) -> None:
 class Threads:
     """JAX releases the interpreter while it computes, so threads use every core and share the tables."""
 
-    def __init__(self, plan: RunPlan, device: str, threads: int | None, batch: int | None) -> None:
+    def __init__(
+        self,
+        plan: RunPlan,
+        device: str,
+        threads: int | None,
+        batch: int | None,
+        simulators: Simulators = new_simulator,
+    ) -> None:
         self._plan, self._devices = plan, find_devices(device)[:threads]
-        self._count, self._notes = thread_count(self._devices), list[str]()
+        self.count, self._notes = thread_count(self._devices), list[str]()
         if self._devices[0].platform == "cpu":
             if threads:
-                self._count = threads
-            elif (room := threads_in_memory(plan, batch or 1)) < self._count:
+                self.count = threads
+            elif (room := threads_in_memory(plan, batch or 1)) < self.count:
                 self._notes.append(
-                    f"The memory has room for {room} of {self._count} threads; --threads overrules that."
+                    f"The memory has room for {room} of {self.count} threads; --threads overrules that."
                 )
-                self._count = room
-        self.name = device_name(self._devices, self._count)
+                self.count = room
+        self.name = device_name(self._devices, self.count)
         self.under_way: dict[tuple[int, ...], Batch] = {}
         """The latest state of each unfinished batch."""
         self._setups: dict[Any, DeviceSetup] = {}
-        self._batch_seeds = 1
+        self._simulators, self._batch_seeds = simulators, 1
         self._threads: list[threading.Thread] = []
         self._lock, self._stopping = threading.Lock(), threading.Event()
 
@@ -61,6 +69,10 @@ class Threads:
 
     def notes(self) -> list[str]:
         return self._notes + [note for setup in list(self._setups.values()) for note in list(setup.notes)]
+
+    def prepared(self) -> list[Prepared]:
+        """Whoever keeps these saves the next run with the same gates from building their tables."""
+        return [prepared for setup in self._setups.values() for prepared in setup.held()]
 
     def work(self, batches: Sequence[Batch], maps: bool) -> Iterator[Finished | None]:
         """Yields what finishes, and None every `POLL_SECONDS` in between."""
@@ -78,7 +90,7 @@ class Threads:
     def _waves(self, batches: Sequence[Batch]) -> list[Sequence[Batch]]:
         if len(self._plan.groups) == 1 or not batches:
             return [batches]
-        size = self._count * max(WAVE_SEEDS // self._count // max(len(batch.seeds) for batch in batches), 1)
+        size = self.count * max(WAVE_SEEDS // self.count // max(len(batch.seeds) for batch in batches), 1)
         return [batches[first : first + size] for first in range(0, len(batches), size)]
 
     def _share(self, wanted: list[Batch | None], group: range) -> Iterator[Finished | None]:
@@ -87,7 +99,7 @@ class Threads:
         for job in wanted:
             jobs.put(job)
         # A short queue, so that results cannot pile up while the caller saves.
-        count, threads = len(wanted), self._count
+        count, threads = len(wanted), self.count
         done: queue.Queue[Finished | BaseException | None] = queue.Queue(threads)
         self._threads = [thread for thread in self._threads if thread.is_alive()]
         for number in range(min(threads, count)):
@@ -124,7 +136,7 @@ class Threads:
     def _setup(self, device: Any, group: range) -> DeviceSetup:
         with self._lock:
             if device not in self._setups:
-                self._setups[device] = DeviceSetup(self._plan, device)
+                self._setups[device] = DeviceSetup(self._plan, device, self._simulators)
             self._setups[device].hold(group, self._batch_seeds)
             return self._setups[device]
 

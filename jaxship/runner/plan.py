@@ -59,11 +59,11 @@ class RunPlan:
         """The first day whose calls anything needs."""
         return min(max(self.timeline.baseline[0] - REACH, 0), self.first_shown)
 
-    def meta(self, device: str) -> dict[str, Any]:
-        """`run.json`, but for the seeds."""
+    def meta(self, device: str, world: dict[str, Any] | None = None) -> dict[str, Any]:
+        """`run.json`, but for the seeds. `world` is its `world_record`, if that is at hand."""
         return {
             "format": FORMAT_VERSION,
-            "world": world_record(self.world),
+            "world": world or world_record(self.world),
             "scenarios": [scenario.to_dict() for scenario in self.scenarios],
             "detailed": [self.scenarios[number].label for number in self.detailed],
             "lead_days": self.lead_days,

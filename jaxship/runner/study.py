@@ -31,6 +31,7 @@ from jaxship.world import World
 
 MAX_SEEDS = 10_000
 MAX_THREADS = 1_024
+LEAD_DAYS = 60
 
 Folder = str | os.PathLike[str]
 
@@ -47,7 +48,7 @@ def run(
     checkpoints: Folder | None = None,
     detail: Iterable[str] | None = None,
     maps: bool = True,
-    lead_days: int = 60,
+    lead_days: int = LEAD_DAYS,
     progress: Progress | None = None,
     usd_per_tonne: float | Sequence[float] | None = None,
     behaviour: Behaviour | str | None = None,
@@ -75,9 +76,9 @@ def run(
             use, as far as its memory allows.
         cache: False simulates each warm-up and twin anew, and keeps none. The results are the same.
     """
-    seeds = _whole("--seeds", seeds, 1, MAX_SEEDS)
-    batch = None if batch is None else _whole("--batch", batch, 1, MAX_SEEDS)
-    threads = None if threads is None else _whole("--threads", threads, 1, MAX_THREADS)
+    seeds = whole_number("--seeds", seeds, 1, MAX_SEEDS)
+    batch = None if batch is None else whole_number("--batch", batch, 1, MAX_SEEDS)
+    threads = None if threads is None else whole_number("--threads", threads, 1, MAX_THREADS)
     if threads and scheduler is not None:
         raise InputError("--threads is for this machine. On a cluster, use dask worker --nthreads.")
     prices = checked_prices(usd_per_tonne)
@@ -86,7 +87,7 @@ def run(
     out, checkpoints = (None if folder is None else Path(folder) for folder in (out, checkpoints))
     if world is None:
         world = default_world([out, checkpoint_folder(checkpoints, out)], progress.note)
-    lead_days = _whole("lead_days", lead_days, 0, MAX_DAYS)
+    lead_days = whole_number("lead_days", lead_days, 0, MAX_DAYS)
     plan = make_plan(scenarios, world, detail, lead_days, behaviour, bool(cache))
     chosen = (named_ports(scenario, plan.world).values() for scenario in plan.scenarios)
     for remark in dict.fromkeys(choice.remark for choices in chosen for choice in choices if choice.remark):
@@ -188,7 +189,7 @@ def _work(
         report(under_way)
 
 
-def _whole(name: str, value: object, least: int, most: int) -> int:
+def whole_number(name: str, value: object, least: int, most: int) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
         raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}.")
     return int(value)

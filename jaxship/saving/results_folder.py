@@ -4,7 +4,6 @@ import contextlib
 import warnings
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from jaxship.analysis import Measurements
@@ -13,7 +12,7 @@ from jaxship.csvfile import write_csv
 from jaxship.errors import InputError
 from jaxship.saving.manifest import FORMAT_VERSION, MANIFEST, claimed, write_manifest
 from jaxship.storage import FileInUse, load_archive, read_json, save_archive
-from jaxship.storage.archives import narrowed
+from jaxship.storage.archives import narrowed, widened
 
 ARCHIVE = "results.npz"
 
@@ -66,5 +65,5 @@ def read_results(folder: Path) -> Measurements:
         whole = False
     if not whole:
         raise InputError(f"{folder / ARCHIVE} lacks a part. Run its command again.")
-    stored.update({name: part.astype(np.int64) for name, part in stored.items() if part.dtype.kind == "u"})
+    stored.update({name: widened(part) for name, part in stored.items()})
     return results

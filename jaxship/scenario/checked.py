@@ -23,10 +23,10 @@ class Checked(pydantic.BaseModel):
         try:
             super().__init__(**values)
         except pydantic.ValidationError as error:
-            raise InputError(_explain(error.errors()[0])) from None
+            raise InputError(explain(error.errors()[0])) from None
 
 
-def _explain(error: Mapping[str, Any]) -> str:
+def explain(error: Mapping[str, Any]) -> str:
     key = next((part for part in error["loc"] if isinstance(part, str)), None)
     if error["type"] == "missing" and len(error["loc"]) == 1:
         return f"{key} is missing. Add it."

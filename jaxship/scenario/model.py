@@ -24,6 +24,8 @@ from jaxship.scenario.shocks import (
 )
 from jaxship.scenario.timeline import Timeline
 
+DAYS_SEEN_AFTER = 100
+
 
 class Scenario(Checked):
     shocks: tuple[InstanceOf[Shock], ...] = ()
@@ -71,12 +73,7 @@ class Scenario(Checked):
     def load(path: str | os.PathLike[str]) -> "Scenario":
         """Read a TOML scenario file."""
         with located(str(path)):
-            scenario = Scenario.from_dict({"name": Path(path).stem, **read_toml(path)})
-            if not scenario.shocks:
-                raise InputError(
-                    'it holds no shock. Add one, such as [[closure]] with gate = "suez", days = 30.'
-                )
-            return scenario
+            return with_a_shock(Scenario.from_dict({"name": Path(path).stem, **read_toml(path)}))
 
     @staticmethod
     def from_dict(content: dict[str, Any]) -> "Scenario":
@@ -146,12 +143,19 @@ class Scenario(Checked):
         return self.name or f"{what}-{self.days:g}d-{self.info}" + "-adaptive" * (self.behaviour is not None)
 
 
+def with_a_shock(scenario: Scenario) -> Scenario:
+    """One that a user wrote with none is a mistake."""
+    if not scenario.shocks:
+        raise InputError('it holds no shock. Add one, such as [[closure]] with gate = "suez", days = 30.')
+    return scenario
+
+
 def timeline_for(days: float) -> Timeline:
-    """The paper's, lengthened if need be to see 100 days after a closure that long."""
+    """The paper's, lengthened if need be to see `DAYS_SEEN_AFTER` a closure that long."""
     usual = Timeline()
-    if days > (longest := MAX_DAYS - usual.shock_day - 100):
+    if days > (longest := MAX_DAYS - usual.shock_day - DAYS_SEEN_AFTER):
         raise InputError(f"A closure lasts at most {longest:,} days, not {days:g}.")
-    return Timeline(end_day=max(usual.end_day, usual.shock_day + math.ceil(days) + 100))
+    return Timeline(end_day=max(usual.end_day, usual.shock_day + math.ceil(days) + DAYS_SEEN_AFTER))
 
 
 def _gate_of(closure: Closure) -> str:

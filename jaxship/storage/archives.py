@@ -56,6 +56,11 @@ def narrowed(values: np.ndarray) -> np.ndarray:
     return values.astype(np.min_scalar_type(values.max(initial=0)))
 
 
+def widened(values: np.ndarray) -> np.ndarray:
+    """Undoes `narrowed`, so that differences do not wrap."""
+    return values.astype(np.int64) if values.dtype.kind == "u" else values
+
+
 def archive_bytes(kind: str, version: int, meta: Mapping[str, Any], arrays: Arrays) -> bytes:
     """For `parse_archive`, in a process that may have another NumPy."""
     _write(file := io.BytesIO(), kind, version, meta, arrays, compress=False)

@@ -37,6 +37,7 @@ class FleetRoutes:
         """(route sets, edges) mask."""
         self.route_set = np.array([list(distinct).index(mask.tobytes()) for mask in masks])
         """(fleets,)."""
+        self._kept: dict[bytes, list[Recipe]] = {}
 
     def check_size(self) -> None:
         most, sets = (
@@ -70,7 +71,15 @@ class FleetRoutes:
         """By route set, with the edges in the mask `closed` taken out as well."""
         return whole_tables(self.recipes_without(closed))
 
+    def keep_recipes(self, closed: np.ndarray) -> None:
+        """Do now the searches that `recipes_without` would. Not if it needs whole tables, which are large."""
+        recipes = self.recipes_without(closed)
+        if all(recipe.origin in self.tables for recipe in recipes):
+            self._kept[closed.tobytes()] = recipes
+
     def recipes_without(self, closed: np.ndarray) -> list[Recipe]:
+        if kept := self._kept.get(closed.tobytes()):
+            return kept
         if not (closed & ~self.barred_edges).any():
             return [Recipe(table) for table in self.tables]
         barred = np.logical_or.reduce(self.barred_edges)

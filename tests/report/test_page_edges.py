@@ -93,13 +93,11 @@ def test_the_page_unpacks_what_was_packed(open_report, tmp_path):
         values[random.random(values.shape) < 0.1 * (number % 2)] = np.nan
         block = pack(values, 2, smooth=number >= 5)
         unpacked = page.evaluate(
-            """async ([number, [shape, places, smooth, text]]) => {
-              const data = { "data-shape": shape, "data-decimals": places, "data-differences": smooth };
-              document.body.append(el("pre", { id: `block-${number}`, ...data }, text));
-              const grid = await load(number);
+            """async (block) => {
+              const grid = await load(0, [block]);
               return range(3).map((row) => [...grid.at(row)]);
             }""",
-            [number, list(block)],
+            list(block),
         )
         np.testing.assert_array_equal(unpacked, values)
 

@@ -1,18 +1,18 @@
 // The view, kept in the page's address by name, so that a link to it can be forwarded.
 
 // For each part of the state: its key in the address, and the names of its possible values.
-const ADDRESS = DATA.scenarios && {
+const addressKeys = () => ({
   scenario: ["scenario", DATA.scenarios.map(({ label }) => label)],
   kind: ["class", DATA.classes.map(({ name }) => name)],
   scope: ["region", DATA.scopes.map(({ title }) => title)],
   port: ["port", DATA.ports.map(([id]) => id)],
   onlyPorts: ["ports", DATA.ports.map(([id]) => id)],
-};
+});
 
 function writeAddress() {
-  const parts = new URLSearchParams();
+  const [parts, keys] = [new URLSearchParams(), addressKeys()];
   for (const [name, opening] of Object.entries(OPENING)) {
-    const [key, names] = ADDRESS[name] ?? [name === "onlyCountries" ? "countries" : name];
+    const [key, names] = keys[name] ?? [name === "onlyCountries" ? "countries" : name];
     if (state[name] === opening) continue;
     for (const value of [state[name]].flat()) parts.append(key, names ? names[value] : value);
   }
@@ -31,7 +31,7 @@ function readAddress() {
     asked[name] = Array.isArray(OPENING[name]) ? values : (values[0] ?? OPENING[name]);
   };
   const among = (choices) => (text) => choices.find((choice) => choice === text);
-  for (const [name, [key, names]] of Object.entries(ADDRESS))
+  for (const [name, [key, names]] of Object.entries(addressKeys()))
     take(name, key, (text) => (names.includes(text) ? names.indexOf(text) : null));
   take("onlyCountries", "countries", among(DATA.countries.map(([iso3]) => iso3)));
   take("period", "period", among(Object.keys(PERIODS)));

@@ -24,19 +24,17 @@ class Grid {
   }
 }
 
-async function unpack(number) {
-  const block = $(`block-${number}`);
-  const text = atob(block.textContent);
+async function unpack([axes, decimals, differences, encoded]) {
+  const text = atob(encoded);
   const packed = new Uint8Array(text.length).map((_, index) => text.charCodeAt(index));
   const stream = new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate"));
   const planes = new Uint8Array(await new Response(stream).arrayBuffer());
 
-  if (block.dataset.shape === "text") return new TextDecoder().decode(planes);
+  if (axes === "text") return new TextDecoder().decode(planes);
 
-  const shape = block.dataset.shape.split(",").map(Number);
+  const shape = axes.split(",").map(Number);
   const values = new Float64Array(shape.reduce((a, b) => a * b));
-  const scale = 10 ** Number(block.dataset.decimals);
-  const differences = "differences" in block.dataset;
+  const scale = 10 ** decimals;
   let whole = 0;
   for (let index = 0; index < values.length; index++) {
     let code = 0;
@@ -51,14 +49,15 @@ async function unpack(number) {
 const unpacked = new Map();
 
 // A nest of block numbers as the same nest of grids.
-async function load(nest) {
+async function load(nest, blocks = DATA.blocks) {
   if (typeof nest !== "number") {
-    const entries = Object.entries(nest).map(async ([key, value]) => [key, await load(value)]);
+    const entries = Object.entries(nest).map(async ([key, value]) => [key, await load(value, blocks)]);
     return Object.fromEntries(await Promise.all(entries));
   }
-  const grid = unpacked.get(nest) ?? unpack(nest);
-  unpacked.delete(nest);
-  unpacked.set(nest, grid);
+  const block = blocks[nest];
+  const grid = unpacked.get(block) ?? unpack(block);
+  unpacked.delete(block);
+  unpacked.set(block, grid);
   if (unpacked.size > KEPT_BLOCKS) unpacked.delete(unpacked.keys().next().value);
   return grid;
 }

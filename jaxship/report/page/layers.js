@@ -107,7 +107,7 @@ function paintOpenGates(context, map) {
       [0, 1],
       [-1, 0],
     ])
-      context.lineTo(x + 3.5 * dx, y + 3.5 * dy);
+      context.lineTo(x + map.gateSize * dx, y + map.gateSize * dy);
     context.closePath();
     context.fill();
     context.stroke();
@@ -142,21 +142,24 @@ function paintLabel(context, map, text, [x, y], side) {
 
 function paintLabels(context, map) {
   if (map.shows("ports")) paintShownPort(context, map);
-  for (const gate of map.view.scenario.gates) {
-    const [x, y] = map.window.pixel(gate.x, gate.y);
-    const cross = [-4, 4].map((dy) => [
-      [x - 4, y - dy],
-      [x + 4, y + dy],
-    ]);
-    for (const [segments, width] of [
-      [gateLine(map, gate), 1.2],
-      [cross, 2.5],
-    ]) {
-      trace(context, segments);
-      strokeWithHalo(context, width);
-    }
-    paintLabel(context, map, gate.title, [x - 8, y + 17], -1);
+  for (const gate of map.view.scenario.gates) paintShock(context, map, gate);
+}
+
+// A cross on a gate, or on any place with no `segments`.
+function paintShock(context, map, gate) {
+  const [x, y] = map.window.pixel(gate.x, gate.y);
+  const cross = [-4, 4].map((dy) => [
+    [x - 4, y - dy],
+    [x + 4, y + dy],
+  ]);
+  for (const [segments, width] of [
+    [gateLine(map, gate), 1.2],
+    [cross, 2.5],
+  ]) {
+    trace(context, segments);
+    strokeWithHalo(context, width);
   }
+  paintLabel(context, map, gate.title, [x - 8, y + 17], -1);
 }
 
 function paintShownPort(context, map) {

@@ -4,13 +4,15 @@ let view = null;
 let worldMap = null;
 let dayMarkers = [];
 let latestPick = 0;
+let gathering = null;
+let onDrawn = () => {};
 
 // `unknown` lists names that were asked for and not found.
 async function pick({ unknown = [], ...changes }) {
   const turn = ++latestPick;
   Object.assign(state, changes);
   document.body.setAttribute("aria-busy", "true");
-  const gathered = await gather();
+  const gathered = await (gathering = gather());
   if (turn !== latestPick) return;
   if (gathered.scenario !== view?.scenario) stopPlaying();
   view = gathered;
@@ -22,6 +24,7 @@ async function pick({ unknown = [], ...changes }) {
   drawSlider(view);
   drawTables(view);
   drawGraphics();
+  onDrawn();
   document.body.setAttribute("aria-busy", "false");
 }
 
@@ -46,16 +49,8 @@ function showDay(day) {
   if (worldMap.shows("ships")) worldMap.draw();
 }
 
-async function start() {
-  drawSectionTables();
-  if (!DATA.scenarios) return;
-  if (!window.DecompressionStream)
-    return put($("lead"), "This browser is too old for the report. Use a newer one.");
-  worldMap = new WorldMap(await load(DATA.geography));
-  await loadNames();
-  await pick(readAddress());
-  // The links to a study's sections change the address too, but not the view.
-  addEventListener("hashchange", () => location.hash.startsWith("#section-") || pick(readAddress()));
+// `redraw` is called when the page's width changes.
+function startControls(redraw) {
   startPortSearch();
   startShortlist();
   startDays();
@@ -63,9 +58,7 @@ async function start() {
   new ResizeObserver(() => {
     if (width === $("map").clientWidth) return;
     width = $("map").clientWidth;
-    requestAnimationFrame(drawGraphics);
+    requestAnimationFrame(redraw);
   }).observe($("map"));
   addEventListener("scroll", hideTip, { passive: true });
 }
-
-start();

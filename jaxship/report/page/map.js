@@ -46,10 +46,7 @@ class WorldMap {
     this.window = new MapView($("map"), DATA.bounds, {
       onchange: () => this.draw(),
       onhover: (event) => this.hover(event),
-      onpick: (event) => {
-        const port = this.portAt(this.window.pixelOf(event));
-        if (port) visitPort(port.index);
-      },
+      onpick: (event) => this.pick(event),
     });
     $("zoom-in").onclick = () => {
       if (this.window.zoom === 1) this.centreOnShock();
@@ -104,6 +101,10 @@ class WorldMap {
     return (this.window.scale / 3) ** 0.4;
   }
 
+  get gateSize() {
+    return 3.5;
+  }
+
   radius(missed) {
     return Math.max(10 * Math.sqrt(Math.abs(missed) / this.largest), 1.2) * this.markSize;
   }
@@ -128,6 +129,10 @@ class WorldMap {
     paintOpenGates(context, this);
     if (this.shows("ports")) paintPorts(context, this, strength);
     if (this.shows("ships")) paintShips(context, this);
+    this.annotate(context);
+  }
+
+  annotate(context) {
     paintLabels(context, this);
     drawMapKey(this);
   }
@@ -163,6 +168,11 @@ class WorldMap {
       const [gx, gy] = this.window.pixel(gate.x, gate.y);
       return Math.hypot(gx - x, gy - y) < 4;
     });
+  }
+
+  pick(event) {
+    const port = this.portAt(this.window.pixelOf(event));
+    if (port) visitPort(port.index);
   }
 
   hover(event) {

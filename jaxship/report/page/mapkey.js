@@ -75,7 +75,9 @@ function drawMapKey(map) {
   put(
     $("map-note"),
     lacking.length > 0 && [
-      `This report has no ${lacking.join(" or ")} for this scenario.`,
+      DATA.interim
+        ? "Lanes and ships come with the last seeds."
+        : `This report has no ${lacking.join(" or ")} for this scenario.`,
       elsewhere(lacking[0]),
     ],
     kind > 0 && map.shows("lanes") && "Lanes count ships of all classes.",

@@ -63,6 +63,14 @@ function ranked(rows, metric, withSmall = false) {
   return counted.sort((a, b) => b[metric] - a[metric] || b.baseline_calls - a.baseline_calls);
 }
 
+function namedPorts() {
+  const names = new Map(DATA.countries);
+  return DATA.ports.map(([id, name, iso3, locode], index) => ({
+    ...{ index, id, name, iso3, locode },
+    country: names.get(iso3) ?? iso3,
+  }));
+}
+
 let everyScenario = null;
 
 // Everything that the page shows for the present picks.
@@ -80,21 +88,14 @@ async function gather() {
   const countriesOfPorts = onlyPorts.map((index) => DATA.ports[index][2]);
   const periodName = scenario.placesDuring ? state.period : "whole";
   const period = PERIODS[periodName];
-  const names = new Map(DATA.countries);
   // A study keeps ports by class only for some scenarios.
   const portKind = kind < grids.ports.days.shape[0] ? kind : 0;
 
-  const ports = DATA.ports.map(([id, name, iso3, locode], index) => ({
+  const ports = namedPorts().map((port, index) => ({
     ...placeRow(grids.ports, portKind, index, period),
     ...ofShips("ports", portKind, index),
-    ...{
-      id,
-      name,
-      iso3,
-      locode,
-      country: names.get(iso3) ?? iso3,
-      inScope: inScope(iso3) && onList(iso3, index),
-    },
+    ...port,
+    inScope: inScope(port.iso3) && onList(port.iso3, index),
   }));
   const countries = DATA.countries
     .map(([iso3, name], index) => ({

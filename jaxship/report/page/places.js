@@ -72,7 +72,9 @@ function drawPort(view) {
   put($("port-text"), portText(scenario, port, kind), kind !== view.kind && ` ${ALL_CLASSES_ONLY}`);
   drawRankings(view, port);
   if (!grids.portArrivals) {
-    const words = "This report has no daily arrivals by port for this scenario.";
+    const words = DATA.interim
+      ? "Daily arrivals by port come with the last seeds."
+      : "This report has no daily arrivals by port for this scenario.";
     put($("port-chart"), el("p", { class: "absent" }, words, elsewhere("portArrivals")));
     return () => {};
   }

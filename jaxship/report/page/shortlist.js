@@ -37,8 +37,8 @@ function addNames(names) {
   );
 }
 
-function listMatches(typed) {
-  const names = typed.trim() ? namesIn(typed) : [];
+// [quality, title, place] for countries and for these ports.
+function scoredPlaces(among, typed) {
   const wanted = fold(typed);
   const countries = searchable.countries
     .filter(({ keys }) => wanted && keys.some((key) => key.startsWith(wanted)))
@@ -47,12 +47,17 @@ function listMatches(typed) {
       `${name}: all ports`,
       { country: iso3 },
     ]);
-  const ports = scoredPorts(view.ports, typed).map(([score, port]) => [
+  const ports = scoredPorts(among, typed).map(([score, port]) => [
     score,
     portTitle(port),
     { port: port.index },
   ]);
-  const single = [...countries, ...ports]
+  return [...countries, ...ports];
+}
+
+function listMatches(typed) {
+  const names = typed.trim() ? namesIn(typed) : [];
+  const single = scoredPlaces(view.ports, typed)
     .sort(([a], [b]) => b - a)
     .map(([, title, place]) => ({ title, choose: () => addToList([place]) }));
   return names.length > 1 && !single.length

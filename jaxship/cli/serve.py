@@ -1,0 +1,83 @@
+"""`jaxship serve`."""
+
+import importlib.util
+import os
+import sys
+import threading
+import webbrowser
+from pathlib import Path
+
+import click
+
+from jaxship.cli.simulating import device_option, load_world, threads_option, world_option
+from jaxship.errors import InputError
+
+_EXTRA = ("fastapi", "uvicorn", "tomli_w")
+
+
+@click.command()
+@world_option
+@click.option(
+    "--port", type=click.IntRange(0, 65535), metavar="N", help="[default: 8642, or else a free one]"
+)
+@click.option(
+    "--host",
+    default="127.0.0.1",
+    metavar="ADDRESS",
+    show_default=True,
+    help="Where to listen. If other machines can reach it, requests need a token.",
+)
+@click.option(
+    "--allow-host",
+    multiple=True,
+    metavar="NAME",
+    help="A further name of this server, as behind a proxy. Requests then need a token.",
+)
+@click.option("--no-browser", is_flag=True, help="Only print the address.")
+@threads_option
+@device_option
+def serve(
+    world: Path | None,
+    port: int | None,
+    host: str,
+    allow_host: tuple[str, ...],
+    no_browser: bool,
+    threads: int | None,
+    device: str,
+) -> None:
+    """Ask what-if on a map, in the browser.
+
+    Click gates and ports to shut, slow or limit them. Scripts can use its API, which /openapi.json describes.
+    """
+    if not all(map(importlib.util.find_spec, _EXTRA)):
+        raise InputError('The page needs the serve extra. In jaxship\'s folder, run: pip install ".[serve]"')
+
+    from jaxship.runner.live import LiveRuns
+    from jaxship.runner.memory import reuse_memory
+    from jaxship.server import listening
+    from jaxship.server.api import Service
+    from jaxship.server.jobs import JobQueue
+
+    with listening.open_port(host, port) as socket:
+        access = listening.access_for(socket, host, allow_host)
+        click.echo("Loading the world.", err=True)
+        reuse_memory()
+        if hasattr(os, "nice"):
+            # Every core simulates, and the browser must still get to draw.
+            os.nice(10)
+        runs = LiveRuns(load_world(world), device, threads)
+        server = listening.PageServer(Service(JobQueue(runs), str(world) if world else None), access)
+        address = listening.page_address(socket, access)
+        click.echo(f"The page is at {address}\nCtrl-C stops the server.")
+        if not no_browser and _has_a_screen():
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        ended = server.serve_on(socket)
+    click.echo("Stopped.", err=True)
+    if not ended:
+        # A compiler is still at work, and nothing is left to save.
+        os._exit(0)
+
+
+def _has_a_screen() -> bool:
+    """Without one, Python would start a text browser in the server's own terminal."""
+    return sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")))

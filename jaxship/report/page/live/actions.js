@@ -1,0 +1,107 @@
+// What can be done to a gate or a place, as a table of the scenario file and the keys to set.
+//
+// A field is {key, title}. It may have `options`, a `scale` between what is typed and what is sent, a
+// `usual` value that goes unsent, and a test of when it is `shown`.
+
+const WINDOW = [
+  { key: "days", title: "Days" },
+  { key: "start", title: "From day", usual: 0 },
+];
+const SHIPS = [
+  { key: "share", title: "Share of ships, %", scale: 100, usual: 1 },
+  {
+    key: "classes",
+    title: "Which ships",
+    options: DATA.classes.map(({ name, title }, index) => [index ? [name] : undefined, title]),
+  },
+];
+const NOTICE = [
+  {
+    key: "info",
+    title: "What ships know",
+    usual: "none",
+    options: Object.entries(DATA.regimes).filter(([name]) => name !== "mixed"),
+  },
+  {
+    key: "warning_days",
+    title: "Days of warning",
+    usual: DATA.warningDays,
+    shown: ({ info }) => ["warning", "full"].includes(info),
+  },
+];
+const BERTHS = { key: "berth_factor", title: "Berths open, %", scale: 100, usual: 1 };
+const STAYS = { key: "stay_factor", title: "Stays, % of normal", scale: 100, usual: 1 };
+const ifSet = (field) => ({ ...field, shown: (shock) => (shock[field.key] ?? field.usual) !== field.usual });
+
+const GATE_ACTIONS = [
+  {
+    title: "Shut",
+    table: "closure",
+    fields: [
+      ...WINDOW,
+      ...SHIPS,
+      { key: "reopening_per_day", title: "Afterwards, ships a day", blank: "no limit" },
+      ...NOTICE,
+    ],
+  },
+  {
+    title: "Slow",
+    table: "slowdown",
+    sets: { extra_hours: 48 },
+    fields: [{ key: "extra_hours", title: "Extra hours" }, ...WINDOW, ...SHIPS, ...NOTICE],
+  },
+  {
+    title: "Limit",
+    table: "transit_limit",
+    sets: { per_day: 24 },
+    fields: [{ key: "per_day", title: "Ships a day" }, ...WINDOW],
+  },
+  {
+    title: "Surcharge",
+    table: "surcharge",
+    sets: { extra_days: 10 },
+    fields: [{ key: "extra_days", title: "Cost, in days at sea" }, ...WINDOW, ...SHIPS, ...NOTICE],
+  },
+];
+
+const PLACE_ACTIONS = [
+  {
+    title: "Shut",
+    table: "port_shock",
+    sets: { berth_factor: 0 },
+    is: (shock) => shock.berth_factor === 0,
+    fields: [...WINDOW, ifSet(STAYS)],
+  },
+  {
+    title: "Slow",
+    table: "port_shock",
+    sets: { stay_factor: 2 },
+    is: (shock) => (shock.berth_factor ?? 1) === 1,
+    fields: [STAYS, ...WINDOW],
+  },
+  {
+    title: "Limit",
+    table: "port_shock",
+    sets: { berth_factor: 0.5 },
+    fields: [BERTHS, ...WINDOW, ifSet(STAYS)],
+  },
+  {
+    title: "Shift demand",
+    table: "demand_shift",
+    sets: { factor: 0.5 },
+    fields: [{ key: "factor", title: "Demand, % of normal", scale: 100 }, ...WINDOW],
+  },
+];
+
+const actionsFor = (table) =>
+  GATE_ACTIONS.some((action) => action.table === table) ? GATE_ACTIONS : PLACE_ACTIONS;
+
+const actionOf = (table, keys) =>
+  actionsFor(table).find((action) => action.table === table && (action.is?.(keys) ?? true));
+
+// The same place and window under another action, with whatever else that has too.
+function underAction(keys, action) {
+  const kept = ["gate", "line", "ports", "countries", "end", ...action.fields.map(({ key }) => key)];
+  const entries = Object.entries(keys).filter(([key]) => kept.includes(key) && !key.endsWith("factor"));
+  return { action, keys: { ...Object.fromEntries(entries), ...action.sets } };
+}

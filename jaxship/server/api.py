@@ -1,0 +1,167 @@
+"""The routes. Their docstrings are the API's description in `/openapi.json`."""
+
+import asyncio
+import threading
+import time
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+from pydantic import BaseModel, Field
+
+from jaxship.analysis import Measurements
+from jaxship.report.html import render_page
+from jaxship.server import answers
+from jaxship.server.jobs import Job, JobQueue, JobState
+from jaxship.server.questions import SCENARIO_FILE, Asked, checked_question
+from jaxship.server.warm_up import WarmUp, WarmUpStage
+
+LONGEST_WAIT_SECONDS = 20
+_POLL_SECONDS = 0.02
+
+
+class Refused(BaseModel):
+    error: str = Field(description="The cause, and the remedy.")
+
+
+class QuestionStatus(BaseModel):
+    id: str
+    revision: int = Field(description="Rises with every change.")
+    state: JobState
+    ahead: int = Field(description="The questions that are answered before this one.")
+    seeds: int
+    seeds_done: int
+    scenario: dict[str, Any] = Field(description="As it was understood.")
+    command: str = Field(description=f"Gives the same figures from `{SCENARIO_FILE}`.")
+    notes: list[str]
+    error: str | None = Field(description="Why it failed.")
+    answer: dict[str, Any] | None = Field(
+        description="From the seeds done so far, as `jaxship run --json` prints it."
+    )
+
+
+class Service:
+    """What the routes share."""
+
+    def __init__(self, jobs: JobQueue, world_name: str | None) -> None:
+        self.jobs, self.world_name, self.warm_up = jobs, world_name, WarmUp(jobs)
+        self.opening_results = threading.Lock()
+        """Downloads and comparisons take turns, which bounds their memory."""
+
+    def job(self, id: str) -> Job:
+        if (job := self.jobs.get(id)) is None:
+            raise HTTPException(404, "There is no such question, or it is no longer kept. Ask it again.")
+        return job
+
+    def results(self, id: str) -> Measurements:
+        if (job := self.job(id)).results is None:
+            raise HTTPException(
+                409, f"That needs a question that is done, and this one's state is {job.state}."
+            )
+        return job.results.opened()
+
+    def status(self, job: Job) -> QuestionStatus:
+        return QuestionStatus(
+            id=job.id,
+            revision=job.revision,
+            state=job.state,
+            ahead=self.jobs.ahead_of(job),
+            seeds=job.question.seeds,
+            seeds_done=job.seeds_done,
+            scenario=job.question.scenario.to_dict(),
+            command=job.question.command(self.world_name),
+            notes=list(job.notes),
+            error=job.error,
+            answer=job.summary,
+        )
+
+
+async def _service(request: Request) -> Service:
+    return request.app.state.service  # type: ignore[no-any-return]
+
+
+Shared = Annotated[Service, Depends(_service)]
+router = APIRouter(prefix="/api", responses={"4XX": {"model": Refused}})
+
+
+@router.get("/warm-up")
+async def warm_up(service: Shared) -> WarmUpStage:
+    """How far the server has come since it started."""
+    return service.warm_up.now
+
+
+@router.post("/questions", status_code=202)
+def ask(asked: Asked, service: Shared) -> QuestionStatus:
+    """Queue a question. If its answer is still kept, it is done at once."""
+    question = checked_question(asked, service.jobs.runs.world)
+    return service.status(service.jobs.submit(question, asked.replaces))
+
+
+@router.get("/questions/{id}")
+async def follow(
+    id: str,
+    service: Shared,
+    after: Annotated[
+        int, Query(description=f"Wait up to {LONGEST_WAIT_SECONDS} s for a later revision.")
+    ] = -1,
+) -> QuestionStatus:
+    """The question's state, and its answer so far."""
+    until = time.monotonic() + LONGEST_WAIT_SECONDS
+    while (job := service.job(id)).revision <= after and not job.is_over and time.monotonic() < until:
+        await asyncio.sleep(_POLL_SECONDS)
+    return service.status(job)
+
+
+@router.delete("/questions/{id}")
+async def cancel(id: str, service: Shared) -> QuestionStatus:
+    """Stop a question. One that is done stays so."""
+    service.jobs.cancel(id)
+    return service.status(service.job(id))
+
+
+@router.get("/questions/{id}/page", response_class=Response)
+async def page_data(id: str, service: Shared) -> Response:
+    """The answer so far, packed for the page. Its form may change in any release."""
+    if (job := service.job(id)).page is None:
+        raise HTTPException(409, f"There is no answer yet: the question's state is {job.state}.")
+    return Response(job.page, media_type="application/json")
+
+
+@router.get("/questions/{id}/comparison")
+def compare(
+    id: str,
+    service: Shared,
+    against: Annotated[str, Query(description="The id of the first question.")],
+    behaviour: Annotated[
+        Literal["paper", "adaptive"], Query(description="Which, of a question that has both.")
+    ] = "paper",
+) -> dict[str, Any]:
+    """This question less another, seed by seed, as `jaxship compare --json` prints it."""
+    with service.opening_results:
+        return answers.comparison(service.results(against), service.results(id), behaviour)
+
+
+@router.get("/questions/{id}/" + SCENARIO_FILE, response_class=Response)
+async def scenario_file(id: str, service: Shared) -> Response:
+    """The scenario as a file, with its command in a comment."""
+    return _download(SCENARIO_FILE, "application/toml", service.job(id).question.toml(service.world_name))
+
+
+@router.get("/questions/{id}/report.html", response_class=Response)
+def report(id: str, service: Shared) -> Response:
+    """The report, which works offline."""
+    with service.opening_results:
+        return _download("report.html", "text/html", render_page(service.results(id)))
+
+
+@router.get("/questions/{id}/tables.zip", response_class=Response)
+def tables(id: str, service: Shared) -> Response:
+    """The CSV files that `jaxship run` writes, and the scenario."""
+    scenario = {SCENARIO_FILE: service.job(id).question.toml(service.world_name)}
+    with service.opening_results:
+        return _download("tables.zip", "application/zip", answers.tables_zip(service.results(id), scenario))
+
+
+def _download(name: str, kind: str, content: str | bytes) -> Response:
+    return Response(
+        content, media_type=kind, headers={"content-disposition": f'attachment; filename="{name}"'}
+    )

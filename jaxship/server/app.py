@@ -1,0 +1,43 @@
+"""The page and the API as one application, in which every refusal has one form."""
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import HTMLResponse, Response
+from starlette.exceptions import HTTPException
+
+from jaxship import __version__
+from jaxship.errors import InputError
+from jaxship.scenario.checked import explain
+from jaxship.server.api import Service, router
+from jaxship.server.guards import Access, Guards, refusal
+from jaxship.server.jobs import QueueFull
+from jaxship.server.page import live_page
+
+_NOT_JSON = "The body is not a JSON object. Send one, with Content-Type: application/json."
+
+
+def make_app(service: Service, access: Access) -> Guards:
+    # FastAPI's own pages of documentation load their scripts from the internet.
+    app = FastAPI(title="jaxship", version=__version__, docs_url=None, redoc_url=None, redirect_slashes=False)
+    app.state.service, page = service, live_page(service.jobs.runs.world)
+    app.include_router(router)
+    for kind in (InputError, RequestValidationError, HTTPException):
+        app.add_exception_handler(kind, _refuse)
+
+    @app.get("/", include_in_schema=False)
+    async def index() -> HTMLResponse:
+        return HTMLResponse(page)
+
+    return Guards(app, access)
+
+
+def _refuse(_request: Request, error: Exception) -> Response:
+    if isinstance(error, HTTPException):
+        return refusal(error.status_code, _NOT_JSON if error.status_code == 400 else error.detail)
+    if isinstance(error, RequestValidationError):
+        first = dict(error.errors()[0])
+        first["loc"] = first["loc"][1:]
+        if first["type"] == "json_invalid" or not first["loc"]:
+            return refusal(400, _NOT_JSON)
+        return refusal(422, str(InputError(explain(first))))
+    return refusal(429 if isinstance(error, QueueFull) else 422, str(error))

@@ -1,0 +1,53 @@
+"""The what-if page: the report's own parts, with a world and no answer yet."""
+
+from jaxship import __version__
+from jaxship.analysis import wording
+from jaxship.network.gate_names import gate_names
+from jaxship.report.html import page_script, page_style, page_template, script_hash
+from jaxship.report.packing import Blocks
+from jaxship.report.payload import world_data
+from jaxship.scenario import Timeline
+from jaxship.scenario.model import DAYS_SEEN_AFTER
+from jaxship.scenario.shocks import DEFAULT_WARNING_DAYS, KINDS
+from jaxship.server import limits
+from jaxship.server.presets import presets
+from jaxship.world import World
+
+_SCRIPTS = ("actions", "draft", "editor", "finder", "picker", "status", "pinned", "asking", "start")
+
+
+def live_page(world: World) -> str:
+    blocks, gazetteer = Blocks(), world.gazetteer
+    gates = {gate.name: gate.line for gate in world.network.gates}
+    data = world_data(world.ports, gates, gazetteer, blocks)
+    data |= {
+        "blocks": blocks.listed(),
+        "scenarios": [],
+        "opening": 0,
+        "callsADay": world.observed_calls.sum(axis=0).round(2).tolist(),
+        "ownNames": [gazetteer.own_name(port) for port in gazetteer.ports],
+        "gateNames": [gate_names(name) for name in gates],
+        "shockTables": list(KINDS),
+        "warningDays": DEFAULT_WARNING_DAYS,
+        "timeline": Timeline().model_dump() | {"after": DAYS_SEEN_AFTER, "most": limits.DAYS_AFTER},
+        "presets": [
+            {"title": title, "about": about, "question": asked.model_dump(exclude_defaults=True)}
+            for title, about, asked in presets(world)
+        ],
+    }
+    script = page_script([f"live/{name}" for name in _SCRIPTS])
+    about = {
+        "line": wording.world_line(world.source, world.n_ships, world.n_ports),
+        "description": world.source.description.rstrip("."),
+        "limits": world.source.limits,
+        "seeds": None,
+    }
+    return page_template("live/live.html").render(
+        title="",
+        about=about,
+        data=data,
+        style=page_style(["live/live"]),
+        script=script,
+        script_hash=script_hash(script),
+        version=__version__,
+    )

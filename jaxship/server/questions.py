@@ -1,0 +1,92 @@
+"""What a client asks, checked as a scenario file is, and the command that answers it too."""
+
+import json
+import shlex
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+import tomli_w
+from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
+
+from jaxship.errors import InputError
+from jaxship.runner.plan import RunPlan, make_plan
+from jaxship.runner.study import LEAD_DAYS, whole_number
+from jaxship.scenario import Behaviour, Scenario, Timeline
+from jaxship.scenario.model import with_a_shock
+from jaxship.scenario.resolve import resolve
+from jaxship.scenario.shocks import KINDS
+from jaxship.server import limits
+from jaxship.world import World
+
+SCENARIO_FILE = "scenario.toml"
+
+_SCENARIO_SCHEMA = {
+    "type": "object",
+    "description": "The content of a scenario file, with the same keys.",
+    "properties": {
+        "version": {"type": "integer"},
+        "name": {"type": "string"},
+        "timeline": Timeline.model_json_schema(),
+        "behaviour": {"anyOf": [{"enum": ["paper", "adaptive"]}, Behaviour.model_json_schema()]},
+        **{table: {"type": "array", "items": kind.model_json_schema()} for table, kind in KINDS.items()},
+    },
+    "additionalProperties": False,
+    "examples": [{"closure": [{"gate": "suez", "days": 30}]}],
+}
+
+
+class Asked(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    scenario: Annotated[dict[str, Any], WithJsonSchema(_SCENARIO_SCHEMA)]
+    seeds: Annotated[Any, WithJsonSchema({"type": "integer", "minimum": 1, "maximum": limits.SEEDS})] = 8
+    behaviour: Literal["paper", "adaptive", "both"] | None = Field(
+        default=None, description="As `--behaviour`. By default the scenario's own."
+    )
+    replaces: str | None = Field(
+        default=None, description="The id of an earlier question, which is cancelled."
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    scenario: Scenario
+    seeds: int
+    behaviour: str | None
+    plan: RunPlan
+
+    def same_as(self, other: "Question") -> bool:
+        return (self.scenario, self.seeds, self.behaviour) == (other.scenario, other.seeds, other.behaviour)
+
+    def command(self, world_name: str | None) -> str:
+        words = ["jaxship", "run", SCENARIO_FILE, "--seeds", str(self.seeds)]
+        for flag, value in (("--behaviour", self.behaviour), ("--world", world_name)):
+            words += [flag, value] if value else []
+        return shlex.join(words)
+
+    def toml(self, world_name: str | None) -> str:
+        lines = ["The same figures come from:", *self.command(world_name).splitlines()]
+        return "".join(f"# {line}\n" for line in lines) + tomli_w.dumps(self.scenario.to_dict())
+
+
+def checked_question(asked: Asked, world: World) -> Question:
+    seeds = whole_number("seeds", asked.seeds, 1, limits.SEEDS)
+    scenario = with_a_shock(Scenario.from_dict(asked.scenario))
+    try:
+        json.dumps(scenario.to_dict(), ensure_ascii=False).encode()
+    except UnicodeEncodeError:
+        raise InputError("a name holds half of a character. Send it as valid Unicode.") from None
+    timeline = scenario.timeline
+    _at_most(limits.SHOCKS, len(scenario.shocks), "shocks")
+    _at_most(limits.DAYS_AFTER, timeline.end_day - timeline.shock_day, "days after day 0")
+    _at_most(limits.DAYS_BEFORE, timeline.shock_day, "days before day 0")
+    _at_most(limits.SHOCKED_EDGES, len(resolve(scenario, world).edges()), "sea lanes under its gates")
+    plan = make_plan(scenario, world, lead_days=LEAD_DAYS, behaviour=asked.behaviour)
+    return Question(scenario, seeds, asked.behaviour, plan)
+
+
+def _at_most(most: int, count: int, what: str) -> None:
+    if count > most:
+        raise InputError(
+            f"the scenario has {count:,} {what}, and a server takes at most {most:,}. Use jaxship run for it."
+        )
