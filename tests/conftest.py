@@ -1,5 +1,6 @@
 import gc
 import os
+import shutil
 import tempfile
 from pathlib import Path
 
@@ -26,6 +27,16 @@ install_import_hook([f"jaxship.engine.{module}" for module in TRACED.split()], "
 
 from tests import compiling  # noqa: E402 (it imports the engine, so it follows the hook)
 
+# Chromium otherwise calls home as it starts.
+QUIET_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
 
 @pytest.fixture
 def as_released():
@@ -41,3 +52,15 @@ def reference_data():
     if not folder:
         pytest.skip("set JAXSHIP_REFERENCE_DATA to a folder of real data to run this test")
     return Path(folder)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium")
+    if not chromium:
+        pytest.skip("put chromium on PATH to test the pages in a browser")
+    playwright = pytest.importorskip("playwright.sync_api", reason="install jaxship[test] for playwright")
+    with playwright.sync_playwright() as driver:
+        launched = driver.chromium.launch(executable_path=chromium, args=QUIET_FLAGS)
+        yield launched
+        launched.close()

@@ -46,7 +46,7 @@ def folder(tmp_path, monkeypatch):
 
 def run_line(line):
     line = line.split("&& .venv/bin/")[-1]
-    if line.startswith("python -m pytest"):
+    if line.startswith(("python -m pytest", "jaxship serve")):  # tests/server starts the latter
         return
     program = next(program for program in PROGRAMS if line.startswith(program))
     arguments = shlex.split(line.removeprefix(program), comments=True)

@@ -1,5 +1,7 @@
 """The what-if page: the report's own parts, with a world and no answer yet."""
 
+import numpy as np
+
 from jaxship import __version__
 from jaxship.analysis import wording
 from jaxship.network.gate_names import gate_names
@@ -16,6 +18,12 @@ from jaxship.world import World
 _SCRIPTS = ("actions", "draft", "editor", "finder", "picker", "status", "pinned", "asking", "start")
 
 
+def calls_a_day(world: World) -> np.ndarray:
+    """By port, as the world's own flows give them: it need not hold observed calls."""
+    legs = world.expected_legs().query("origin != destination")
+    return np.bincount(legs["destination"], legs["per_day"], world.n_ports)
+
+
 def live_page(world: World) -> str:
     blocks, gazetteer = Blocks(), world.gazetteer
     gates = {gate.name: gate.line for gate in world.network.gates}
@@ -24,7 +32,7 @@ def live_page(world: World) -> str:
         "blocks": blocks.listed(),
         "scenarios": [],
         "opening": 0,
-        "callsADay": world.observed_calls.sum(axis=0).round(2).tolist(),
+        "callsADay": calls_a_day(world).round(3).tolist(),
         "ownNames": [gazetteer.own_name(port) for port in gazetteer.ports],
         "gateNames": [gate_names(name) for name in gates],
         "shockTables": list(KINDS),

@@ -13,6 +13,7 @@ from jaxship.engine.shocked_sea import EDGES_PER_PROGRAM
 from jaxship.errors import InputError
 from jaxship.server import answers
 from jaxship.server.jobs import JobQueue
+from jaxship.server.page import calls_a_day
 from jaxship.server.presets import presets
 from jaxship.server.questions import Asked, Question, checked_question
 from jaxship.world import World
@@ -75,7 +76,7 @@ def _one_of_each_kind(world: World) -> list[Question]:
     gates = [{"gate": by_width[width], "days": 30} for width in sorted(by_width)]
     scenarios: list[dict] = [{"closure": gate} for gate in gates[:1]]
     # Its backlog needs larger buffers, which then serve any other port's.
-    busiest = world.ports["id"].iloc[world.observed_calls.sum(axis=0).argmax()]
+    busiest = world.ports["id"].iloc[calls_a_day(world).argmax()]
     scenarios.append({"port_shock": {"ports": busiest, "days": 30, "berth_factor": 0}})
     scenarios += [{"closure": gate} for gate in gates[1:]]
     scenarios += [{"slowdown": gate | {"extra_hours": 24}} for gate in gates[:1]]

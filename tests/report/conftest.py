@@ -1,5 +1,4 @@
 import dataclasses
-import shutil
 
 import pytest
 
@@ -8,16 +7,6 @@ from jaxship.runner import run
 from jaxship.scenario import Scenario
 from tests.report.names import AWKWARD_NAMES, DETAILED
 from tests.worlds import SHORT, small_world
-
-# Chromium otherwise calls home as it starts.
-QUIET_FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 
 
 @pytest.fixture(scope="session")
@@ -41,18 +30,6 @@ def study_folder(study, tmp_path_factory):
     study.save(folder)
     write_report(study, folder)
     return folder
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium")
-    if not chromium:
-        pytest.skip("put chromium on PATH to test the report in a browser")
-    playwright = pytest.importorskip("playwright.sync_api", reason="install jaxship[test] for playwright")
-    with playwright.sync_playwright() as driver:
-        launched = driver.chromium.launch(executable_path=chromium, args=QUIET_FLAGS)
-        yield launched
-        launched.close()
 
 
 @pytest.fixture

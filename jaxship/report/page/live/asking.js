@@ -1,7 +1,7 @@
 // Putting questions to the server, and showing each answer as it grows.
 
-// `turn` rises with each new question, and `id` is that of the last one sent.
-const asked = { question: null, turn: 0, id: null, sending: Promise.resolve() };
+// `turn` rises with each new question, and `id` is that of the last one that had to be worked out.
+const asked = { question: null, turn: 0, id: null, idTurn: 0, sending: Promise.resolve() };
 
 async function api(path, body) {
   const sent = body && {
@@ -33,8 +33,10 @@ const cancelLast = () =>
 async function answered(question, turn, onStatus = async () => {}) {
   let status = await inOrder(async () => {
     if (turn !== asked.turn) return null;
-    const first = await api("questions", { ...withRoom(question), replaces: asked.id });
-    asked.id = first.state === "done" ? null : first.id;
+    // The pinned question and a download may both be under way, and neither cancels the other.
+    const replaces = asked.idTurn === turn ? null : asked.id;
+    const first = await api("questions", { ...withRoom(question), replaces });
+    if (first.state !== "done") Object.assign(asked, { id: first.id, idTurn: turn });
     return first;
   });
   while (turn === asked.turn) {
@@ -45,7 +47,6 @@ async function answered(question, turn, onStatus = async () => {}) {
     if (status.state === "done") break;
     status = await api(`questions/${status.id}?after=${status.revision}`);
   }
-  if (turn === asked.turn && asked.id === status.id) asked.id = null;
   return turn === asked.turn ? status : null;
 }
 
@@ -82,7 +83,7 @@ async function ask(question) {
     drawIdle("none", "Click a gate or a port, or start from an event");
     return cancelLast();
   }
-  document.body.classList.toggle("stale", Boolean(view));
+  document.body.classList.toggle("stale", DATA.scenarios.length > 0);
   put($("pending"), "Working it out…");
   drawProgress({ state: "waiting" });
   drawPin("The comparison follows once all seeds are in.");

@@ -1,6 +1,6 @@
 // The report's map, on which gates and ports can be picked for a shock.
 
-const GATE_REACH_PIXELS = 11;
+const GATE_LEAD_PIXELS = 6;
 // A world lists its main gates first.
 const NAMED_GATES = 8;
 
@@ -62,24 +62,27 @@ class PickingMap extends WorldMap {
       paintShock(context, this, mark.title === named ? { ...mark, title: "" } : mark);
   }
 
-  // Gates are few and small, so the nearest within reach wins over any port.
-  targetAt(pixel) {
-    const away = DATA.gates.map(({ x, y }) =>
-      Math.hypot(...this.window.pixel(x, y).map((at, i) => at - pixel[i])),
+  // The gate and the port within reach, the likelier first. Gates are few and small, so they win a near tie.
+  targetsAt([x, y]) {
+    const away = (target) => {
+      const mark = this.mark(target);
+      const [markX, markY] = this.window.pixel(mark.x, mark.y);
+      return Math.hypot(markX - x, markY - y) - ("gate" in target ? GATE_LEAD_PIXELS : 0);
+    };
+    const nearestFirst = (targets) => targets.sort((a, b) => away(a) - away(b));
+    const [gate] = nearestFirst(DATA.gates.map((_, gate) => ({ gate })));
+    const port = this.portAt([x, y]);
+    return nearestFirst(
+      [gate && away(gate) < GATE_LEAD_PIXELS && gate, port && { port: port.index }].filter(Boolean),
     );
-    const [nearest, port] = [Math.min(...away), this.portAt(pixel)];
-    const toPort = port ? Math.hypot(...this.portPixel(port).map((at, i) => at - pixel[i])) : Infinity;
-    if (nearest < GATE_REACH_PIXELS && (nearest < 6 || nearest < toPort + 4))
-      return { gate: away.indexOf(nearest) };
-    return port && { port: port.index };
   }
 
   gateAt(pixel) {
-    return this.view.gates[this.targetAt(pixel)?.gate];
+    return this.view.gates[this.targetsAt(pixel)[0]?.gate];
   }
 
   hover(event) {
-    const target = this.targetAt(this.window.pixelOf(event));
+    const [target] = this.targetsAt(this.window.pixelOf(event));
     if (!$("menu").hidden) return;
     if (this.view !== NORMAL_VIEW) super.hover(event);
     else if (target) showTip(event, targetTitle(target), []);
@@ -88,15 +91,15 @@ class PickingMap extends WorldMap {
   }
 
   pick(event) {
-    const target = this.targetAt(this.window.pixelOf(event));
-    if (target) openMenu(event, target);
+    const [target, other] = this.targetsAt(this.window.pixelOf(event));
+    if (target) openMenu(event, target, other);
   }
 }
 
 const targetTitle = (target) =>
   "gate" in target ? DATA.gateNames[target.gate][0] : portTitle(NORMAL_VIEW.ports[target.port]);
 
-function openMenu({ pageX, pageY }, target) {
+function openMenu({ pageX, pageY }, target, other) {
   const [menu, shock] = [$("menu"), shockOn(target)];
   const entry = (title, action) =>
     el("button", { type: "button", onclick: () => (closeMenu(), action()) }, title);
@@ -108,6 +111,7 @@ function openMenu({ pageX, pageY }, target) {
     actions.map((action) => entry(action.title, () => addShock(target, action))),
     shock && entry("Back to normal", () => removeShock(shock)),
     view && "port" in target && entry("Show its figures", () => visitPort(target.port)),
+    other && entry(`Or ${targetTitle(other)}…`, () => openMenu({ pageX, pageY }, other, target)),
   );
   menu.setAttribute("aria-label", targetTitle(target));
   menu.hidden = false;
