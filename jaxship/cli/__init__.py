@@ -24,7 +24,7 @@ from jaxship.cli.show import show
 def main() -> None:
     """Which ports lose how many ship arrivals, and when, if a chokepoint closes.
 
-    Start with: jaxship run --close suez --days 30
+    Start with jaxship serve, or with: jaxship run --close suez --days 30
     """
 
 

@@ -1,1 +1,1 @@
-"""`jaxship serve`: the what-if page and its JSON API. All but this module need the `serve` extra."""
+"""`jaxship serve`: the what-if page and its JSON API. It needs the `serve` extra."""

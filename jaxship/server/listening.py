@@ -7,6 +7,7 @@ import os
 import re
 import secrets
 import socket
+import threading
 import time
 from collections.abc import Iterable
 from types import FrameType
@@ -86,11 +87,12 @@ class PageServer(uvicorn.Server):
 
     def serve_on(self, listening: socket.socket, warm_up: bool = True) -> bool:
         """Until it is told to exit. Returns whether the work has ended too: compiling cannot be stopped."""
-        threads = [self._service.jobs.thread] + [self._service.warm_up.thread] * warm_up
-        for thread in threads:
-            thread.start()
+        self._service.jobs.thread.start()
+        if warm_up:
+            self._service.warm_up.thread.start()
         with contextlib.closing(self._service.jobs):
             self.run([listening])
+        threads = [thread for thread in threading.enumerate() if thread.name.startswith("jaxship-")]
         until = time.monotonic() + _STOP_SECONDS
         with contextlib.suppress(KeyboardInterrupt):
             for thread in threads:

@@ -2,6 +2,8 @@
 
 import json
 import shlex
+import subprocess
+import sys
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
@@ -62,7 +64,7 @@ class Question:
         words = ["jaxship", "run", SCENARIO_FILE, "--seeds", str(self.seeds)]
         for flag, value in (("--behaviour", self.behaviour), ("--world", world_name)):
             words += [flag, value] if value else []
-        return shlex.join(words)
+        return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 
     def toml(self, world_name: str | None) -> str:
         lines = ["The same figures come from:", *self.command(world_name).splitlines()]

@@ -150,3 +150,27 @@ def test_surcharges_and_reopenings_are_put_in_words():
     assert "It then passes 40 ships a day" in text
     assert text.endswith("Adaptive ships skip calls that would come too late and make up time.")
     assert "40 ships a day" in wording.details(Scenario(shocks=shocks[1:]))
+
+
+@pytest.mark.parametrize(
+    ("content", "subject"),
+    [
+        ({"closure": {"gate": "suez", "days": 9, "share": 0.5}}, "Partly closing Suez for 9 days"),
+        ({"slowdown": {"gate": "bosphorus", "days": 9, "extra_hours": 5}}, "Slowing Bosporus for 9 days"),
+        ({"port_shock": {"countries": "Chile", "days": 9, "berth_factor": 0.5}}, "Limiting Chile for 9 days"),
+        (
+            {"port_shock": {"ports": "Oslo", "days": 1, "berth_factor": 2}},
+            "Changing berths or stays at Oslo for 1 day",
+        ),
+        (
+            {
+                "closure": {"gate": "suez", "days": 9},
+                "transit_limit": {"gate": "panama", "days": 20, "per_day": 9},
+            },
+            "Disrupting Suez and Panama over 20 days",
+        ),
+        ({"name": "mine", "closure": {"gate": "suez", "days": 9, "share": 0.5}}, "The scenario “mine”"),
+    ],
+)
+def test_a_scenario_with_no_name_is_called_by_what_it_does(content, subject):
+    assert wording.subject(Scenario.from_dict(content)) == subject

@@ -1,10 +1,12 @@
 """What the server refuses, and how it starts and stops."""
 
+import contextlib
 import importlib.util
 import json
 import signal
 import subprocess
 import sys
+from socket import create_connection
 from types import SimpleNamespace
 
 import pytest
@@ -125,6 +127,16 @@ def test_a_large_body_is_refused_whether_or_not_it_says_so(server):
         413,
         413,
     ]
+
+
+def test_only_so_many_connections_are_served(monkeypatch):
+    monkeypatch.setattr(limits, "CONNECTIONS", 3)
+    with serving() as server, contextlib.ExitStack() as held:
+        assert server.get("api/warm-up").status_code == 200
+        for _ in range(3):
+            held.enter_context(create_connection(("127.0.0.1", server.base_url.port)))
+        with Client(base_url=server.base_url, trust_env=False) as last:
+            assert last.get("api/warm-up").status_code == 503
 
 
 ZIGZAG = [[-40 + 10 * (corner % 2), corner - 50] for corner in range(110)]
