@@ -11,7 +11,7 @@ from jaxship.network.land import on_land
 from jaxship.network.lanes import with_open_water_lanes, with_small_passages
 from jaxship.network.shortcuts import with_shortcuts
 from jaxship.network.sphere import along, great_circle_nm
-from jaxship.routing import next_hop
+from jaxship.routing import closing, next_hop
 from jaxship.routing.next_hop import arc_ends, gate_arcs
 from jaxship.routing.query import route
 from jaxship.routing.reopening import port_routes_by_sea
@@ -110,6 +110,7 @@ def test_tables_with_edges_added_back_equal_networkx(plain):
 
 def test_kept_searches_give_the_same_tables_without_searching_again(plain, monkeypatch):
     routes, suez = FleetRoutes(plain, [[], ["panama", "kiel"]], 10), plain.closed_edges(["suez"])
+    monkeypatch.setattr(closing, "_SEARCHES_SAVED", 0)
     routes.keep_recipes(suez)
     monkeypatch.setattr(next_hop, "csgraph", None)
     found = routes.tables_without(suez)
