@@ -91,8 +91,8 @@ function trace(context, segments) {
 
 const gateLine = (map, gate) => gate.segments.map((ends) => ends.map((end) => map.window.pixel(...end)));
 
-function paintOpenGates(context, map) {
-  Object.assign(context, { strokeStyle: DATA.colours.muted, fillStyle: "white", lineWidth: 1 });
+function paintOpenGates(context, map, fillStyle = "white") {
+  Object.assign(context, { strokeStyle: DATA.colours.muted, fillStyle, lineWidth: 1 });
   for (const [number, gate] of DATA.gates.entries()) {
     if (map.view.scenario.gates.some((shocked) => shocked.number === number)) continue;
     const [x, y] = map.window.pixel(gate.x, gate.y);

@@ -49,8 +49,9 @@ class PickingMap extends WorldMap {
 
   annotate(context) {
     const [marks, answered] = [this.marks(), this.view !== NORMAL_VIEW];
+    // Once more, over the ports: they must be found, but not hide an answer.
+    paintOpenGates(context, this, answered ? "#ffffff55" : "white");
     if (answered) super.annotate(context);
-    else paintOpenGates(context, this);
     for (const gate of answered ? [] : DATA.gates.slice(0, NAMED_GATES)) {
       const [x, y] = this.window.pixel(gate.x, gate.y);
       if (!marks.includes(gate)) paintLabel(context, this, gate.title, [x - 8, y + 17], -1);
