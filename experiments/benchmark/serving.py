@@ -24,8 +24,10 @@ from playwright.sync_api import sync_playwright
 import jaxship
 from experiments.benchmark.measure import command
 from jaxship.analysis.answer import answer
+from jaxship.server.warm_up import MAIN_GATES
 
-MAIN_GATES = ["suez", "panama", "malacca", "hormuz", "bab-el-mandeb", "bosporus", "gibraltar", "good-hope"]
+OTHER_GATES = ["dover", "taiwan", "sunda", "oresund", "suez,panama"]
+"""The server keeps no tables ready for these."""
 QUESTIONS, CLIENTS = 200, 4
 
 # Seconds from an edit until the first answer is drawn, and until the last.
@@ -77,11 +79,11 @@ def ask(client: httpx.Client, question: dict[str, Any]) -> dict[str, Any]:
 
 def time_answers(cores: set[int], repeats: int) -> None:
     """In Chromium, on the server's own cores. No gate follows itself, and no question is asked twice."""
-    closed = [*MAIN_GATES, "dover", "suez,panama"]
+    closed = [*MAIN_GATES, *OTHER_GATES]
     shocks = {gates: ("closure", [{"gate": gate} for gate in gates.split(",")]) for gates in closed}
     shocks["Rotterdam"] = "port_shock", [{"ports": ["Rotterdam"], "berth_factor": 0}]
     seconds: dict[str, list[list[float]]] = {name: [] for name in shocks}
-    with warm_server(cores) as (client, _), sync_playwright() as driver:
+    with warm_server(cores) as (client, server), sync_playwright() as driver:
         page = driver.chromium.launch(executable_path=shutil.which("chromium")).new_page()
         page.goto(str(client.base_url))
         page.wait_for_selector("body[data-state]")
@@ -92,6 +94,7 @@ def time_answers(cores: set[int], repeats: int) -> None:
         for name, times in seconds.items():
             (first, last), slowest = np.median(times, axis=0), np.max(times, axis=0)[0]
             print(f"  {name:16}{first:12.2f} s{slowest:8.2f} s{last:16.1f} s")
+        print(f"  The server then holds {server.memory_info().rss / 1e9:.1f} GB")
         status = ask(client, {"scenario": {"closure": [{"gate": "suez", "days": 21}]}})
         tables = zipfile.ZipFile(io.BytesIO(client.get(f"api/questions/{status['id']}/tables.zip").content))
     with tempfile.TemporaryDirectory() as folder:
@@ -104,8 +107,9 @@ def time_answers(cores: set[int], repeats: int) -> None:
 
 def load(cores: set[int]) -> None:
     """Each answer is checked against a run of its own scenario, which shares nothing with the server."""
-    lengths = range(3, 3 + QUESTIONS // len(MAIN_GATES))
-    scenarios = [jaxship.Scenario.closing(gate, days) for days in lengths for gate in MAIN_GATES]
+    gates = [*MAIN_GATES[:3], *OTHER_GATES]
+    lengths = range(3, 3 + QUESTIONS // len(gates))
+    scenarios = [jaxship.Scenario.closing(gate, days) for days in lengths for gate in gates]
     gigabytes = []
     with warm_server(cores) as (client, server), ThreadPoolExecutor(CLIENTS) as clients:
 
@@ -117,7 +121,7 @@ def load(cores: set[int]) -> None:
         got = list(clients.map(answered, scenarios))
     most = " ".join(f"{part.max():.2f}" for part in np.array_split(gigabytes, 8))
     print(f"  Most memory after an answer, in each eighth of the questions: {most} GB")
-    results = jaxship.run(scenarios, seeds=2, maps=False, cache=False)
+    results = jaxship.run(sorted(scenarios, key=lambda one: one.closed), seeds=2, maps=False, cache=False)
     right = sum(
         _figures(own) == _figures(answer(results, scenario.label))
         for scenario, own in zip(scenarios, got, strict=True)

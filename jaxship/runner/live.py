@@ -1,6 +1,5 @@
 """Many runs on one world in one process, each giving its first seeds before the rest."""
 
-import collections
 import threading
 from collections.abc import Callable, Generator
 from typing import Any, NamedTuple
@@ -15,6 +14,7 @@ from jaxship.runner.device_setup import new_simulator
 from jaxship.runner.devices import find_devices
 from jaxship.runner.finished_seeds import FinishedSeeds
 from jaxship.runner.local import Threads
+from jaxship.runner.machine import usable_memory
 from jaxship.runner.plan import RunPlan
 from jaxship.runner.study import MAX_THREADS, whole_number
 from jaxship.storage.cache import trim_cache
@@ -23,7 +23,8 @@ from jaxship.world.likeness import world_record
 
 FIRST_SEEDS = 2
 """The fewest that give an interval."""
-_TIMELINES_KEPT = 2
+_TIMELINES_KEPT = 3
+_KEPT_SHARE = 1 / 8
 
 
 class Interim(NamedTuple):
@@ -39,8 +40,10 @@ class LiveRuns:
     def __init__(self, world: World, device: str = "auto", threads: int | None = None) -> None:
         self.world, self._device = world, device
         self._threads = None if threads is None else whole_number("--threads", threads, 1, MAX_THREADS)
-        find_devices(device)
-        self._simulators = collections.OrderedDict[tuple[int, int], dict[Any, Simulator]]()
+        self._devices = find_devices(device)
+        self._kept_seas: list[Any] = []
+        self._kept_timeline: tuple[int, int] | None = None
+        self._simulators = dict[tuple[int, int], dict[Any, Simulator]]()
         self._record = world_record(world)
         self._legs: LegCargo | None = None
         self._recent: list[Any] = []
@@ -71,12 +74,21 @@ class LiveRuns:
             workers.close()
             trim_cache()
 
+    def keep_tables(self, plan: RunPlan, edges: tuple[int, ...]) -> None:
+        """For shocks to these edges on this plan's timeline, as far as a share of the memory allows."""
+        each = sum(part.nbytes for part in jax.tree.leaves(self._kept_seas[:1]))
+        fits = each * (len(self._kept_seas) + 1) <= _KEPT_SHARE * usable_memory()
+        if fits and self._devices[0].platform == "cpu":
+            self._kept_timeline = plan.timeline.end_day, plan.first_shown
+            with jax.default_device(self._devices[0]):
+                self._kept_seas.append(self._simulator(plan, self._devices[0]).shocked_sea(edges))
+
     def _simulator(self, plan: RunPlan, device: Any) -> Simulator:
         key = plan.timeline.end_day, plan.first_shown
         with self._lock:
             by_device = self._simulators[key] = self._simulators.pop(key, {})
             if len(self._simulators) > _TIMELINES_KEPT:
-                self._simulators.popitem(last=False)
+                del self._simulators[next(old for old in self._simulators if old != self._kept_timeline)]
                 # The metrics are compiled for each length of run, and JAX would keep them all.
                 jax.clear_caches()
             if device not in by_device:

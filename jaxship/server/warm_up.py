@@ -18,6 +18,9 @@ from jaxship.server.presets import presets
 from jaxship.server.questions import Asked, Question, checked_question
 from jaxship.world import World
 
+MAIN_GATES = ("suez", "hormuz", "malacca", "bab-el-mandeb", "panama", "gibraltar", "bosporus", "good-hope")
+"""Their route tables are kept ready, in this order if there is not room for all."""
+
 
 class WarmUpStage(BaseModel):
     stage: str = Field(description="In words. Questions are answered at any stage, but later ones sooner.")
@@ -45,11 +48,17 @@ class WarmUp:
         """A step returns False if it gave way to a real question."""
         first, *others = _one_of_each_kind(world)
         yield "Compiling, and simulating normal traffic", functools.partial(self._rehearse, first, True)
+        for edges in world.network.gate_edges[_by_interest(world)]:
+            yield "Building the main gates' routes", functools.partial(self._build, first, edges)
         for edges in world.network.gate_edges:
             yield "Finding the ways round each gate", functools.partial(self._search, edges)
         for number, question in enumerate(others, 1):
             stage = f"Compiling other kinds of shock: {number} of {len(others)}"
             yield stage, functools.partial(self._rehearse, question, False)
+
+    def _build(self, question: Question, edges: np.ndarray) -> bool:
+        self._jobs.runs.keep_tables(question.plan, tuple(np.flatnonzero(edges).tolist()))
+        return True
 
     def _search(self, edges: np.ndarray) -> bool:
         self._jobs.runs.world.fleet_routes.keep_recipes(edges)
@@ -65,6 +74,11 @@ class WarmUp:
                     answers.page_json(interim.results)
                 return True
         return False
+
+
+def _by_interest(world: World) -> list[int]:
+    names = [gate.name for gate in world.network.gates]
+    return [names.index(name) for name in MAIN_GATES if name in names]
 
 
 def _one_of_each_kind(world: World) -> list[Question]:

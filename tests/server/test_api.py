@@ -9,6 +9,7 @@ import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import jax
 import numpy as np
 import pytest
 import tomli_w
@@ -17,7 +18,8 @@ from click.testing import CliRunner
 import jaxship
 from jaxship.analysis.answer import answer
 from jaxship.cli import main
-from jaxship.runner.live import _waves
+from jaxship.engine import simulator
+from jaxship.runner import live
 from jaxship.scenario.resolve import resolve
 from jaxship.scenario.shocks import KINDS
 from jaxship.server import limits, warm_up
@@ -81,7 +83,7 @@ def test_the_first_seeds_are_an_answer_of_their_own(server):
 
 @pytest.mark.parametrize("seeds", [1, 2, 3, 8, 200])
 def test_every_seed_comes_once_and_the_maps_come_last(seeds):
-    waves = _waves(seeds, 2, maps=True)
+    waves = live._waves(seeds, 2, maps=True)
     assert [seed for some, _ in waves for seed in some] == list(range(seeds))
     assert [maps for _, maps in waves] == [False] * (len(waves) - 1) + [True] and not waves[0][1]
 
@@ -200,6 +202,23 @@ def test_the_warm_up_gives_way_to_a_question_and_then_ends(monkeypatch):
         server.runs.held = False
         server.service.warm_up.thread.join()
         assert server.get("api/warm-up").json() == {"stage": "Ready", "done": True}
+
+
+def test_kept_tables_stay_within_their_share_and_outlast_other_timelines(monkeypatch):
+    runs, built = live.LiveRuns(world(), "cpu"), []
+    make = simulator.make_shocked_sea
+    monkeypatch.setattr(simulator, "make_shocked_sea", lambda *given: built.append(0) or make(*given))
+    plans = [checked_question(Asked(scenario=closing(gate, 5)), world()).plan for gate in ("suez", "panama")]
+    for plan in plans:
+        runs.keep_tables(plan, resolve(plan.scenarios[0], world()).edges())
+        monkeypatch.setattr(live, "usable_memory", lambda: 1)
+    monkeypatch.setattr(jax, "clear_caches", lambda: None)
+    for end_day in range(1501, 1505):
+        longer = checked_question(Asked(scenario=SUEZ | {"timeline": {"end_day": end_day}}), world())
+        runs._simulator(longer.plan, jax.devices()[0])
+    assert len(runs._simulators) == 3
+    for count, plan in enumerate(plans, 1):
+        assert list(runs.run(plan, 1, lambda: False, maps=False))[-1].final and len(built) == count
 
 
 def test_the_warm_up_rehearses_every_width_of_gate_and_every_preset():
