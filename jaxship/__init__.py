@@ -15,6 +15,7 @@ _PUBLIC = {
     "World": "world",
     "Fleet": "world",
     "builtin_world": "calibration.builtin",
+    "paper_world": "calibration.builtin",
     "calibrate_portwatch": "calibration.portwatch",
     "calibrate_calls": "calibration.calls",
     "validate_markov": "markov",

@@ -35,7 +35,12 @@ _RULES = {
     "foresee": "foresee queues",
 }
 
-_WORLDS = {"built-in": "built-in world", "portwatch": "PortWatch world", "calls": "world from port calls"}
+_WORLDS = {
+    "built-in": "built-in world",
+    "paper": "paper's world",
+    "portwatch": "PortWatch world",
+    "calls": "world from port calls",
+}
 
 _SPELLINGS = {
     "babelmandeb": "Bab el-Mandeb",

@@ -14,6 +14,9 @@ from jaxship.world import Fleet
 
 # Where ships start depends on their idling. At 40 bits, all 10,000 seeds of `built-in-1` start as unrounded.
 _DAYS_BITS, _CALLS_BITS = 40, 26
+# For figures that come by the hundred thousand, or as a small difference of large ones. With more bits,
+# one of them might lie on the edge between two roundings.
+_COARSE_BITS = 16
 _LENGTH_STEP_NM = 2.0**-20
 _DETAIL_DIGITS = 8
 
@@ -24,6 +27,10 @@ def rounded_fleet(fleet: Fleet) -> Fleet:
 
 def rounded_calls(calls: np.ndarray) -> np.ndarray:
     return _to_bits(calls, _CALLS_BITS)
+
+
+def rounded_coarsely(values: np.ndarray) -> np.ndarray:
+    return _to_bits(values, _COARSE_BITS)
 
 
 def rounded_network(network: SeaNetwork, speed_knots: float) -> SeaNetwork:

@@ -12,7 +12,7 @@ from jaxship.errors import InputError, did_you_mean
 
 @click.command()
 @click.argument("query", metavar="[QUERY]", nargs=-1)
-@world_option
+@world_option()
 @click.option("--top", default=20, type=click.IntRange(1), metavar="N", show_default=True, help="At most.")
 @json_option
 def ports(query: tuple[str, ...], world: Path | None, top: int, as_json: bool) -> None:
@@ -43,7 +43,7 @@ def ports(query: tuple[str, ...], world: Path | None, top: int, as_json: bool) -
 
 
 @click.command()
-@world_option
+@world_option()
 @json_option
 def gates(world: Path | None, as_json: bool) -> None:
     """List the gates that may be closed, with their other names."""

@@ -36,6 +36,12 @@ def _assumed(flag: str, meaning: str) -> Any:
 @click.option(
     "--out", metavar="WORLD", required=True, type=click.Path(path_type=Path), help="The file to write."
 )
+@click.option(
+    "--method",
+    type=click.Choice(["default", "paper"], case_sensitive=False),
+    default="default",
+    help="paper builds it as the paper's world is built. The flags below then change that recipe.",
+)
 @click.option("--transits-from", metavar="DATE", help="First day of transits to fit.  [default: 2019-01-01]")
 @click.option("--transits-until", metavar="DATE", help="Last day of transits to fit.  [default: 2023-12-31]")
 @click.option("--fit-gates", metavar="GATES", help="Such as suez,panama, or none.  [default: the main eight]")
@@ -48,7 +54,7 @@ def _assumed(flag: str, meaning: str) -> Any:
 @click.option(
     "--routes",
     type=click.Choice(["observed", "shortest"], case_sensitive=False),
-    help="shortest is the paper's way: no gate is fitted, and none is too shallow.  [default: observed]",
+    help="With shortest, no gate is fitted, and none is too shallow.  [default: observed]",
 )
 @click.option(
     "--flows",
@@ -66,6 +72,7 @@ def portwatch(
     ports: Path,
     transits: Path | None,
     out: Path,
+    method: str,
     transits_from: str | None,
     transits_until: str | None,
     fit_gates: str | None,
@@ -83,7 +90,8 @@ def portwatch(
     _check_out(out)
     if fit_gates is not None:
         assumed["gates"] = [name for name in fit_gates.split(",") if name.strip().lower() not in ("", "none")]
-    assumptions = Assumptions(**{name: value for name, value in assumed.items() if value is not None})
+    changes = {name: value for name, value in assumed.items() if value is not None}
+    assumptions = Assumptions.paper(**changes) if method == "paper" else Assumptions(**changes)
     click.echo("Inferring the flows between ports...", err=True)
     world = calibrate_portwatch(
         ports,

@@ -16,7 +16,7 @@ _EXTRA = ("fastapi", "uvicorn", "tomli_w")
 
 
 @click.command()
-@world_option
+@world_option()
 @click.option(
     "--port", type=click.IntRange(0, 65535), metavar="N", help="[default: 8642, or else a free one]"
 )

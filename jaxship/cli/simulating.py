@@ -18,12 +18,12 @@ if TYPE_CHECKING:
 
 _LOG_EVERY_SECONDS = 15
 
-world_option = click.option(
-    "--world",
-    type=click.Path(path_type=Path),
-    metavar="WORLD",
-    help="From `jaxship calibrate`, or built-in-1.  [default: built-in]",
-)
+
+def world_option(default: str = "built-in") -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    about = f"A file from `jaxship calibrate`, or built-in, paper or built-in-1.  [default: {default}]"
+    return click.option("--world", type=click.Path(path_type=Path), metavar="WORLD", help=about)
+
+
 threads_option = click.option(
     "--threads",
     type=int,
@@ -38,11 +38,13 @@ device_option = click.option(
 )
 
 
-def simulating_options(seeds: int = 8) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+def simulating_options(
+    seeds: int = 8, world: str = "built-in"
+) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Adds `world` (a path, for `load_world`) and the arguments of `jaxship.run` that have these names."""
     path = click.Path(path_type=Path)
     options = [
-        world_option,
+        world_option(world),
         click.option("--seeds", default=seeds, metavar="N", show_default=True, help="Replicates."),
         click.option("--out", type=path, metavar="DIR", help="Folder to write.  [default: under results/]"),
         click.option(
@@ -76,18 +78,29 @@ def simulating_options(seeds: int = 8) -> Callable[[Callable[..., Any]], Callabl
     return decorate
 
 
-def load_world(path: Path | None, folder: Path | None = None, note: Callable[[str], None] = print) -> "World":
-    """`folder` is that of a run which may have been begun. A file is preferred to a world of its name."""
-    from jaxship.calibration.builtin import BUILT_IN_1, builtin_world
+def remark(message: str) -> None:
+    click.echo(message, err=True)
+
+
+def load_world(
+    path: Path | None,
+    folder: Path | None = None,
+    note: Callable[[str], None] = remark,
+    default: str = "built-in",
+) -> "World":
+    """`folder` is that of a run which may have been begun. A file is preferred to a world of its name.
+
+    Building a world shows a bar of its own, so call this outside `progress_bar`.
+    """
+    from jaxship.calibration.builtin import NAMED_WORLDS
     from jaxship.world import World
 
     if path is None and folder is not None:
         from jaxship.runner.default_world import default_world
 
-        return default_world([folder], note)
-    named = {"built-in": None, "built-in-1": BUILT_IN_1}
-    if path is None or (str(path) in named and not path.is_file()):
-        return builtin_world(named.get(str(path)))
+        return default_world([folder], note, default)
+    if path is None or (str(path) in NAMED_WORLDS and not path.is_file()):
+        return NAMED_WORLDS[str(path or default)]()
     return World.load(path)
 
 
@@ -104,7 +117,7 @@ def progress_bar() -> Iterator["Progress"]:
     bar = bars.Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal, refresh_per_second=4
     )
-    task, clock = bar.add_task("preparing the world and its routes", total=None), Clock()
+    task, clock = bar.add_task("preparing the routes", total=None), Clock()
 
     class Shown(Progress):
         logged = time.monotonic()

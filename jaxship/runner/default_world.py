@@ -3,24 +3,27 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from jaxship.calibration import builtin
+from jaxship.calibration.builtin import NAMED_WORLDS
 from jaxship.saving.manifest import MANIFEST, flows_from_distance
 from jaxship.storage import read_json
 from jaxship.world import World
 
 
-def default_world(folders: Iterable[Path | None], note: Callable[[str], None]) -> World:
-    """The built-in world; but a run that was begun on `built-in-1`, in one of these folders, stays on it."""
-    for folder in folders:
-        if folder is not None and _begun_on_built_in_1(folder):
-            note(f"{folder} was begun on built-in-1, and stays on it. Another --out gets the newer world.")
-            return builtin.builtin_world(builtin.BUILT_IN_1)
-    return builtin.builtin_world()
+def default_world(
+    folders: Iterable[Path | None], note: Callable[[str], None], default: str = "built-in"
+) -> World:
+    """The world named `default`; but a run begun on another named world, in these folders, stays on it."""
+    for folder in filter(None, folders):
+        if (name := _begun_on(folder)) in NAMED_WORLDS and name != default:
+            note(f"{folder} was begun on {name}, and stays on it. Another --out gets the {default} world.")
+            return NAMED_WORLDS[name]()
+    return NAMED_WORLDS[default]()
 
 
-def _begun_on_built_in_1(folder: Path) -> bool:
+def _begun_on(folder: Path) -> str:
     try:
         source = read_json(folder / MANIFEST)["world"]["source"]
-        return source["kind"] == "built-in" and flows_from_distance(source)
+        first_release = source["kind"] == "built-in" and flows_from_distance(source)
+        return "built-in-1" if first_release else str(source["kind"])
     except (OSError, ValueError, KeyError, TypeError):
-        return False
+        return ""

@@ -59,7 +59,7 @@ def run(
 
     Args:
         scenarios: One or several, on one timeline. They share each seed's warm-up and twin.
-        world: If None, the built-in world; or `built-in-1`, if `out` was begun on that.
+        world: If None, the built-in world; or `built-in-1` or the paper's, if `out` was begun on that.
         out: A results folder, kept up to date during the run. The same call resumes from it.
         batch: Seeds per device call. It changes the speed, never the results.
         device: `auto` (a GPU if there is one), `cpu` or `gpu`.

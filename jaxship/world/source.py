@@ -9,9 +9,14 @@ class Source:
     """Where a world came from. Every result repeats it."""
 
     kind: str
-    """`built-in`, `portwatch`, `calls` or `custom`."""
+    """`built-in`, `paper`, `portwatch`, `calls` or `custom`."""
     description: str
     limits: tuple[str, ...] = ()
     """Plain sentences on what this world is not good for, and what in it is inferred or assumed."""
     details: dict[str, Any] = field(default_factory=dict)
     """JSON-able: the calibration's settings and how well it fitted."""
+
+    @property
+    def has_builtin_ports(self) -> bool:
+        """If so, a rule shared each country's calls among its ports."""
+        return self.kind in ("built-in", "paper")

@@ -179,3 +179,11 @@ def test_bad_input_changes_nothing(command, tmp_path, line, message):
     result = command(line)
     assert (result.exit_code, message in result.stderr) == (2, True)
     assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
+
+
+def test_the_papers_method_is_a_recipe_that_other_flags_change(command):
+    assert command("ports.csv --method paper --return-chance 0.2 --out paper.world").exit_code == 0
+    expected = calibrate_portwatch(ports_table(), assumptions=Assumptions.paper(return_chance=0.2))
+    written = World.load("paper.world")
+    assert written.fingerprint == expected.fingerprint
+    assert [fleet.history_moves.empty for fleet in written.fleets] == [False] * 3

@@ -45,6 +45,14 @@ def test_in_python():
         study(2, world=NEW, out="old")
 
 
+def test_a_run_that_was_begun_on_the_papers_world_stays_on_it(monkeypatch):
+    paper = dataclasses.replace(WORLD, source=Source("paper", "Paper"))
+    monkeypatch.setattr(builtin, "paper_world", lambda: paper)
+    study(1, world=paper, out="out")
+    study(2, world=None, out="out", progress=(heard := Heard()))
+    assert held("out") == ("Paper", 2) and heard.said("begun on paper")
+
+
 def test_by_command(monkeypatch):
     monkeypatch.setattr("jaxship.report.write_report", lambda *_: None)
     Path("west.toml").write_text(SCENARIO)

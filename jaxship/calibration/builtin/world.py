@@ -1,13 +1,16 @@
-"""Building the built-in world, and keeping it in the user's cache."""
+"""Building the worlds that need no data, and keeping them in the user's cache."""
 
+import contextlib
 import functools
 import json
+from collections.abc import Iterator
 from importlib import metadata
 
 import numpy as np
 import pandas as pd
 
 from jaxship.calibration.inference import Assumptions, infer_world
+from jaxship.calibration.inference.build import Report
 from jaxship.calibration.inference.summary import by_class, shipped_summary
 from jaxship.storage import Arrays, cached, fingerprint
 from jaxship.storage.hashing import source_fingerprint
@@ -15,14 +18,24 @@ from jaxship.units import DAYS_PER_YEAR
 from jaxship.world import Source, World
 from jaxship.world.store import FORMAT_VERSION, flatten, unflatten
 
-_SOURCE = Source(
-    "built-in",
-    "Built-in world, inferred from IMF PortWatch's totals per country and gate, on searoute's ports",
-    (
-        "Good for the world and its regions, rough for single ports: each country's calls are shared among "
-        "its ports by a rule. For ports, use jaxship calibrate portwatch.",
+_SOURCES = {
+    "built-in": Source(
+        "built-in",
+        "Built-in world, inferred from IMF PortWatch's totals per country and gate, on searoute's ports",
+        (
+            "Good for the world and its regions, rough for single ports: each country's calls are shared "
+            "among its ports by a rule. For ports, use jaxship calibrate portwatch.",
+        ),
     ),
-)
+    "paper": Source(
+        "paper",
+        "The paper's world: its method, applied to simulated port calls among the built-in world's ports",
+        (
+            "It is for comparing with the paper. It sends more ships through the canals than are observed, "
+            "its ships roam further than real ones, and single ports are rough.",
+        ),
+    ),
+}
 
 _MADE_BY = source_fingerprint("calibration", "network", "routing")
 
@@ -32,23 +45,51 @@ BUILT_IN_1 = Assumptions(flows="distance")
 
 def builtin_world(assumptions: Assumptions | None = None) -> World:
     """The world that needs no data: 35,954 ships and 1,651 ports. The first call builds and caches it."""
-    return _cached_world(assumptions or Assumptions())
+    return _cached_world("built-in", assumptions or Assumptions())
+
+
+def paper_world() -> World:
+    """The world that reproduces the paper: the same ships and ports, with one order-2 table for each class.
+
+    It needs no data either. The first call builds and caches it.
+    """
+    return _cached_world("paper", Assumptions.paper())
 
 
 @functools.lru_cache(maxsize=1)
-def _cached_world(assumptions: Assumptions) -> World:
+def _cached_world(kind: str, assumptions: Assumptions) -> World:
     def build() -> Arrays:
-        meta, arrays = flatten(build_world(assumptions).parts())
+        with _shown(f"Building the {kind} world, which is then kept in the cache.") as report:
+            meta, arrays = flatten(build_world(assumptions, kind, report).parts())
         return {"meta": np.frombuffer(json.dumps(meta).encode(), np.uint8), **arrays}
 
-    key = fingerprint(FORMAT_VERSION, metadata.version("searoute"), repr(assumptions), _MADE_BY)
+    key = fingerprint(FORMAT_VERSION, metadata.version("searoute"), kind, repr(assumptions), _MADE_BY)
     arrays = cached("builtin", key, build)
     return World(**unflatten(json.loads(arrays["meta"].tobytes()), arrays)._asdict())
 
 
-def build_world(assumptions: Assumptions | None = None) -> World:
+@contextlib.contextmanager
+def _shown(title: str) -> Iterator[Report]:
+    """A bar on a terminal or in a notebook. A log gets only the title."""
+    from rich import progress as bars
+    from rich.console import Console
+
+    console = Console(stderr=True, highlight=False, soft_wrap=True)
+    console.print(title)
+    if not (console.is_terminal or console.is_jupyter):
+        yield lambda share, doing: None
+        return
+    columns = bars.SpinnerColumn(), bars.BarColumn(), bars.TextColumn("{task.description}")
+    with bars.Progress(*columns, console=console, transient=True, refresh_per_second=4) as bar:
+        task = bar.add_task("choosing the ports", total=1)
+        yield lambda share, doing: bar.update(task, completed=share, description=f"{share:.0%}, {doing}")
+
+
+def build_world(
+    assumptions: Assumptions | None = None, kind: str = "built-in", report: Report | None = None
+) -> World:
     transits = by_class(shipped_summary()["transits_per_day"])
-    return infer_world(builtin_ports(), transits, _SOURCE, assumptions)
+    return infer_world(builtin_ports(), transits, _SOURCES[kind], assumptions, report=report)
 
 
 def builtin_ports() -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from jaxship.world import CLASSES, MAX_SHIPS
 # Devetak, Verschuur and Klimek's active fleet of 2024.
 WORLD_FLEET = (14_621, 10_303, 11_030)
 
+PAPER_IDLE_SHARE = 0.09
+"""The one number that is fitted to the paper's results, by `python -m jaxship.experiments idle-share`."""
+
 PerClass = float | Sequence[float]
 
 _RANGES = {
@@ -23,7 +26,12 @@ _RANGES = {
     "idle_move_share": (0.01, 0.9),
     "ships": (1, MAX_SHIPS // len(CLASSES)),
 }
-_CHOICES = {"flows": ("trips", "distance"), "routes": ("observed", "shortest")}
+_CHOICES = {
+    "flows": ("trips", "distance"),
+    "routes": ("observed", "shortest"),
+    "memory": ("fleets", "order-2", "order-1"),
+    "network": ("extended", "searoute"),
+}
 
 
 @dataclass(frozen=True)
@@ -48,6 +56,20 @@ class Assumptions:
     """From observed trips, in fleets that keep to their waters; or from distance, in one fleet per class."""
     routes: Literal["observed", "shortest"] = "observed"
     """With "shortest", no gate is fitted and no ship is barred from a passage."""
+    memory: Literal["fleets", "order-2", "order-1"] = "fleets"
+    """Ships keep to their fleets; or each class's calls are counted into one table of that order."""
+    network: Literal["extended", "searoute"] = "extended"
+    """With "searoute", the sea has no added lanes, shortcuts or Kiel Canal. Flows from distance never do."""
+
+    @classmethod
+    def paper(cls, **changes: Any) -> "Assumptions":
+        """The paper's method, with any `changes`. Its return chance is near that of real records."""
+        method = {"routes": "shortest", "memory": "order-2", "network": "searoute"}
+        return cls(**{**method, "return_chance": 0.1, "idle_share": PAPER_IDLE_SHARE, **changes})
+
+    @property
+    def fitted_to_paper(self) -> bool:
+        return (self.memory, self.idle_share) == ("order-2", Assumptions.paper().idle_share)
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():

@@ -3,6 +3,7 @@
 import dataclasses
 import itertools
 import json
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -27,10 +28,8 @@ from jaxship.world import CLASSES, MAX_SHIPS, Fleet, Source, World
 # A table with this share of the world's calls is taken for the world, whichever release it is.
 _WHOLE_WORLD = (0.8, 1.25)
 
-_ASSUMED = (
-    "The chance of returning to the previous port is assumed, and stays are world means per class. Idle "
-    "time and berths are inferred."
-)
+Report = Callable[[float, str], None]
+"""Is told the share of the work that is done, and what comes next."""
 
 
 def infer_world(
@@ -39,6 +38,7 @@ def infer_world(
     source: Source,
     assumptions: Assumptions | None = None,
     trips: Trips | None = None,
+    report: Report | None = None,
 ) -> World:
     """`ports` has `World.ports`' columns and calls a day under each class's name.
 
@@ -55,11 +55,18 @@ def infer_world(
     wanted = _transits_to_fit(transits, given, world_share, notes)
     settings = _settings(given, world_share, notes)
 
+    begun, steps = itertools.count(), (1 + len(CLASSES)) * (1 if given.memory == "fleets" else 2)
+
+    def begin(doing: str) -> None:
+        if report is not None:
+            report(next(begun) / steps, doing)
+
+    begin("finding the routes")
     network = dataclasses.replace(sea_network(), gates=world_gates())
     gates = [[gate.name for gate in network.gates].index(name) for name in wanted.index]
     method: FromTrips | FromDistance
     if given.flows == "trips":
-        method = FromTrips(network, ports, gates, given.routes == "observed", trips, notes)
+        method = FromTrips(network, ports, gates, given, trips, notes)
     else:
         method = FromDistance(network, ports, gates)
 
@@ -72,6 +79,7 @@ def infer_world(
     fits: dict[int, FittedClass] = {}
     fleets: list[Fleet] = []
     for kind, name in enumerate(CLASSES):
+        begin(f"inferring the {name.replace('_', ' ')} flows")
         at = np.flatnonzero(targets[kind])
         habits = Habits(name, len(ports), settings[kind].stay_days, float(np.take(given.return_chance, kind)))
         if not len(at):
@@ -89,18 +97,32 @@ def infer_world(
 
     berths = _berths(targets, np.array([setting.stay_days for setting in settings]), given.berth_factor)
     network, fleets = rounded_network(method.network, SPEED_KNOTS), list(map(rounded_fleet, fleets))
-    observed = rounded_calls(calls) if source.kind == "built-in" else calls  # the others' are counts
+    observed = rounded_calls(calls) if source.has_builtin_ports else calls  # the others' are counts
     world = World(network, ports, berths=berths, observed_calls=observed, source=source, fleets=fleets)
     world.fleet_routes.take_tables(method.routes)
+    if given.memory != "fleets":
+        # Imported here, so that a world from the cache does not wait for the readers of port calls.
+        from jaxship.calibration.pooling import pooled
+
+        world = pooled(world, int(given.memory.removeprefix("order-")), begin)
     figures = measure_fit(world, fits, transits, wanted, notes)
     for kind, fit in fits.items():
         _note_fleet(CLASSES[kind], fit, settings[kind], notes)
     details = {"assumptions": dataclasses.asdict(given), "fit": rounded_details(figures), "warnings": notes}
     details = {**source.details, **details}
-    limits = (*source.limits, method.limit, _ASSUMED, *_gate_limits(figures, given), *notes)
+    limits = (*source.limits, method.limit, *_assumed(given), *_gate_limits(figures, given), *notes)
     # In place, as nobody else has this world yet, and a copy would check its fleets again.
     object.__setattr__(world, "source", Source(source.kind, source.description, limits, _as_json(details)))
     return world
+
+
+def _assumed(given: Assumptions) -> list[str]:
+    idling = "Idle time and berths are inferred."
+    if given.fitted_to_paper:
+        idling = "Berths are inferred, and the share of time that ships idle is fitted to the paper's losses."
+    habits = "The chance of returning to the previous port is assumed, and stays are world means per class."
+    counted = f"Simulated calls are counted into one {given.memory} table per class, which knows no trades."
+    return [f"{habits} {idling}", *[counted] * (given.memory != "fleets")]
 
 
 def _gate_limits(fit: dict, given: Assumptions) -> list[str]:

@@ -123,7 +123,7 @@ def describe_fit(world: World) -> str:
             f"{name:<10}{row['ships']:>8,}{row['observed_calls']:>10,.1f}{row['model_calls']:>10,.1f}{r:>11}"
             f"{row['leg_days']:>10.1f}{row['idle_share']:>7.0%}"
         )
-    if world.source.kind == "built-in":
+    if world.source.has_builtin_ports:
         lines.append("Calls per port come from the sharing rule here, so r says nothing of single ports.")
     lines += ["", "Transits a day. Only gates left out test the flows."]
     lines.append(f"{'gate':<18}{'observed':>10}{'model':>10}{'error':>8}")

@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 import pandas as pd
 
+from jaxship.calibration.inference.assumptions import Assumptions
 from jaxship.calibration.inference.depths import BANDS, depth_shares
 from jaxship.calibration.inference.flows import Flows, Pairs
 from jaxship.calibration.inference.home_waters import Waters, split_flows
@@ -37,14 +38,19 @@ class FromTrips:
         network: SeaNetwork,
         ports: pd.DataFrame,
         gates: list[int],
-        barring: bool,
+        given: Assumptions,
         own: Trips | None,
         notes: list[str],
     ) -> None:
         """`gates` are the positions in the network's of those that are to be fitted."""
-        network = with_small_passages(with_open_water_lanes(network))
-        self.network = with_shortcuts(network.with_ports(ports[["lon", "lat"]].to_numpy(float)))
-        self._barred = [too_shallow(draught) if barring else () for draught in BANDS.values()]
+        points = ports[["lon", "lat"]].to_numpy(float)
+        if given.network == "extended":
+            network = with_small_passages(with_open_water_lanes(network))
+            self.network = with_shortcuts(network.with_ports(points))
+        else:
+            self.network = network.with_ports(points)
+        barrable = {gate.name for gate in self.network.gates if given.routes == "observed"}
+        self._barred = [tuple(filter(barrable.__contains__, too_shallow(depth))) for depth in BANDS.values()]
         self.routes = FleetRoutes(self.network, self._barred, SPEED_KNOTS)
         self._cuts = gates_of_arcs(self.network)[gates].T.astype(np.int8)
         self._ports, self._own, self._notes = ports, own, notes
