@@ -7,7 +7,15 @@ import numpy as np
 from jaxship.analysis import wording
 from jaxship.analysis.answer import Row, Rows, about, answer
 from jaxship.analysis.measurements import Measurements
-from jaxship.analysis.text import changes_sentence, join_parts, notes, number, short_name, table
+from jaxship.analysis.text import (
+    changes_sentence,
+    join_parts,
+    notes,
+    number,
+    short_name,
+    table,
+    unpaired_parts,
+)
 from jaxship.scenario.behaviour import BEHAVIOURS
 
 
@@ -59,7 +67,7 @@ def range_answer(
     }
 
 
-def range_text(found: dict[str, Any]) -> str:
+def range_text(found: dict[str, Any], paper_metrics: bool = False) -> str:
     paper, adaptive = (found[name]["world"] for name in BEHAVIOURS)
 
     def calls(row: Row) -> str:
@@ -67,6 +75,8 @@ def range_text(found: dict[str, Any]) -> str:
         return f"{number(row['missed_during']['mean'])} calls ({share})"
 
     gaining = [row["name"].rpartition(", ")[0] or row["name"] for row in found["adaptive"]["ports_gaining"]]
+    rows = [found[name]["world"] | {"name": f"The world, {name}"} for name in BEHAVIOURS]
+    unpaired = unpaired_parts("The paper's metrics", rows)
     return join_parts(
         [
             f"{found['subject']}{wording.class_suffix(found['vessel_class'])}. While it lasts, the world's "
@@ -75,6 +85,7 @@ def range_text(found: dict[str, Any]) -> str:
             + f" Gaining the most: {wording.listed(gaining[:3])}." * bool(gaining),
             _range_table("Ports", found["range"]["ports"]),
             _range_table("Regions", found["range"]["regions"]),
+            *unpaired * paper_metrics,
             "The range is that of two assumptions, not an interval: the truth may lie outside it. For either "
             f"in full, give jaxship show this folder and --scenario {found['paper']['scenario']} or "
             f"--scenario {found['adaptive']['scenario']}.",

@@ -23,7 +23,7 @@ def headline(results: Measurements, scenario: str | None = None) -> str:
     return answer_text(answer(results, scenario or next(iter(results.scenarios))))
 
 
-def answer_text(found: dict[str, Any]) -> str:
+def answer_text(found: dict[str, Any], paper_metrics: bool = False) -> str:
     world, delays = found["world"], found["delays"]
     ships, adaptive = class_suffix(found["vessel_class"]), found["behaviour"] == "adaptive"
     slower = delays["detour_days"] + delays["slow_passage_days"]
@@ -37,6 +37,7 @@ def answer_text(found: dict[str, Any]) -> str:
             _gains_table(found["ports_gaining"]) * adaptive,
             _during_table("Regions", [world, *found["regions"]]),
             _whole_run_table(f"Days 0 to {found['last_day']}", [world, *found["regions"]]),
+            *unpaired_parts("The paper's metrics", [world, *found["regions"]]) * paper_metrics,
             f"Extra ship-days: {slower:z,.0f} at sea, {delays['held_at_sea_days']:z,.0f} waiting at sea, "
             f"{delays['berth_wait_days']:z,.0f} waiting for a berth. Extra distance: "
             f"{delays['extra_nm']:z,.0f} nm.",
@@ -45,7 +46,7 @@ def answer_text(found: dict[str, Any]) -> str:
     )
 
 
-def place_text(found: dict[str, Any]) -> str:
+def place_text(found: dict[str, Any], paper_metrics: bool = False) -> str:
     rows = [row | {"name": CLASS_TITLES[name]} for name, row in found["classes"].items()]
     return join_parts(
         [
@@ -54,6 +55,7 @@ def place_text(found: dict[str, Any]) -> str:
             _place_changes(found["changed_calls"]) * (found["behaviour"] == "adaptive"),
             _during_table("During the shock", rows),
             _whole_run_table(f"Days 0 to {found['last_day']}", rows),
+            *unpaired_parts("The paper's metrics", rows) * paper_metrics,
             *notes(found),
         ]
     )
@@ -195,20 +197,39 @@ def _recovery_cell(row: Row) -> str:
 
 
 def _whole_run_table(title: str, rows: list[Row]) -> str:
-    headings = title, "days\nlost", "95%\ninterval", "worst\nweek", "paper's\nnet days", "paper's\nworst"
+    headings = title, "days\nlost", "95%\ninterval", "worst\nweek"
     cells = [
         (
             short_name(row["name"]),
             number(row["paired_days_lost"]["mean"], "z.2f"),
             interval(row["paired_days_lost"], "z.2f"),
             number(row["paired_max_shortfall"]["mean"], ".1%"),
-            number(row["net_days_lost"]["mean"], "z.2f"),
-            number(row["max_shortfall"]["mean"], ".1%"),
         )
         for row in rows
         if "paired_days_lost" in row
     ]
     return table(headings, cells)
+
+
+def unpaired_parts(title: str, rows: list[Row]) -> list[str]:
+    """Never without their intervals: with few seeds they are mostly noise."""
+    headings = title, "net days\nlost", "95%\ninterval", "worst\nweek", "95%\ninterval"
+    forms = {"net_days_lost": "z.1f", "max_shortfall": ".1%"}
+    cells = [
+        [short_name(row["name"])]
+        + [
+            cell
+            for name, form in forms.items()
+            for cell in (number(row[name]["mean"], form), interval(row[name], form))
+        ]
+        for row in rows
+        if "net_days_lost" in row
+    ]
+    return [
+        table(headings, cells),
+        "The paper's metrics compare a run with its own past, so they show a loss or a gain even when "
+        "nothing is shut. Their noise is much the same in every scenario with these seeds.",
+    ]
 
 
 def notes(found: dict[str, Any]) -> list[str]:

@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from jaxship.analysis import Measurements
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+paper_metrics_option = click.option(
+    "--paper-metrics", is_flag=True, help="Also print the paper's unpaired metrics, which are noisy."
+)
 top_option = click.option(
     "--top",
     default=10,
@@ -44,7 +47,11 @@ def print_answer(data: Any, as_text: Callable[[Any], str], as_json: bool) -> Non
 
 
 def main_answer(
-    results: "Measurements", label: str | None = None, top: int = 10, kind: int = 0
+    results: "Measurements",
+    label: str | None = None,
+    top: int = 10,
+    kind: int = 0,
+    paper_metrics: bool = False,
 ) -> tuple[dict[str, Any], Callable[[Any], str]]:
     """The data and how to print it. Without a label, a run of both behaviours gives their range."""
     from jaxship.analysis.answer import answer
@@ -52,8 +59,8 @@ def main_answer(
     from jaxship.analysis.text import answer_text
 
     if label is None and (pair := only_pair(results)):
-        return range_answer(results, pair, top, kind), range_text
-    return answer(results, results.label(label), top, kind), answer_text
+        return range_answer(results, pair, top, kind), lambda found: range_text(found, paper_metrics)
+    return answer(results, results.label(label), top, kind), lambda found: answer_text(found, paper_metrics)
 
 
 def stored_scenario(folder: Path, scenario: str | None) -> tuple["Measurements", str]:

@@ -1,13 +1,12 @@
 """`jaxship run`."""
 
 import re
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from jaxship.cli.printing import json_option, main_answer, prices_option, print_answer
+from jaxship.cli.printing import json_option, main_answer, paper_metrics_option, prices_option, print_answer
 from jaxship.cli.simulating import load_world, progress_bar, simulating_options
 from jaxship.errors import InputError
 
@@ -38,6 +37,7 @@ if TYPE_CHECKING:
 @simulating_options()
 @click.option("--calls", is_flag=True, help="Also write every ship's calls in seed 0 to calls.parquet.")
 @prices_option
+@paper_metrics_option
 @json_option
 def run(
     file: Path | None,
@@ -50,6 +50,7 @@ def run(
     world: Path | None,
     out: Path | None,
     calls: bool,
+    paper_metrics: bool,
     as_json: bool,
     **settings: Any,
 ) -> None:
@@ -68,14 +69,14 @@ def run(
     from jaxship import runner
     from jaxship.storage import atomic_path
 
+    if close_port and days is not None:
+        scenario = _with_ports_shut(scenario, close_port, days, load_world(world))
+    forms = scenario.under(behaviour)
+    out = out or _default_folder(forms[0].label if len(forms) == 1 else f"{scenario.label}-both", world)
+    loaded = load_world(world, out)
     with progress_bar() as progress:
-        if close_port and days is not None:
-            scenario = _with_ports_shut(scenario, close_port, days, load_world(world), progress.note)
-        forms = scenario.under(behaviour)
-        out = out or _default_folder(forms[0].label if len(forms) == 1 else f"{scenario.label}-both", world)
-        loaded = load_world(world, out, progress.note)
         results = runner.run(scenario, loaded, out=out, behaviour=behaviour, progress=progress, **settings)
-    found, as_text = main_answer(results)
+    found, as_text = main_answer(results, paper_metrics=paper_metrics)
     print_answer(found | {"folder": str(out)}, as_text, as_json)
     for form in forms if calls else ():
         click.echo("Listing the calls of seed 0.", err=True)
@@ -126,9 +127,7 @@ def _scenario(
     return Scenario.closing(",".join(close), days, info or "none", **notice)
 
 
-def _with_ports_shut(
-    scenario: "Scenario", names: tuple[str, ...], days: float, world: "World", say: Callable[[str], None]
-) -> "Scenario":
+def _with_ports_shut(scenario: "Scenario", names: tuple[str, ...], days: float, world: "World") -> "Scenario":
     """Each port goes by its own name, so that all spellings of it make one scenario."""
     from jaxship.scenario import PortShock, Scenario
 
@@ -136,7 +135,7 @@ def _with_ports_shut(
     for name in names:
         port, remark = world.gazetteer.choose(name)
         if remark:
-            say(remark)
+            click.echo(remark, err=True)
         own_names.add(world.gazetteer.own_name(port))
     ports = tuple(sorted(own_names))
     label = "+".join(ports).lower() + (f"+{scenario.label}" if scenario.shocks else f"-{days:g}d")

@@ -9,6 +9,7 @@ from jaxship.cli.printing import (
     json_option,
     main_answer,
     meant_label,
+    paper_metrics_option,
     prices_option,
     print_answer,
     top_option,
@@ -30,6 +31,7 @@ _CLASSES = ["all", "cargo", "dry_bulk", "tanker"]
 )
 @top_option
 @prices_option
+@paper_metrics_option
 @json_option
 def show(
     folder: Path,
@@ -38,6 +40,7 @@ def show(
     vessel_class: str,
     top: int,
     usd_per_tonne: list[float] | None,
+    paper_metrics: bool,
     as_json: bool,
 ) -> None:
     """Print a stored run's answer, without simulating.
@@ -57,8 +60,10 @@ def show(
     if usd_per_tonne is not None:
         results = dataclasses.replace(results, meta=results.meta | {"usd_per_tonne": usd_per_tonne})
     if not place:
-        print_answer(*main_answer(results, scenario, top, _CLASSES.index(vessel_class)), as_json)
+        print_answer(
+            *main_answer(results, scenario, top, _CLASSES.index(vessel_class), paper_metrics), as_json
+        )
         return
     answers = [place_answer(results, label, find_scope(results, " ".join(place))) for label in labels]
     found = {each["behaviour"]: each for each in answers} if pair else answers[0]
-    print_answer(found, lambda _: "\n\n".join(map(place_text, answers)), as_json)
+    print_answer(found, lambda _: "\n\n".join(place_text(each, paper_metrics) for each in answers), as_json)

@@ -35,7 +35,21 @@ def test_show_ranks_ports_by_share_and_by_size(study, study_folder):
     opening = " ".join(text.split("\n\n")[0].split())
     assert f"the world's ports miss {ports['missed_during'].sum():.0f} calls" in opening
     assert "indicative; delayed" in opening and "back to normal" in opening
-    assert text.index("Ports, by share") < text.index("Ports, by calls") < text.index("net days")
+    assert text.index("Ports, by share") < text.index("Ports, by calls") < text.index("Days 0 to")
+
+
+@pytest.mark.parametrize(("place", "scope"), [([], "Global"), (["usa"], "USA")])
+def test_the_papers_metrics_are_printed_only_on_request_and_with_intervals(study, study_folder, place, scope):
+    arguments = "show", study_folder, *place, "--scenario", SUEZ
+    assert "net days" not in jaxship(*arguments).stdout
+    rows = study.summary().query("scenario == @SUEZ and scope == @scope and vessel_class == 'all'")
+    lost, worst = (rows.set_index("metric").loc[name] for name in ("net_days_lost", "max_shortfall"))
+    expected = (
+        f"{lost['mean']:z.1f} {lost['ci_low']:z.1f} to {lost['ci_high']:z.1f} "
+        f"{worst['mean']:.1%} {worst['ci_low']:.1%} to {worst['ci_high']:.1%}"
+    )
+    text = " ".join(jaxship(*arguments, "--paper-metrics").stdout.split())
+    assert expected in text.partition("net days")[2]
 
 
 @pytest.mark.parametrize(
