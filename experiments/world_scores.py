@@ -7,36 +7,15 @@ import pandas as pd
 from jaxship.calibration.builtin import builtin_world
 from jaxship.calibration.trips.factors import MERGED
 from jaxship.calibration.trips.summarise import CountryTrips
-from jaxship.engine import Simulator
-from jaxship.network.sphere import great_circle_nm
+from jaxship.experiments.steady_year import OBSERVED_CURVE, SteadyYear
 from jaxship.readers.portwatch import read_ports
 from jaxship.readers.voyages import read_voyages
 from jaxship.world import CLASSES, World
 
-WARM_UP_DAYS, DAYS = 800, 365
 TEST_YEAR = 2023
-# Of 966 deep-sea ships in 2022, mostly container ships (Sinay), by k.
-OBSERVED_CURVE = {1: 0.56, 2: 0.38, 5: 0.36, 10: 0.41, 20: 0.38, 30: 0.39}
 
 
-class SimulatedYear:
-    """A year in the steady state. Ships of different seeds count as different ships."""
-
-    def __init__(self, world: World, seeds: int = 1) -> None:
-        self.world = world
-        simulator = Simulator(world, WARM_UP_DAYS + DAYS, transits_from=WARM_UP_DAYS)
-        logs, transits = [], []
-        for seed in range(seeds):
-            state, _ = simulator.advance(simulator.start([seed]), WARM_UP_DAYS)
-            state, recording = simulator.advance(state, WARM_UP_DAYS + DAYS, log=True)
-            calls = simulator.calls(recording.events[0])[["ship", "port", "vessel_class"]]
-            logs.append(calls.assign(ship=calls["ship"] + seed * world.n_ships))
-            transits.append(simulator.transits(state)[0].mean(axis=0).sum(axis=1))
-        self._ship, self._port, self._kind = pd.concat(logs).to_numpy().T
-        self.transits = pd.Series(np.mean(transits, axis=0), [gate.name for gate in world.network.gates])
-        self.calls = np.zeros((len(CLASSES), world.n_ports))
-        np.add.at(self.calls, (self._kind, self._port), 1 / (seeds * DAYS))
-
+class SimulatedYear(SteadyYear):
     def gate_errors(self) -> pd.DataFrame:
         gates = pd.DataFrame(self.world.source.details["fit"]["gates"]).T
         observed = gates["observed"].map(sum)
@@ -44,28 +23,12 @@ class SimulatedYear:
 
     def overlap(self, observed: CountryTrips, kind: int) -> float:
         """The sum over pairs of countries of the smaller share of international trips."""
-        later = self._calls_after(1, self._kind == kind)
+        later = self.calls_after(1, self.kind == kind)
         country = self.world.ports["iso3"].replace(MERGED).to_numpy()
-        legs = pd.DataFrame({"first": country[self._port[later - 1]], "second": country[self._port[later]]})
+        legs = pd.DataFrame({"first": country[self.port[later - 1]], "second": country[self.port[later]]})
         ours = observed.zones.matrix(legs, pd.Series(np.ones(len(legs))))
         theirs = observed.per_day(CLASSES[kind], (TEST_YEAR,))
         return float(np.minimum(ours / ours.sum(), theirs / theirs.sum()).sum())
-
-    def home_waters_curve(self) -> dict[int, float]:
-        """Calls within 1,000 nm of the k-th before, of cargo ships with a tenth of legs over 2,000 nm."""
-        later = self._calls_after(1, self._kind == 0)
-        long = pd.Series(self._miles(later, 1) > 2000).groupby(self._ship[later]).mean()
-        deep_sea = np.isin(self._ship, long.index[long >= 0.1])
-        return {
-            k: float((self._miles(self._calls_after(k, deep_sea), k) < 1000).mean()) for k in OBSERVED_CURVE
-        }
-
-    def _calls_after(self, k: int, chosen: np.ndarray) -> np.ndarray:
-        return k + np.flatnonzero((self._ship[k:] == self._ship[:-k]) & chosen[k:])
-
-    def _miles(self, later: np.ndarray, k: int) -> np.ndarray:
-        points = self.world.network.points
-        return great_circle_nm(points[self._port[later]], points[self._port[later - k]])
 
 
 @click.command(help=__doc__)

@@ -37,6 +37,7 @@ def stand_in(assumptions=None):
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(builtin, "builtin_world", stand_in)
+    monkeypatch.setattr(builtin, "paper_world", stand_in)
     shutil.copytree(ROOT / "experiments", "experiments")
     wandering().to_csv("calls.csv")
     ports_table().to_csv("ports.csv")
@@ -51,7 +52,7 @@ def run_line(line):
     program = next(program for program in PROGRAMS if line.startswith(program))
     arguments = shlex.split(line.removeprefix(program), comments=True)
     if "experiments" in program:
-        arguments.append("--quick")
+        arguments += ["--quick", *["--seeds", "2", "--durations", "50"] * (arguments[0] == "baseline")]
     elif arguments[0] == "run" and "--seeds" not in arguments:
         arguments += ["--seeds", "2"]
     result = CliRunner().invoke(PROGRAMS[program], arguments, catch_exceptions=False)

@@ -63,11 +63,8 @@ def compare_paper(cores: set[int]) -> None:
     with _trees() as trees, tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
         for side, tree in enumerate(trees):
             places = os.environ | _places(tree, folder, side)
-            runs.append(
-                subprocess.Popen(
-                    [*line, "--out", str(side)], cwd=folder, env=places, stdout=subprocess.DEVNULL
-                )
-            )
+            own = ["--out", str(side), *["--world", "built-in"] * side]  # the release has no paper's world
+            runs.append(subprocess.Popen([*line, *own], cwd=folder, env=places, stdout=subprocess.DEVNULL))
             runs[-1].send_signal(signal.SIGSTOP)
             stack.callback(runs[-1].kill)
         while unfinished := [side for side, run in enumerate(runs) if run.returncode is None]:

@@ -8,7 +8,16 @@ from matplotlib.figure import Figure
 from jaxship.experiments import panels, paper, plots
 from jaxship.experiments.curves import LOSS, PEAK, growth_exponent, in_percent, over_seeds, slope, sweep
 from jaxship.experiments.design import CLOSURES, PANAMA, SINGLES, TRIPLE, Design
-from jaxship.experiments.findings import METRICS_NOTE, Block, Claim, Findings, Printed, beside_paper, claim
+from jaxship.experiments.findings import (
+    METRICS_NOTE,
+    Block,
+    Claim,
+    Findings,
+    Printed,
+    Scored,
+    beside_paper,
+    claim,
+)
 from jaxship.report import COLOURS, SectionFigure, new_figure
 from jaxship.report.style import MUTED, RULE, plain
 from jaxship.results import Results
@@ -38,9 +47,11 @@ def findings(results: Results, world: World, design: Design) -> Findings:
     quiet = quiet.sel(scope="Global", vessel_class="all")
     example_days = design.nearest(paper.EXAMPLE_DAYS)
     example = {f"Panama closed for {example_days:g} days": design.scenario(PANAMA, example_days)}
+    fitted = paper.CLOSURE_ENDPOINTS if panels.is_fitted(world) else ()
     blocks: list[Block] = [
-        f"Ships learn of a closure when it begins, and do not know when it ends. {METRICS_NOTE}",
-        *panels.endpoints("baseline", curves, design, paper.CLOSURE_ENDPOINTS, quiet),
+        f"Ships learn of a closure when it begins, and do not know when it ends. {design.malacca_note}",
+        METRICS_NOTE,
+        *panels.endpoints("baseline", curves, design, paper.CLOSURE_ENDPOINTS, fitted, quiet),
         *(_slopes(slopes, design) if len(design.durations) > 1 else []),
         *_regional_peaks(curves, design),
         *panels.regions_and_ports("baseline", curves, results, design, CLOSURES),
@@ -126,18 +137,20 @@ def _slopes(slopes: xr.DataArray, design: Design) -> list[Block]:
         _cell_name(case, scope): (slopes.sel(case=case, scope=scope), published.get((case, scope)))
         for case, scope in cells
     }
-    unit = "% of a day's arrivals for each further day closed"
+    caption = f"Slope of the loss over {span}: % of a day's arrivals for each further day closed"
     mean = slopes.mean("seed")
     figure = plots.heatmaps(
         {"Paired": mean.sel(metric=LOSS.paired), "Unpaired": mean.sel(metric=LOSS.unpaired)}
     )
     added = additivity(slopes.sel(scope="Global", metric=LOSS.paired))
     return [
-        Printed("baseline-slopes", beside_paper(rows, LOSS), f"Slope of the loss over {span}: {unit}"),
+        Scored(
+            "baseline-slopes", beside_paper(rows, LOSS), caption, measure=LOSS, figure="Slope of the loss"
+        ),
         Printed(
             "baseline-additivity", added, "Paired slopes of joint closures against the sum of their parts"
         ),
-        SectionFigure("baseline-regional-slopes", figure, f"Slope of the loss over {span}: {unit}."),
+        SectionFigure("baseline-regional-slopes", figure, f"{caption}."),
     ]
 
 
@@ -156,8 +169,9 @@ def _regional_peaks(curves: xr.DataArray, design: Design) -> list[Block]:
         {"Paired": mean.sel(metric=PEAK.paired), "Unpaired": mean.sel(metric=PEAK.unpaired)}
     )
     caption = f"{PEAK.title}: regions, closed for {days:g} days"
+    table = beside_paper(rows, PEAK)
     return [
-        Printed("baseline-regional-shortfall", beside_paper(rows, PEAK), caption),
+        Scored("baseline-regional-shortfall", table, caption, measure=PEAK, figure="Regional shortfall"),
         SectionFigure("baseline-regional-shortfall", figure, f"{caption}."),
     ]
 

@@ -1,5 +1,6 @@
 """`python -m jaxship.experiments`. Each command imports what it needs when it runs."""
 
+import dataclasses
 import functools
 import re
 import textwrap
@@ -17,6 +18,7 @@ from jaxship.experiments.backtest.command import backtest
 
 if TYPE_CHECKING:
     from jaxship.experiments.design import Design
+    from jaxship.experiments.findings import Findings
 
 SEEDS, QUICK_SEEDS = 50, 8
 SENSITIVITY_SEEDS, QUICK_SENSITIVITY_SEEDS = 8, 2
@@ -30,13 +32,15 @@ STUDIES = {
 }
 VARIED = ("return-chance", "stays", "idle-share", "fleet", "idle-spells", "berths", "gates")
 
+_WORLD = "paper"
+_MOST_SHARES = 20
 _FEWER_DURATIONS = f"{QUICK_SEEDS} seeds, and 6 of the paper's 13 durations."
 _FILE = click.Path(exists=True, path_type=Path)
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
 def main() -> None:
-    """Reproduce the paper's studies on any world, and score the model on real disruptions.
+    """Reproduce the paper's studies, on its world or any other, and score the model on real disruptions.
 
     Each study prints its figures beside the published ones, and writes its tables, figures and a report.
     The same command resumes a study that was stopped, or redraws one that has finished.
@@ -49,9 +53,11 @@ def main() -> None:
 def _options(seeds: int, quick: str, durations: bool) -> Callable[[Callable[..., Any]], Any]:
     def decorate(command: Callable[..., Any]) -> Any:
         if durations:
+            about = "Days over which losses are counted, from the start of a closure.  [default: 300]"
+            command = click.option("--window", type=int, metavar="DAYS", help=about)(command)
             about = "Days closed, such as 10,30,50.  [default: the paper's]"
             command = click.option("--durations", metavar="DAYS", help=about)(command)
-        return simulating_options(seeds)(click.option("--quick", is_flag=True, help=quick)(command))
+        return simulating_options(seeds, _WORLD)(click.option("--quick", is_flag=True, help=quick)(command))
 
     return decorate
 
@@ -62,22 +68,31 @@ def _run_studies(
     out: Path | None,
     quick: bool,
     durations: str | None = None,
+    window: int | None = None,
     **settings: Any,
 ) -> Path:
     design = _design(durations, quick, hormuz=name == "hormuz")
-    out = out or _default_folder(name, world, quick, durations)
-    studies = list(STUDIES) if name == "all" else [name]
+    if window is not None:
+        design = design.with_window(window)
+    out = out or _default_folder(
+        name, world, quick, durations and f"{durations}d", window and f"window-{window}"
+    )
+    names = list(STUDIES) if name == "all" else [name]
     _fewer_seeds(settings, quick, QUICK_SEEDS)
 
+    from jaxship.experiments import studies
     from jaxship.experiments.findings import METRICS_NOTE, WIDTH
-    from jaxship.experiments.studies import simulate, write_up
 
+    design = dataclasses.replace(design, malacca=studies.malacca_line(out))
+    loaded, remarks = load_world(world, out, default=_WORLD), [METRICS_NOTE] * (name != "steady-state")
+    if studies.closes_malacca(names, design):
+        loaded = studies.with_malacca(loaded, design)
+        remarks.insert(0, design.malacca_note)
     with progress_bar() as progress:
-        loaded = load_world(world, out, progress.note)
-        results = simulate(studies, loaded, design, out=out, progress=progress, **settings)
+        results = studies.simulate(names, loaded, design, out=out, progress=progress, **settings)
     about = f"World: {loaded.source.description.rstrip('.')}. Seeds: {len(results.seeds)}."
-    click.echo(textwrap.fill(about if name == "steady-state" else f"{about} {METRICS_NOTE}", WIDTH))
-    page = write_up(studies, results, loaded, design, out, lambda text: click.echo(f"\n{text}"))
+    click.echo(textwrap.fill(" ".join([about, *remarks]), WIDTH, break_on_hyphens=False))
+    page = studies.write_up(names, results, loaded, design, out, lambda text: click.echo(f"\n{text}"))
     click.echo(f"\nTables and figures are in {out}. Open {page}.")
     return out
 
@@ -120,22 +135,67 @@ def all_studies(
 def sensitivity(world: Path | None, out: Path | None, quick: bool, vary: str | None, **settings: Any) -> None:
     """How the results move with each assumption.
 
-    For the built-in world, or one from `jaxship calibrate portwatch`.
+    For the paper's world, the built-in one, or one from `jaxship calibrate portwatch`.
     """
     names = VARIED if vary is None else [name.strip().lower().replace("_", "-") for name in vary.split(",")]
     for name in set(names) - set(VARIED):
         raise InputError(f"--vary names {name!r}. Choose among {', '.join(VARIED)}, joined by commas.")
-    out = out or _default_folder("sensitivity", world, quick, None)
     _fewer_seeds(settings, quick, QUICK_SENSITIVITY_SEEDS)
 
+    from jaxship.experiments.sensitivity import AS_GIVEN, study
+
+    _run_variants("sensitivity", functools.partial(study, vary=names), world, out, quick, settings, AS_GIVEN)
+
+
+@main.command()
+@_options(SEEDS, f"{QUICK_SEEDS} seeds.", durations=False)
+def memory(world: Path | None, out: Path | None, quick: bool, **settings: Any) -> None:
+    """Home waters against one table of order 2 or 1, on the same flows."""
+    _fewer_seeds(settings, quick, QUICK_SEEDS)
+
+    from jaxship.experiments.memory import study
+
+    _run_variants("memory", study, world, out, quick, settings)
+
+
+@main.command("idle-share")
+@_options(SEEDS, f"{QUICK_SEEDS} seeds.", durations=False)
+@click.option("--shares", default="0.05,0.1,0.15,0.2", show_default=True, help="The shares to try.")
+def idle_share(world: Path | None, out: Path | None, quick: bool, shares: str, **settings: Any) -> None:
+    """Fit how much ships idle to the paper's seven closures."""
+    tried = sorted(set(_numbers(shares, "--shares takes numbers joined by commas, such as 0.1,0.2")))
+    if not 2 <= len(tried) <= _MOST_SHARES or not all(0 <= share <= 0.9 for share in tried):
+        raise InputError(
+            f"--shares takes 2 to {_MOST_SHARES} different numbers from 0 to 0.9, not {shares!r}."
+        )
+    _fewer_seeds(settings, quick, QUICK_SEEDS)
+
+    from jaxship.experiments.idle_share import study
+
+    _run_variants("idle-share", functools.partial(study, shares=tried), world, out, quick, settings)
+
+
+def _run_variants(
+    name: str,
+    study: Callable[..., "Findings"],
+    world: Path | None,
+    out: Path | None,
+    quick: bool,
+    settings: dict[str, Any],
+    as_given: str = "",
+) -> None:
+    """`as_given` is the title of a variant whose folder tells what world and line the study began with."""
     from jaxship import report
     from jaxship.experiments.design import Design
-    from jaxship.experiments.sensitivity import AS_GIVEN, study, world_folder
+    from jaxship.experiments.studies import malacca_line
+    from jaxship.experiments.variants import world_folder
 
+    out = out or _default_folder(name, world, quick)
+    begun = world_folder(out, as_given)
+    loaded, design = load_world(world, begun, default=_WORLD), Design(malacca=malacca_line(begun))
     with progress_bar() as progress:
-        loaded = load_world(world, world_folder(out, AS_GIVEN), progress.note)
-        found = study(loaded, Design(), names, out, progress.note, progress=progress, **settings)
-    click.echo(found.text())
+        found = study(loaded, design, out=out, note=progress.note, progress=progress, **settings)
+    click.echo(f"{design.malacca_note}\n\n{found.text()}")
     report.add_section(out, found.section())
     page = report.write_report(None, out, title=f"The {loaded.source.kind} world's assumptions")
     click.echo(f"\nTables and figures are in {out}. Open {page}.")
@@ -146,14 +206,16 @@ def _design(durations: str | None, quick: bool, hormuz: bool) -> "Design":
 
     if durations is None:
         return Design(QUICK_DURATIONS if quick else DURATIONS)
-    try:
-        numbers = [float(part) for part in durations.replace(",", " ").split()]
-    except ValueError:
-        raise InputError(
-            f"--durations takes days joined by commas, such as 10,30,50, not {durations!r}."
-        ) from None
+    numbers = _numbers(durations, "--durations takes days joined by commas, such as 10,30,50")
     days = tuple(int(number) if number.is_integer() else number for number in numbers)
     return Design(hormuz_durations=days) if hormuz else Design(days)
+
+
+def _numbers(text: str, wanted: str) -> list[float]:
+    try:
+        return [float(part) for part in text.replace(",", " ").split()]
+    except ValueError:
+        raise InputError(f"{wanted}, not {text!r}.") from None
 
 
 def _fewer_seeds(settings: dict[str, Any], quick: bool, seeds: int) -> None:
@@ -161,6 +223,6 @@ def _fewer_seeds(settings: dict[str, Any], quick: bool, seeds: int) -> None:
         settings["seeds"] = seeds
 
 
-def _default_folder(name: str, world: Path | None, quick: bool, durations: str | None) -> Path:
-    parts = [name, world.stem if world else "", "quick" * quick, durations and f"{durations}d"]
+def _default_folder(name: str, world: Path | None, quick: bool, *options: Any) -> Path:
+    parts = [name, world.stem if world else "", "quick" * quick, *options]
     return Path("results", re.sub(r"[^\w+.-]+", "-", "-".join(filter(None, parts)))[:100])

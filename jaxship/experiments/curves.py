@@ -1,7 +1,7 @@
 """Metrics against the length of a closure, seed by seed, and what is fitted to them."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -18,10 +18,14 @@ class Measure(NamedTuple):
     title: str
     paired: str
     unpaired: str
+    scored: Literal["paired", "unpaired"]
+    """Which of the two is compared with the paper."""
 
 
-PEAK = Measure("shortfall", "Worst shortfall, %", "paired_max_shortfall", "max_shortfall")
-LOSS = Measure("loss", "Days of arrivals lost", "paired_days_lost", "net_days_lost")
+# Noise raises a peak, so only the paper's own metric is like for like. It only blurs a loss, and the paired
+# one measures the same thing ten times as sharply.
+PEAK = Measure("shortfall", "Worst shortfall, %", "paired_max_shortfall", "max_shortfall", "unpaired")
+LOSS = Measure("loss", "Days of arrivals lost", "paired_days_lost", "net_days_lost", "paired")
 
 
 def sweep(

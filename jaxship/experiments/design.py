@@ -1,7 +1,7 @@
 """Which closures the studies simulate, and for how long."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from jaxship.analysis.wording import REGIME_TITLES
@@ -14,8 +14,11 @@ DURATIONS = (1, 2, 4, 5, 6, 8, 10, 12, 15, 20, 30, 40, 50)
 QUICK_DURATIONS = (5, 10, 20, 30, 40, 50)
 HORMUZ_DURATIONS = (14, 28, 56)
 
+MALACCA_NORTH = "malacca"
+
 MAX_DURATIONS = 40
 LONGEST_DAYS = 730
+LONGEST_WINDOW = 2_000
 
 
 class Case(NamedTuple):
@@ -36,12 +39,14 @@ HORMUZ = Case("Hormuz", ("hormuz",), "reopening")
 
 @dataclass(frozen=True)
 class Design:
-    """The defaults are the paper's."""
+    """The default durations and timeline are the paper's."""
 
     durations: tuple[float, ...] = DURATIONS
     hormuz_durations: tuple[float, ...] = HORMUZ_DURATIONS
     timeline: Timeline | None = None
     """By default the paper's, made longer if the longest closure needs it."""
+    malacca: str = MALACCA_NORTH
+    """The gate that closes the strait. The commands take `malacca-south`."""
 
     def __post_init__(self) -> None:
         for name in ("durations", "hormuz_durations"):
@@ -56,8 +61,26 @@ class Design:
             longest = max(*self.durations, *self.hormuz_durations)
             object.__setattr__(self, "timeline", Scenario.closing(SUEZ.gates, longest).timeline)
 
+    def with_window(self, days: int) -> "Design":
+        """Losses are then counted over so many days from the start of a closure."""
+        longest, usual = max(*self.durations, *self.hormuz_durations), Timeline()
+        if not longest < days <= LONGEST_WINDOW:
+            raise InputError(
+                f"--window takes more days than the longest closure ({longest:g}), and at most "
+                f"{LONGEST_WINDOW:,}, not {days}."
+            )
+        return replace(self, timeline=Timeline(end_day=usual.shock_day + days))
+
+    def gates(self, case: Case) -> tuple[str, ...]:
+        return tuple(self.malacca if gate == MALACCA_NORTH else gate for gate in case.gates)
+
+    @property
+    def malacca_note(self) -> str:
+        where = "north of Port Klang" if self.malacca == MALACCA_NORTH else "where PortWatch counts its ships"
+        return f"Malacca is closed at the gate {self.malacca}, {where}."
+
     def scenario(self, case: Case, days: float) -> Scenario:
-        return Scenario.closing(case.gates, days, case.info, timeline=self.timeline)
+        return Scenario.closing(self.gates(case), days, case.info, timeline=self.timeline)
 
     def scenarios(self, cases: Iterable[Case], durations: Iterable[float]) -> list[Scenario]:
         return [self.scenario(case, days) for case in cases for days in durations]

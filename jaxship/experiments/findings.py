@@ -1,8 +1,8 @@
 """What a study found: a section of the report, and the part of it that is printed."""
 
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +18,13 @@ WIDTH = 100
 METRICS_NOTE = (
     "Paired figures compare each seed with its own run without a shock. Unpaired ones are the paper's "
     "metrics, which compare a run with its past. ± is the 95% interval of the mean over seeds, and off is "
-    "the difference from the paper."
+    "the difference from the paper. Losses and slopes are scored by the paired figure, which has far less "
+    "noise, and shortfalls by the paper's own."
 )
+
+FITTED, TEST = "fitted", "test"
+LOSSES = "Days lost"
+"""The kind of figure that the idle share is fitted to."""
 
 
 class Claim(NamedTuple):
@@ -48,6 +53,28 @@ class Printed(SectionTable):
     """A table that also goes to the terminal."""
 
     decimals: int = 2
+
+    def shown(self) -> pd.DataFrame:
+        """The span over seeds is left to the files."""
+        return self.frame.loc[:, ~self.frame.columns.str.endswith(("_p05", "_p95"))]
+
+
+@dataclass(frozen=True)
+class Compared(Printed):
+    """A table from `beside_paper`. The terminal shows only the difference that counts."""
+
+    measure: Measure = field(kw_only=True)
+
+    def shown(self) -> pd.DataFrame:
+        other = "unpaired" if self.measure.scored == "paired" else "paired"
+        return super().shown().drop(columns=f"{other}_off_%")
+
+
+@dataclass(frozen=True)
+class Scored(Compared):
+    """One that counts in the scorecard, as this kind of `figure`."""
+
+    figure: str = field(kw_only=True)
 
 
 Block = str | SectionTable | SectionFigure
@@ -78,7 +105,7 @@ class Findings:
         for block in self.blocks:
             if isinstance(block, Printed):
                 parts.append(
-                    f"{textwrap.fill(block.caption, WIDTH)}\n{_as_text(block.frame, block.decimals)}"
+                    f"{textwrap.fill(block.caption, WIDTH)}\n{_as_text(block.shown(), block.decimals)}"
                 )
         for claim in self.claims:
             line = f"{claim.verdict.upper()}: {claim.statement}. {claim.evidence}"
@@ -86,8 +113,13 @@ class Findings:
         return "\n\n".join(parts)
 
 
-def beside_paper(rows: Mapping[str, tuple[xr.DataArray, float | None]], measure: Measure) -> pd.DataFrame:
-    """A row for each (seed, metric) array and the figure published for it, if there is one."""
+def beside_paper(
+    rows: Mapping[str, tuple[xr.DataArray, float | None]], measure: Measure, fitted: Collection[str] = ()
+) -> pd.DataFrame:
+    """A row for each (seed, metric) array and the figure published for it, if there is one.
+
+    `fitted` names the rows that the world was fitted to. The other published figures are tests.
+    """
     table = []
     for case, (values, published) in rows.items():
         row: dict[str, object] = {"case": case, "paper": np.nan if published is None else published}
@@ -95,17 +127,18 @@ def beside_paper(rows: Mapping[str, tuple[xr.DataArray, float | None]], measure:
             figures = {name: float(value) for name, value in describe(values.sel(metric=metric)).items()}
             row[kind] = figures["mean"]
             row[f"{kind}_±"] = figures["ci_high"] - figures["mean"]
-            row[f"{kind}_off_%"] = 100 * (figures["mean"] / published - 1) if published else np.nan
-        table.append(row | {"unpaired_p05": figures["p05"], "unpaired_p95": figures["p95"]})
+            row[f"{kind}_off_%"] = (
+                100 * (figures["mean"] - published) / abs(published) if published else np.nan
+            )
+        role = "" if published is None else FITTED if case in fitted else TEST
+        table.append(row | {"unpaired_p05": figures["p05"], "unpaired_p95": figures["p95"], "role": role})
     return pd.DataFrame(table).round(4)
 
 
 def _as_text(frame: pd.DataFrame, decimals: int) -> str:
-    """Text to the left and numbers to the right. The span over seeds is left to the files."""
+    """Text to the left and numbers to the right."""
     columns = []
     for name in map(str, frame.columns):
-        if name.endswith(("_p05", "_p95")):
-            continue
         heading = "±" if name.endswith("_±") else "off" if name.endswith("_off_%") else name.replace("_", " ")
         if frame[name].dtype.kind == "f":
             form = "{:+z.0f}%" if heading == "off" else f"{{:z.{decimals}f}}"

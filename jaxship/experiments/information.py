@@ -6,7 +6,7 @@ import xarray as xr
 from jaxship.experiments import panels, paper
 from jaxship.experiments.curves import LOSS, PEAK, over_seeds, sweep
 from jaxship.experiments.design import REGIMES, Design
-from jaxship.experiments.findings import METRICS_NOTE, Block, Claim, Findings, Printed, beside_paper, claim
+from jaxship.experiments.findings import METRICS_NOTE, Block, Claim, Compared, Findings, beside_paper, claim
 from jaxship.results import Results
 from jaxship.scenario import Scenario
 from jaxship.world import World
@@ -27,10 +27,15 @@ def findings(results: Results, world: World, design: Design) -> Findings:
     days = design.nearest(paper.ENDPOINT_DAYS)
     last = curves.sel(scope="Global", days=days)
     blocks: list[Block] = [
-        f"Suez, Panama and Malacca close together. {METRICS_NOTE}",
-        *panels.endpoints("information", curves, design, paper.REGIME_ENDPOINTS),
-        Printed(
-            "information-savings", _savings(last, days), f"Days saved against no notice, at {days:g} days"
+        f"Suez, Panama and Malacca close together. {design.malacca_note} {METRICS_NOTE}",
+        *panels.endpoints(
+            "information", curves, design, paper.REGIME_ENDPOINTS, [_NONE] * panels.is_fitted(world)
+        ),
+        Compared(
+            "information-savings",
+            _savings(last, days),
+            f"Days saved against no notice, at {days:g} days",
+            measure=LOSS,
         ),
         *panels.regions_and_ports("information", curves, results, design, REGIMES),
     ]

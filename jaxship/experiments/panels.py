@@ -1,6 +1,6 @@
 """The tables and figures that the baseline and the information study both give for their own cases."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,13 +10,20 @@ from jaxship.errors import fold
 from jaxship.experiments import paper, plots
 from jaxship.experiments.curves import LOSS, PEAK, sweep
 from jaxship.experiments.design import Case, Design
-from jaxship.experiments.findings import Block, Printed, beside_paper
+from jaxship.experiments.findings import LOSSES, Block, Scored, beside_paper
+from jaxship.experiments.variants import assumptions_of
 from jaxship.report import SectionFigure
 from jaxship.results import Results
+from jaxship.world import World
 
 _EXAMPLES = {"SGSIN": "Singapore", "NLRTM": "Rotterdam", "USHOU": "Houston"}
 
 Endpoints = Mapping[str, tuple[float, float]]
+
+
+def is_fitted(world: World) -> bool:
+    """Whether its idle share is the one that was fitted to the paper's seven closures."""
+    return "assumptions" in world.source.details and assumptions_of(world).fitted_to_paper
 
 
 def example_ports(results: Results) -> pd.DataFrame:
@@ -38,12 +45,16 @@ def endpoints(
     curves: xr.DataArray,
     design: Design,
     published: Endpoints,
+    fitted: Collection[str],
     no_shock: xr.DataArray | None = None,
 ) -> list[Block]:
-    """The world's figures after the longest closure that the paper has too, then its curves."""
+    """The world's figures after the longest closure that the paper has too, then its curves.
+
+    `fitted` names the cases whose losses the world was fitted to.
+    """
     world, days = curves.sel(scope="Global"), design.nearest(paper.ENDPOINT_DAYS)
     blocks: list[Block] = []
-    for column, measure in ((1, LOSS), (0, PEAK)):
+    for column, measure, figure_kind in ((1, LOSS, LOSSES), (0, PEAK, "Worst shortfall")):
         rows = {
             case: (world.sel(case=case, days=days), figures[column] if days == paper.ENDPOINT_DAYS else None)
             for case, figures in published.items()
@@ -51,7 +62,8 @@ def endpoints(
         if no_shock is not None:
             rows["No closure"] = no_shock, None
         caption = f"{measure.title}: the world, closed for {days:g} days"
-        blocks.append(Printed(f"{name}-{measure.name}", beside_paper(rows, measure), caption))
+        table = beside_paper(rows, measure, fitted if measure == LOSS else ())
+        blocks.append(Scored(f"{name}-{measure.name}", table, caption, measure=measure, figure=figure_kind))
     figure = plots.global_curves(world, published, paper.ENDPOINT_DAYS)
     return [
         *blocks,

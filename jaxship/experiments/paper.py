@@ -1,11 +1,16 @@
-"""Figures published by Devetak, Verschuur and Klimek (arXiv 2606.13431). Nothing is fitted to them."""
+"""Figures published by Devetak, Verschuur and Klimek (arXiv 2606.13431).
+
+The paper's world has its idle share fitted to the days lost in `CLOSURE_ENDPOINTS`. Nothing else is fitted.
+"""
 
 ENDPOINT_DAYS = 50
 SLOPE_DAYS = (30, 40, 50)
 EXAMPLE_DAYS = 20
 REGIONAL_DAYS = 30
+HORMUZ_DAYS = 56
 
 TRIPLE = "Suez, Panama, Malacca"
+BESIDE_HORMUZ, EUROPE = "West, Central, and South Asia", "Europe and Mediterranean"
 
 # After 50 days, for the world: the maximum shortfall in percent, and net days lost.
 CLOSURE_ENDPOINTS = {

@@ -50,7 +50,8 @@ def global_curves(
             draw_curves(axes, curves.sel(metric=metric))
             axes.set_title(f"{measure.title} ({kind})")
         for case, colour in zip(curves["case"].to_numpy(), COLOURS, strict=False):
-            grid[1, column].plot(published_days, published[case][column], color=colour, **_PAPER_MARK)
+            for axes in grid[:, column] if measure.scored == "paired" else grid[1:, column]:
+                axes.plot(published_days, published[case][column], color=colour, **_PAPER_MARK)
         grid[1, column].set_xlabel("Days closed")
         grid[1, column].set_xlim(0, 1.04 * max(published_days, float(curves["days"].max())))
     grid[0, 0].plot([], [], color=MUTED, label="Published", **_PAPER_MARK)

@@ -1,69 +1,53 @@
 """How far the headline results move when an inferred world is rebuilt with one assumption changed."""
 
 import dataclasses
-import gc
 import itertools
-import json
-import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import jax
 import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
-from jaxship import __version__
-from jaxship.calibration.builtin.world import builtin_ports
-from jaxship.calibration.inference import Assumptions, infer_world
-from jaxship.calibration.rounding import rounded_calls
 from jaxship.errors import InputError
 from jaxship.experiments import paper
-from jaxship.experiments.curves import LOSS, PEAK, over_seeds, sweep
-from jaxship.experiments.design import HORMUZ, REGIMES, SINGLES, TRIPLE, Case, Design
+from jaxship.experiments.curves import LOSS, PEAK, over_seeds
+from jaxship.experiments.design import HORMUZ, MALACCA, MALACCA_NORTH, REGIMES, SINGLES, TRIPLE, Design
 from jaxship.experiments.findings import Block, Findings, Printed
+from jaxship.experiments.variants import (
+    Variant,
+    assumptions_of,
+    counted,
+    headlines,
+    rebuild,
+    stacked,
+    study_folder,
+    varied,
+    world_folder,
+)
 from jaxship.network.counted_gates import MAIN_GATES, MALACCA_SOUTH
-from jaxship.overwriting import MANIFEST_VERSION, check_folder
-from jaxship.readers.trips import Trips
 from jaxship.report import COLOURS, SectionFigure, SectionTable, figure_style, new_figure
 from jaxship.report.style import MUTED
-from jaxship.runner import run
-from jaxship.storage import atomic_path
-from jaxship.world import CLASSES, Source, World
+from jaxship.scenario import Scenario
+from jaxship.world import World
+
+__all__ = ["AS_GIVEN", "Variant", "rebuild", "study", "variants", "world_folder"]
 
 AS_GIVEN = "as given"
 
-_TABLES = ("loss", "shortfall", "regions", "metrics")
-_FILES = ("report.html", "figures", "sections", *(f"sensitivity-{name}.csv" for name in _TABLES))
-
-CASES = (
-    *SINGLES,
-    Case("Malacca south", (MALACCA_SOUTH.name,)),
-    Case("All three", TRIPLE.gates),
-    Case("End known", TRIPLE.gates, REGIMES[2].info),
-    HORMUZ,
-)
 _NEAR_AND_FAR = (
     ("Panama", "USA", "USA"),
-    ("Panama", "Europe and Mediterranean", "Europe"),
-    ("Hormuz", "West, Central, and South Asia", "W, C, S Asia"),
-    ("Hormuz", "Europe and Mediterranean", "Europe"),
+    ("Panama", paper.EUROPE, "Europe"),
+    ("Hormuz", paper.BESIDE_HORMUZ, "W, C, S Asia"),
+    ("Hormuz", paper.EUROPE, "Europe"),
 )
-
-
-class Variant(NamedTuple):
-    title: str
-    changes: dict[str, Any]
-    """To the world's `Assumptions`."""
-    panama_factor: float = 1
-    """Scales the Panama transits that the flows are fitted to."""
 
 
 def variants(world: World) -> dict[str, list[Variant]]:
     """By the name of what they vary."""
-    given = _assumptions(world)
+    given = assumptions_of(world)
     stays, gates = world.stay_days[:, 0], MAIN_GATES if given.gates is None else given.gates
     north = ["malacca" if name == MALACCA_SOUTH.name else name for name in gates]
 
@@ -81,110 +65,58 @@ def variants(world: World) -> dict[str, list[Variant]]:
             Variant("Malacca fitted north", {"gates": north}),
             Variant("Panama transits × 1.5", {}, panama_factor=1.5),
             Variant("no gate fitted", {"gates": []}),
-        ],
+        ]
+        * (given.routes == "observed"),
     }
-
-
-def _assumptions(world: World) -> Assumptions:
-    if "assumptions" not in world.source.details:
-        raise InputError(
-            f"This is a {world.source.kind} world, with no assumptions to vary. Name one from "
-            "`jaxship calibrate portwatch`, or leave out --world."
-        )
-    # Worlds that do not say where their flows came from were built before there was a choice.
-    return Assumptions(**{"flows": "distance", **world.source.details["assumptions"]})
-
-
-def rebuild(world: World, variant: Variant) -> World:
-    """An inferred world holds all that it was fitted to, so no file is needed."""
-    assumptions = dataclasses.replace(_assumptions(world), **variant.changes)
-    ports = world.ports.assign(**dict(zip(CLASSES, _fitted_calls(world), strict=True)))
-    observed = {name: gate["observed"] for name, gate in world.source.details["fit"]["gates"].items()}
-    transits = pd.DataFrame(list(observed.values()), list(observed), list(CLASSES), float)
-    transits.loc[transits.index == "panama"] *= variant.panama_factor
-    source = Source(world.source.kind, f"{world.source.description}, with {variant.title}")
-    return infer_world(ports, transits, source, assumptions, _own_trips(world))
-
-
-def _fitted_calls(world: World) -> np.ndarray:
-    """The built-in world holds its calls rounded."""
-    if world.source.kind == "built-in":
-        exact = builtin_ports()[list(CLASSES)].to_numpy(float).T
-        if np.array_equal(rounded_calls(exact), world.observed_calls):
-            return exact
-    return world.observed_calls
-
-
-def _own_trips(world: World) -> Trips | None:
-    """A world that was fitted to a user's trips does not hold them, so its own flows stand in."""
-    if not (name := world.source.details.get("trips")):
-        return None
-    legs, ids = world.expected_legs().query("origin < destination"), world.ports["id"].to_numpy()
-    pairs = {
-        "vessel_class": np.take(CLASSES, legs["vessel_class"]),
-        "first": ids[legs["origin"]],
-        "second": ids[legs["destination"]],
-        "per_day": legs["per_day"],
-    }
-    return Trips(name, "id", pd.DataFrame(pairs))
 
 
 def study(
     world: World, design: Design, vary: Sequence[str], out: Path, note: Callable[[str], None], **settings: Any
 ) -> Findings:
     """Run each variant into its own folder under `out`. `settings` are `jaxship.run`'s."""
-    groups = [group for name, group in variants(world).items() if name in vary]
-    chosen = [Variant(AS_GIVEN, {}), *itertools.chain(*groups)]
-    check_folder(out, "sensitivity", _FILES)
-    lengths = dict.fromkeys(CASES, design.nearest(paper.ENDPOINT_DAYS)) | {
-        HORMUZ: design.hormuz_durations[-1]
-    }
+    groups = {name: group for name, group in variants(world).items() if name in vary}
+    chosen, scenarios = [Variant(AS_GIVEN, {}), *itertools.chain(*groups.values())], _scenarios(design)
     found, warnings = {}, []
-    for number, variant in enumerate(chosen, 1):
-        note(f"World {number} of {len(chosen)}: {variant.title}.")
-        try:
-            varied = world if variant.title == AS_GIVEN else rebuild(world, variant)
-        except InputError as error:
-            warnings.append(f"There is no world with {variant.title}: {error}")
-            continue
-        folder = world_folder(out, variant.title)
-        found[variant.title] = _headlines(varied, design, lengths, out=folder, **settings)
-        new = set(varied.source.details["warnings"]) - set(world.source.details["warnings"])
-        warnings += [f"With {variant.title}: {warning}" for warning in sorted(new)]
-    with atomic_path(out / "sensitivity.json") as scratch:
-        manifest = {"kind": "sensitivity", "version": MANIFEST_VERSION, "jaxship": __version__}
-        scratch.write_text(json.dumps(manifest | {"world": world.fingerprint}), encoding="utf-8")
+    if groups.get("gates") == []:
+        warnings.append("This world is fitted to no gate's transits, so the gates are not varied.")
+    with study_folder(out, "sensitivity", ("loss", "shortfall", "regions", "metrics"), world):
+        for variant in counted(chosen, note):
+            try:
+                own = varied(world, variant)
+            except InputError as error:
+                warnings.append(f"There is no world with {variant.title}: {error}")
+                continue
+            found[variant.title] = headlines(own, scenarios, world_folder(out, variant.title), **settings)
+            new = set(own.source.details["warnings"]) - set(world.source.details["warnings"])
+            warnings += [f"With {variant.title}: {warning}" for warning in sorted(new)]
     for warning in warnings:
         note(warning)
-    values = xr.concat(list(found.values()), pd.Index(list(found), name="world", dtype=object))
+    lengths = f"{scenarios[MALACCA.title].days:g} days (Hormuz {scenarios[HORMUZ.title].days:g})"
     with figure_style():
-        return _findings(values, f"{lengths[CASES[0]]:g} days (Hormuz {lengths[HORMUZ]:g})", warnings)
+        return _findings(stacked(found, "world"), lengths, [design.malacca_note, *warnings])
 
 
-def world_folder(out: Path, title: str) -> Path:
-    return out / "worlds" / re.sub(r"[^\w.]+", "-", title).strip("-").lower()
+def _scenarios(design: Design) -> dict[str, Scenario]:
+    days, north = design.nearest(paper.ENDPOINT_DAYS), design.malacca == MALACCA_NORTH
+    other_line = dataclasses.replace(design, malacca=MALACCA_SOUTH.name if north else MALACCA_NORTH)
+    return {
+        **{case.title: design.scenario(case, days) for case in SINGLES},
+        "Malacca south" if north else "Malacca north": other_line.scenario(MALACCA, days),
+        "All three": design.scenario(TRIPLE, days),
+        "End known": design.scenario(REGIMES[2], days),
+        HORMUZ.title: design.scenario(HORMUZ, design.hormuz_durations[-1]),
+    }
 
 
-def _headlines(world: World, design: Design, lengths: dict[Case, float], **settings: Any) -> xr.DataArray:
-    """(case, seed, scope, metric) for all ships."""
-    scenarios = [design.scenario(case, days) for case, days in lengths.items()]
-    results = run(scenarios, world, detail=[], lead_days=0, **settings)
-    # Each world compiles its own programs, which no later one can use. Free their memory now.
-    jax.clear_caches()
-    gc.collect()
-    parts = [sweep(results, design, [case], [days]).isel(days=0, drop=True) for case, days in lengths.items()]
-    return xr.concat(parts, "case").sel(vessel_class="all", drop=True)
-
-
-def _findings(values: xr.DataArray, lengths: str, warnings: list[str]) -> Findings:
+def _findings(values: xr.DataArray, lengths: str, remarks: list[str]) -> Findings:
     regions = over_seeds(values)
     figures = regions.sel(scope="Global", drop=True)
     lost = regions["mean"].sel(metric=LOSS.paired)
     local = {f"{case}: {short}": lost.sel(case=case, scope=scope) for case, scope, short in _NEAR_AND_FAR}
     blocks: list[Block] = [
-        "Each world is inferred again from the same calls and transits, with one thing changed. Malacca "
-        "south closes the strait where PortWatch counts its ships. End known is all three, with a date.",
-        *warnings,
+        "Each world is inferred again from the same calls and transits, with one thing changed. End "
+        "known is all three gates, with a reopening date.",
+        *remarks,
     ]
     for measure in (LOSS, PEAK):
         table = figures["mean"].sel(metric=measure.paired).to_pandas().rename_axis(columns=None)

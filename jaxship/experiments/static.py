@@ -40,7 +40,8 @@ def findings(results: Results, world: World, design: Design) -> Findings:
     days = design.nearest(paper.REGIONAL_DAYS)
     curves = sweep(results, design, CLOSURES, _durations(design)).sel(vessel_class="all", drop=True)
     shares = [
-        static_exposure(world, case.gates)["share"].sel(vessel_class="all", drop=True) for case in CLOSURES
+        static_exposure(world, design.gates(case))["share"].sel(vessel_class="all", drop=True)
+        for case in CLOSURES
     ]
     share = xr.concat(shares, curves["case"])
     tests = null_tests(curves, share, days, design.slope_durations)
@@ -55,7 +56,7 @@ def findings(results: Results, world: World, design: Design) -> Findings:
     totals = whole[["exposure_%", "ratio", "ratio_±", "slope_ratio", "slope_ratio_±"]]
     blocks: list[Block] = [
         "Static exposure is the share of arrivals whose shortest route crosses a closed gate. Times the days "
-        "closed, it is the loss if those arrivals vanished and nothing else changed.",
+        f"closed, it is the loss if those arrivals vanished and nothing else changed. {design.malacca_note}",
         Printed(
             "static-ratios",
             totals.reset_coords(drop=True).to_dataframe().reset_index().round(4),
@@ -165,7 +166,7 @@ def _detours(world: World, slopes: xr.DataArray, design: Design) -> pd.DataFrame
     rows = [
         {
             "case": case.title,
-            **detour_cost(world, case.gates),
+            **detour_cost(world, design.gates(case)),
             "paired_slope": float(slopes.sel(case=case.title)),
             "paper": published.get((case.title, "Global"), np.nan),
         }

@@ -1,16 +1,22 @@
 """Any set of the paper's studies, as one run: they share warm-ups, twins and repeated scenarios."""
 
+import contextlib
+import dataclasses
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Protocol
 
 from jaxship import report
 from jaxship.experiments import baseline, hormuz, information, static, steady_state
-from jaxship.experiments.design import Design
+from jaxship.experiments.design import MALACCA_NORTH, Design
 from jaxship.experiments.findings import Findings
+from jaxship.experiments.scorecard import scorecard
+from jaxship.network.counted_gates import MALACCA_SOUTH
 from jaxship.results import Results
 from jaxship.runner import run
+from jaxship.saving.manifest import MANIFEST
 from jaxship.scenario import Scenario
+from jaxship.storage import read_json
 from jaxship.world import World
 
 
@@ -34,6 +40,28 @@ STUDIES: dict[str, Study] = {
 }
 
 
+def malacca_line(folder: Path) -> str:
+    """The southern one, unless the study in this folder was begun with all three gates shut in the north."""
+    with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+        closed = {Scenario.from_dict(content).closed for content in read_json(folder / MANIFEST)["scenarios"]}
+        if f"{MALACCA_NORTH}+panama+suez" in closed:
+            return MALACCA_NORTH
+    return MALACCA_SOUTH.name
+
+
+def closes_malacca(names: Sequence[str], design: Design) -> bool:
+    return any(design.malacca in each.closed for name in names for each in STUDIES[name].scenarios(design))
+
+
+def with_malacca(world: World, design: Design) -> World:
+    """A world from port calls lacks the southern line, and gains it."""
+    gates = world.network.gates
+    if design.malacca != MALACCA_SOUTH.name or design.malacca in [gate.name for gate in gates]:
+        return world
+    network = dataclasses.replace(world.network, gates=(*gates, MALACCA_SOUTH))
+    return World(**world.parts()._replace(network=network)._asdict())
+
+
 def simulate(names: Sequence[str], world: World, design: Design, **settings: Any) -> Results:
     """`settings` are `jaxship.run`'s."""
     studies = [STUDIES[name] for name in names]
@@ -53,11 +81,14 @@ def write_up(
     show: Callable[[str], None],
 ) -> Path:
     """Write each study's tables and figures, `show` its text, and return the report that holds them all."""
-    for name in names:
-        with report.figure_style():
-            found = STUDIES[name].findings(results, world, design)
-        show(found.text())
-        report.add_section(out, found.section())
+    with report.figure_style():
+        found = [STUDIES[name].findings(results, world, design) for name in names]
+    summary = [scores] if (scores := scorecard(found)) else []
+    # A terminal is read from its end, and a page from its top.
+    for findings in [*found, *summary]:
+        show(findings.text())
+    for findings in [*summary, *found]:
+        report.add_section(out, findings.section())
     if any(scenario.shocks for scenario in results.scenarios.values()):
         return report.write_report(results, out)
     return report.write_report(None, out, title=f"The steady state of the {results.source.kind} world")

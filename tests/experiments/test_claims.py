@@ -1,15 +1,17 @@
 """Each of the paper's claims must be able to hold, to fail, and to stay untested. The curves are made up."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from scipy import stats
 
 from jaxship.errors import InputError
-from jaxship.experiments import baseline, hormuz, information, paper, static, steady_state
+from jaxship.experiments import baseline, hormuz, idle_share, information, paper, static, steady_state
 from jaxship.experiments.curves import LOSS, PEAK, slope
 from jaxship.experiments.design import CLOSURES, Design
-from jaxship.experiments.findings import Findings, Printed, beside_paper
+from jaxship.experiments.findings import Findings, Printed, Scored, beside_paper
+from jaxship.experiments.scorecard import scorecard
 from jaxship.scenario import Timeline
 
 DESIGN = Design()
@@ -120,7 +122,7 @@ def test_a_comparison_shows_both_metrics_and_how_far_off_they_are():
     table = beside_paper({"Suez": (values, 2.5), "Other": (values, None)}, LOSS)
     assert table["paired_±"][0] == pytest.approx(stats.t.ppf(0.975, 2) / np.sqrt(3), abs=1e-4)
     lines = Findings("x", "X", [Printed("x", table, "Losses")]).text().splitlines()
-    assert lines[-2].split() == ["Suez", "2.50", "2.00", "2.48", "-20%", "4.00", "4.97", "+60%"]
+    assert lines[-2].split() == ["Suez", "2.50", "2.00", "2.48", "-20%", "4.00", "4.97", "+60%", "test"]
     assert lines[-1].split() == ["Other", "-", "2.00", "2.48", "-", "4.00", "4.97", "-"]
 
 
@@ -146,3 +148,56 @@ def test_a_design_makes_do_with_the_durations_that_it_has():
 def test_impossible_durations_are_refused(durations):
     with pytest.raises(InputError, match="--durations"):
         Design(durations)
+
+
+def test_the_best_idle_share_worked_on_paper():
+    # Every loss is right at 0.1, but for Suez's, which is 14% too high there. All fall by 2% per 0.01, so
+    # the mean error of 2% is gone at 0.11.
+    shares = xr.DataArray([0.05, 0.1, 0.2], {"share": [0.05, 0.1, 0.2]})
+    published = xr.DataArray([loss for _, loss in paper.CLOSURE_ENDPOINTS.values()], {"case": TITLES})
+    errors = 0.14 * (published["case"] == "Suez") - 2 * (shares - 0.1) + (SEEDS - 1)
+    assert idle_share.best_share(published * (1 + errors)).to_numpy() == pytest.approx([0.1, 0.11, 0.12])
+
+
+def compared(name, measure, figure, fitted=(), **cases):
+    """Each case is its paired figure, its unpaired one and the paper's."""
+    metrics = {"metric": [measure.paired, measure.unpaired]}
+    rows = {case: (xr.DataArray(list(own[:2]), metrics) * SEEDS, own[2]) for case, own in cases.items()}
+    table = Scored(name, beside_paper(rows, measure, fitted), measure=measure, figure=figure)
+    return Findings(name, name, [table])
+
+
+def test_the_scorecard_takes_paired_losses_and_the_papers_own_peaks_and_counts_each_figure_once():
+    found = [
+        compared(
+            "a", LOSS, "Days lost", ["one", "both"], one=(1.1, 5, 1), both=(1.6, 5, 2), none=(0, 1, None)
+        ),
+        compared("b", LOSS, "Days lost", ["again"], again=(1.6, 5, 2), informed=(-0.9, 5, -1)),
+        compared("c", PEAK, "Peak", one=(1, 4.2, 4), both=(1, 7, 10)),
+        compared("d", LOSS, "Slope", one=(2.02, 9, 2)),
+    ]
+    card = scorecard(found)
+    assert card.table("scorecard").to_numpy().tolist() == [
+        ["Days lost", "fitted", 2, 15, 20],
+        ["Days lost", "test", 1, 10, 10],
+        ["Peak", "test", 2, 17.5, 30],
+        ["Slope", "test", 1, 1, 1],
+        ["All but the days lost", "test", 3, 5, 30],
+    ]
+    assert card.table("scorecard-figures")["off_%"].tolist() == [10, -20, 10, 5, -30, 1]
+    assert "is fitted to the seven" in card.text() and "Nothing" in scorecard(found[2:]).text()
+    assert "-30%" in found[2].text() and "-90%" not in found[2].text()
+    assert scorecard([compared("e", LOSS, "Days lost", one=(1, 1, None))]) is None
+
+
+def test_hormuzs_loss_by_window_worked_on_paper():
+    cells = {key[1:]: loss for key, loss in paper.HORMUZ.items() if key[0] == 56}
+    published = pd.Series(cells).rename_axis(["scope", "vessel_class"]).to_xarray()
+    # The paper's losses come on day 80. On day 120 every one is turned about 5 days.
+    day = xr.DataArray(np.arange(160), {"day": np.arange(160)})
+    table = hormuz.by_window(published * (day == 80) + (5 - 2 * published) * (day == 120)).set_index(
+        "counted"
+    )
+    assert table.index.tolist() == ["paper", "75 days", "100 days", "150 days", "160 days"]
+    assert table["beside_the_strait"].tolist() == [7.44, 0, 7.44, -2.44, -2.44]
+    assert table["r"].tolist() == pytest.approx([np.nan, np.nan, 1, -1, -1], nan_ok=True)

@@ -6,19 +6,26 @@ import io
 import numpy as np
 import pytest
 
-from jaxship.calibration.inference import expected_calls
-from jaxship.experiments import command, panels
+from jaxship.calibration.inference import Assumptions, expected_calls
+from jaxship.experiments import command, panels, paper
 from jaxship.experiments.design import Design
-from jaxship.experiments.studies import STUDIES, simulate
+from jaxship.experiments.scorecard import scorecard
+from jaxship.experiments.studies import STUDIES, simulate, with_malacca
+from jaxship.network.counted_gates import MALACCA_SOUTH
 from jaxship.report import SectionFigure, SectionTable, figure_style
+from jaxship.runner import run
+from jaxship.scenario import Closure, Scenario
+from jaxship.world import Source
 from tests.worlds import SHORT, small_world
 
-DESIGN = Design((20, 30, 50), timeline=SHORT)
+DESIGN = Design((20, 30, 50), timeline=SHORT, malacca="malacca-south")
 
 
 @pytest.fixture(scope="module")
 def world():
-    return dataclasses.replace(small_world(), observed_calls=expected_calls(small_world()))
+    return with_malacca(
+        dataclasses.replace(small_world(), observed_calls=expected_calls(small_world())), DESIGN
+    )
 
 
 @pytest.fixture(scope="module")
@@ -59,8 +66,10 @@ def test_endpoints_are_those_of_the_summary(found, summary):
     assert peak["unpaired"]["Suez, Panama"] == pytest.approx(100 * mine["mean"]["max_shortfall"], abs=1e-3)
     assert peak["paired"]["No closure"] == 0 < peak["unpaired"]["No closure"]
 
+    assert loss["role"].tolist() == ["test"] * 7 + [""]
+
     regimes = found["information"].table("information-loss").set_index("case")["paired"]
-    triple = summary["mean"]["malacca+panama+suez", 50, :, "Global", "all", "paired_days_lost"]
+    triple = summary["mean"]["malacca-south+panama+suez", 50, :, "Global", "all", "paired_days_lost"]
     assert regimes.tolist() == pytest.approx(
         triple[["none", "warning", "reopening", "full"]].tolist(), abs=1e-4
     )
@@ -90,6 +99,37 @@ def test_the_hormuz_table_has_every_published_cell(found, summary):
     row = table.loc[56, "West, Central, and South Asia", "tanker"]
     mine = summary["mean"]["hormuz", 56, "reopening", "West, Central, and South Asia", "tanker"]
     assert (row["paper"], row["paired"]) == pytest.approx((9.99, mine["paired_days_lost"]), abs=1e-4)
+
+
+def test_hormuzs_longest_window_is_the_whole_run(found):
+    loss = found["hormuz"].table("hormuz-loss").set_index(["days", "vessel_class"])["paired"]
+    whole = found["hormuz"].table("hormuz-windows").iloc[-1]
+    assert whole["counted"] == "90 days"
+    assert [whole["world"], whole["tankers"]] == pytest.approx(
+        [loss[56, "all"], loss[56, "tanker"]], rel=0.02
+    )
+
+
+def test_only_the_losses_that_a_world_was_fitted_to_are_called_fitted(results, world):
+    source = Source("paper", "", details={"assumptions": dataclasses.asdict(Assumptions.paper())})
+    fitted = dataclasses.replace(world, source=source)
+    with figure_style():
+        card = scorecard(
+            STUDIES[name].findings(results, fitted, DESIGN) for name in ("baseline", "information")
+        )
+    figures = card.table("scorecard-figures")
+    assert figures.query("role == 'fitted'")["case"].tolist() == list(paper.CLOSURE_ENDPOINTS)
+    assert card.table("scorecard")["figures"].tolist() == [7, 10, 7, 7, 3, 24]
+
+
+def test_a_world_that_gains_the_southern_line_loses_what_that_line_costs_when_drawn(results):
+    drawn = Closure(gate="drawn", line=MALACCA_SOUTH.line, days=50)
+    own = run(Scenario(shocks=(drawn,), timeline=SHORT), small_world(), 3, detail=[], maps=False).metrics(
+        "region"
+    )
+    named = results.metrics("region", "malacca-south-50d-none")
+    assert own.sel(metric="missed_calls").sum() > 0
+    np.testing.assert_array_equal(own[0], named)
 
 
 def test_the_steady_state_compares_each_class_with_its_own_calls(found, world):
