@@ -76,7 +76,6 @@ def range_text(found: dict[str, Any], paper_metrics: bool = False) -> str:
 
     gaining = [row["name"].rpartition(", ")[0] or row["name"] for row in found["adaptive"]["ports_gaining"]]
     rows = [found[name]["world"] | {"name": f"The world, {name}"} for name in BEHAVIOURS]
-    unpaired = unpaired_parts("The paper's metrics", rows)
     return join_parts(
         [
             f"{found['subject']}{wording.class_suffix(found['vessel_class'])}. While it lasts, the world's "
@@ -85,7 +84,7 @@ def range_text(found: dict[str, Any], paper_metrics: bool = False) -> str:
             + f" Gaining the most: {wording.listed(gaining[:3])}." * bool(gaining),
             _range_table("Ports", found["range"]["ports"]),
             _range_table("Regions", found["range"]["regions"]),
-            *unpaired * paper_metrics,
+            *unpaired_parts(rows) * paper_metrics,
             "The range is that of two assumptions, not an interval: the truth may lie outside it. For either "
             f"in full, give jaxship show this folder and --scenario {found['paper']['scenario']} or "
             f"--scenario {found['adaptive']['scenario']}.",

@@ -37,7 +37,7 @@ def answer_text(found: dict[str, Any], paper_metrics: bool = False) -> str:
             _gains_table(found["ports_gaining"]) * adaptive,
             _during_table("Regions", [world, *found["regions"]]),
             _whole_run_table(f"Days 0 to {found['last_day']}", [world, *found["regions"]]),
-            *unpaired_parts("The paper's metrics", [world, *found["regions"]]) * paper_metrics,
+            *unpaired_parts([world, *found["regions"]]) * paper_metrics,
             f"Extra ship-days: {slower:z,.0f} at sea, {delays['held_at_sea_days']:z,.0f} waiting at sea, "
             f"{delays['berth_wait_days']:z,.0f} waiting for a berth. Extra distance: "
             f"{delays['extra_nm']:z,.0f} nm.",
@@ -55,7 +55,7 @@ def place_text(found: dict[str, Any], paper_metrics: bool = False) -> str:
             _place_changes(found["changed_calls"]) * (found["behaviour"] == "adaptive"),
             _during_table("During the shock", rows),
             _whole_run_table(f"Days 0 to {found['last_day']}", rows),
-            *unpaired_parts("The paper's metrics", rows) * paper_metrics,
+            *unpaired_parts(rows) * paper_metrics,
             *notes(found),
         ]
     )
@@ -211,17 +211,17 @@ def _whole_run_table(title: str, rows: list[Row]) -> str:
     return table(headings, cells)
 
 
-def unpaired_parts(title: str, rows: list[Row]) -> list[str]:
+def unpaired_parts(rows: list[Row]) -> list[str]:
     """Never without their intervals: with few seeds they are mostly noise."""
-    headings = title, "net days\nlost", "95%\ninterval", "worst\nweek", "95%\ninterval"
-    forms = {"net_days_lost": "z.1f", "max_shortfall": ".1%"}
+    headings = "The paper's metrics", "net days\nlost", "95%\ninterval", "worst\nweek", "95%\ninterval"
     cells = [
-        [short_name(row["name"])]
-        + [
-            cell
-            for name, form in forms.items()
-            for cell in (number(row[name]["mean"], form), interval(row[name], form))
-        ]
+        (
+            short_name(row["name"]),
+            number(row["net_days_lost"]["mean"], "z.1f"),
+            interval(row["net_days_lost"], "z.1f"),
+            number(row["max_shortfall"]["mean"], ".1%"),
+            interval(row["max_shortfall"], ".1%"),
+        )
         for row in rows
         if "net_days_lost" in row
     ]

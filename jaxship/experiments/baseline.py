@@ -18,6 +18,7 @@ from jaxship.experiments.findings import (
     beside_paper,
     claim,
 )
+from jaxship.experiments.variants import is_fitted
 from jaxship.report import COLOURS, SectionFigure, new_figure
 from jaxship.report.style import MUTED, RULE, plain
 from jaxship.results import Results
@@ -47,7 +48,7 @@ def findings(results: Results, world: World, design: Design) -> Findings:
     quiet = quiet.sel(scope="Global", vessel_class="all")
     example_days = design.nearest(paper.EXAMPLE_DAYS)
     example = {f"Panama closed for {example_days:g} days": design.scenario(PANAMA, example_days)}
-    fitted = paper.CLOSURE_ENDPOINTS if panels.is_fitted(world) else ()
+    fitted = paper.CLOSURE_ENDPOINTS if is_fitted(world) else ()
     blocks: list[Block] = [
         f"Ships learn of a closure when it begins, and do not know when it ends. {design.malacca_note}",
         METRICS_NOTE,

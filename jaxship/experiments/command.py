@@ -150,7 +150,7 @@ def sensitivity(world: Path | None, out: Path | None, quick: bool, vary: str | N
 @main.command()
 @_options(SEEDS, f"{QUICK_SEEDS} seeds.", durations=False)
 def memory(world: Path | None, out: Path | None, quick: bool, **settings: Any) -> None:
-    """Home waters against one table of order 2 or 1, on the same flows."""
+    """Home waters against the paper's table, on the same flows."""
     _fewer_seeds(settings, quick, QUICK_SEEDS)
 
     from jaxship.experiments.memory import study

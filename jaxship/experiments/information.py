@@ -7,6 +7,7 @@ from jaxship.experiments import panels, paper
 from jaxship.experiments.curves import LOSS, PEAK, over_seeds, sweep
 from jaxship.experiments.design import REGIMES, Design
 from jaxship.experiments.findings import METRICS_NOTE, Block, Claim, Compared, Findings, beside_paper, claim
+from jaxship.experiments.variants import is_fitted
 from jaxship.results import Results
 from jaxship.scenario import Scenario
 from jaxship.world import World
@@ -28,9 +29,7 @@ def findings(results: Results, world: World, design: Design) -> Findings:
     last = curves.sel(scope="Global", days=days)
     blocks: list[Block] = [
         f"Suez, Panama and Malacca close together. {design.malacca_note} {METRICS_NOTE}",
-        *panels.endpoints(
-            "information", curves, design, paper.REGIME_ENDPOINTS, [_NONE] * panels.is_fitted(world)
-        ),
+        *panels.endpoints("information", curves, design, paper.REGIME_ENDPOINTS, [_NONE] * is_fitted(world)),
         Compared(
             "information-savings",
             _savings(last, days),

@@ -20,6 +20,7 @@ from jaxship.experiments.variants import (
     assumptions_of,
     counted,
     headlines,
+    is_fitted,
     stacked,
     study_folder,
     varied,
@@ -61,6 +62,7 @@ def study(world: World, design: Design, out: Path, note: Callable[[str], None], 
     nearness = pd.DataFrame(curves).rename_axis("calls_back").reset_index().round(3)
     with figure_style():
         figure = _figure(losses, nearness)
+    fitted = ". Order 2 is fitted to the paper by its idle share, which the others keep" * is_fitted(world)
     blocks: list[Block] = [
         "The three worlds have the same ports, ships and flows between ports. In the first, each ship keeps "
         "to the home waters of its trade. In the others, those ships' calls are counted into one table per "
@@ -70,7 +72,7 @@ def study(world: World, design: Design, out: Path, note: Callable[[str], None], 
             "memory-loss",
             losses,
             f"{LOSS.title}, paired, with 95% intervals: closed for {paper.ENDPOINT_DAYS} days (Hormuz "
-            f"{paper.HORMUZ_DAYS})",
+            f"{paper.HORMUZ_DAYS}){fitted}",
         ),
         Printed(
             "memory-home-waters",

@@ -11,19 +11,12 @@ from jaxship.experiments import paper, plots
 from jaxship.experiments.curves import LOSS, PEAK, sweep
 from jaxship.experiments.design import Case, Design
 from jaxship.experiments.findings import LOSSES, Block, Scored, beside_paper
-from jaxship.experiments.variants import assumptions_of
 from jaxship.report import SectionFigure
 from jaxship.results import Results
-from jaxship.world import World
 
 _EXAMPLES = {"SGSIN": "Singapore", "NLRTM": "Rotterdam", "USHOU": "Houston"}
 
 Endpoints = Mapping[str, tuple[float, float]]
-
-
-def is_fitted(world: World) -> bool:
-    """Whether its idle share is the one that was fitted to the paper's seven closures."""
-    return "assumptions" in world.source.details and assumptions_of(world).fitted_to_paper
 
 
 def example_ports(results: Results) -> pd.DataFrame:

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from jaxship.experiments.findings import FITTED, LOSSES, TEST, Block, Findings, Printed, Scored
+from jaxship.experiments.findings import LOSSES, TEST, Block, Findings, Printed, Scored
 from jaxship.report import SectionTable
 
 
-def scorecard(found: Iterable[Findings]) -> Findings | None:
-    """None if the studies have no figure that is scored."""
+def scorecard(found: Iterable[Findings], fitted: bool) -> Findings | None:
+    """None if the studies have no figure that is scored. `fitted` is whether their world is."""
     tables = [block for findings in found for block in findings.blocks if isinstance(block, Scored)]
     parts = [part for part in map(_scores, tables) if len(part)]
     if not parts:
@@ -25,7 +25,7 @@ def scorecard(found: Iterable[Findings]) -> Findings | None:
     ]
     summary = pd.DataFrame(rows, columns=["figure", "role", "figures", "median_error_%", "largest_error_%"])
     caption = "Errors against the paper. Nothing in this world is fitted to its figures"
-    if (scores["role"] == FITTED).any():
+    if fitted:
         caption = (
             "Errors against the paper. One number, the share of time that ships idle, is fitted to the seven "
             "closures' days lost. The other figures are tests, but not blind ones: the world's recipe was "

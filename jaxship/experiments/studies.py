@@ -11,6 +11,7 @@ from jaxship.experiments import baseline, hormuz, information, static, steady_st
 from jaxship.experiments.design import MALACCA_NORTH, Design
 from jaxship.experiments.findings import Findings
 from jaxship.experiments.scorecard import scorecard
+from jaxship.experiments.variants import is_fitted
 from jaxship.network.counted_gates import MALACCA_SOUTH
 from jaxship.results import Results
 from jaxship.runner import run
@@ -83,7 +84,7 @@ def write_up(
     """Write each study's tables and figures, `show` its text, and return the report that holds them all."""
     with report.figure_style():
         found = [STUDIES[name].findings(results, world, design) for name in names]
-    summary = [scores] if (scores := scorecard(found)) else []
+    summary = [scores] if (scores := scorecard(found, is_fitted(world))) else []
     # A terminal is read from its end, and a page from its top.
     for findings in [*found, *summary]:
         show(findings.text())

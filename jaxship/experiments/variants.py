@@ -46,6 +46,11 @@ def assumptions_of(world: World) -> Assumptions:
     return Assumptions(**{"flows": "distance", **world.source.details["assumptions"]})
 
 
+def is_fitted(world: World) -> bool:
+    """Whether its idle share is the one that was fitted to the paper's seven closures."""
+    return "assumptions" in world.source.details and assumptions_of(world).fitted_to_paper
+
+
 def rebuild(world: World, variant: Variant) -> World:
     """An inferred world holds all that it was fitted to, so no file is needed."""
     assumptions = dataclasses.replace(assumptions_of(world), **variant.changes)

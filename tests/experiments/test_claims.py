@@ -176,7 +176,7 @@ def test_the_scorecard_takes_paired_losses_and_the_papers_own_peaks_and_counts_e
         compared("c", PEAK, "Peak", one=(1, 4.2, 4), both=(1, 7, 10)),
         compared("d", LOSS, "Slope", one=(2.02, 9, 2)),
     ]
-    card = scorecard(found)
+    card = scorecard(found, fitted=True)
     assert card.table("scorecard").to_numpy().tolist() == [
         ["Days lost", "fitted", 2, 15, 20],
         ["Days lost", "test", 1, 10, 10],
@@ -185,9 +185,9 @@ def test_the_scorecard_takes_paired_losses_and_the_papers_own_peaks_and_counts_e
         ["All but the days lost", "test", 3, 5, 30],
     ]
     assert card.table("scorecard-figures")["off_%"].tolist() == [10, -20, 10, 5, -30, 1]
-    assert "is fitted to the seven" in card.text() and "Nothing" in scorecard(found[2:]).text()
+    assert "is fitted to the seven" in card.text() and "Nothing" in scorecard(found, fitted=False).text()
     assert "-30%" in found[2].text() and "-90%" not in found[2].text()
-    assert scorecard([compared("e", LOSS, "Days lost", one=(1, 1, None))]) is None
+    assert scorecard([compared("e", LOSS, "Days lost", one=(1, 1, None))], True) is None
 
 
 def test_hormuzs_loss_by_window_worked_on_paper():

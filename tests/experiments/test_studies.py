@@ -114,9 +114,8 @@ def test_only_the_losses_that_a_world_was_fitted_to_are_called_fitted(results, w
     source = Source("paper", "", details={"assumptions": dataclasses.asdict(Assumptions.paper())})
     fitted = dataclasses.replace(world, source=source)
     with figure_style():
-        card = scorecard(
-            STUDIES[name].findings(results, fitted, DESIGN) for name in ("baseline", "information")
-        )
+        both = [STUDIES[name].findings(results, fitted, DESIGN) for name in ("baseline", "information")]
+    card = scorecard(both, fitted=True)
     figures = card.table("scorecard-figures")
     assert figures.query("role == 'fitted'")["case"].tolist() == list(paper.CLOSURE_ENDPOINTS)
     assert card.table("scorecard")["figures"].tolist() == [7, 10, 7, 7, 3, 24]

@@ -29,7 +29,7 @@ _SOURCES = {
     ),
     "paper": Source(
         "paper",
-        "The paper's world: its method, applied to simulated port calls among the built-in world's ports",
+        "The paper's world, made by its method from simulated calls among the built-in world's ports",
         (
             "It is for comparing with the paper. It sends more ships through the canals than are observed, "
             "its ships roam further than real ones, and single ports are rough.",

@@ -119,7 +119,10 @@ def infer_world(
 def _assumed(given: Assumptions) -> list[str]:
     idling = "Idle time and berths are inferred."
     if given.fitted_to_paper:
-        idling = "Berths are inferred, and the share of time that ships idle is fitted to the paper's losses."
+        idling = (
+            "Berths are inferred. The share of time that ships idle is fitted to the paper's losses, which "
+            "makes their legs longer than the observed voyages."
+        )
     habits = "The chance of returning to the previous port is assumed, and stays are world means per class."
     counted = f"Simulated calls are counted into one {given.memory} table per class, which knows no trades."
     return [f"{habits} {idling}", *[counted] * (given.memory != "fleets")]

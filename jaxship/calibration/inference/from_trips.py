@@ -50,7 +50,9 @@ class FromTrips:
         else:
             self.network = network.with_ports(points)
         barrable = {gate.name for gate in self.network.gates if given.routes == "observed"}
-        self._barred = [tuple(filter(barrable.__contains__, too_shallow(depth))) for depth in BANDS.values()]
+        self._barred = [
+            tuple(gate for gate in too_shallow(depth) if gate in barrable) for depth in BANDS.values()
+        ]
         self.routes = FleetRoutes(self.network, self._barred, SPEED_KNOTS)
         self._cuts = gates_of_arcs(self.network)[gates].T.astype(np.int8)
         self._ports, self._own, self._notes = ports, own, notes
