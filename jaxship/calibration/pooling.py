@@ -4,6 +4,7 @@ The paper counts all recorded calls of a class into one order-2 table. That tabl
 two ports, and forgets which trade it belongs to. The records are not public, so simulated ones stand in.
 """
 
+import dataclasses
 from collections.abc import Callable
 
 import numpy as np
@@ -42,7 +43,7 @@ def pooled(world: World, order: int, begin: Callable[[str], None] = lambda doing
         fleets.append(
             Fleet(name, name, world.ships[kind], stay, idle, histories, chain.port_moves, **by_history)
         )
-    result = World(**world.parts()._replace(fleets=fleets)._asdict())
+    result = dataclasses.replace(world, fleets=tuple(fleets))
     result.fleet_routes.take_tables(world.fleet_routes)
     return result
 

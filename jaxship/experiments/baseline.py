@@ -52,7 +52,7 @@ def findings(results: Results, world: World, design: Design) -> Findings:
     blocks: list[Block] = [
         f"Ships learn of a closure when it begins, and do not know when it ends. {design.malacca_note}",
         METRICS_NOTE,
-        *panels.endpoints("baseline", curves, design, paper.CLOSURE_ENDPOINTS, fitted, quiet),
+        *panels.endpoints("baseline", curves, design, paper.CLOSURE_ENDPOINTS, quiet, fitted),
         *(_slopes(slopes, design) if len(design.durations) > 1 else []),
         *_regional_peaks(curves, design),
         *panels.regions_and_ports("baseline", curves, results, design, CLOSURES),

@@ -142,9 +142,9 @@ def sensitivity(world: Path | None, out: Path | None, quick: bool, vary: str | N
         raise InputError(f"--vary names {name!r}. Choose among {', '.join(VARIED)}, joined by commas.")
     _fewer_seeds(settings, quick, QUICK_SENSITIVITY_SEEDS)
 
-    from jaxship.experiments.sensitivity import AS_GIVEN, study
+    from jaxship.experiments.sensitivity import study
 
-    _run_variants("sensitivity", functools.partial(study, vary=names), world, out, quick, settings, AS_GIVEN)
+    _run_variants("sensitivity", functools.partial(study, vary=names), world, out, quick, settings)
 
 
 @main.command()
@@ -182,16 +182,16 @@ def _run_variants(
     out: Path | None,
     quick: bool,
     settings: dict[str, Any],
-    as_given: str = "",
 ) -> None:
-    """`as_given` is the title of a variant whose folder tells what world and line the study began with."""
     from jaxship import report
     from jaxship.experiments.design import Design
+    from jaxship.experiments.sensitivity import AS_GIVEN
     from jaxship.experiments.studies import malacca_line
     from jaxship.experiments.variants import world_folder
 
     out = out or _default_folder(name, world, quick)
-    begun = world_folder(out, as_given)
+    # Only a sensitivity study can have been begun on another default world, or at the northern line.
+    begun = world_folder(out, AS_GIVEN)
     loaded, design = load_world(world, begun, default=_WORLD), Design(malacca=malacca_line(begun))
     with progress_bar() as progress:
         found = study(loaded, design, out=out, note=progress.note, progress=progress, **settings)

@@ -27,9 +27,10 @@ def findings(results: Results, world: World, design: Design) -> Findings:
     curves = sweep(results, design, REGIMES, design.durations).sel(vessel_class="all")
     days = design.nearest(paper.ENDPOINT_DAYS)
     last = curves.sel(scope="Global", days=days)
+    fitted = [_NONE] if is_fitted(world) else []
     blocks: list[Block] = [
         f"Suez, Panama and Malacca close together. {design.malacca_note} {METRICS_NOTE}",
-        *panels.endpoints("information", curves, design, paper.REGIME_ENDPOINTS, [_NONE] * is_fitted(world)),
+        *panels.endpoints("information", curves, design, paper.REGIME_ENDPOINTS, fitted=fitted),
         Compared(
             "information-savings",
             _savings(last, days),

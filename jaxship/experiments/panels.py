@@ -38,8 +38,8 @@ def endpoints(
     curves: xr.DataArray,
     design: Design,
     published: Endpoints,
-    fitted: Collection[str],
     no_shock: xr.DataArray | None = None,
+    fitted: Collection[str] = (),
 ) -> list[Block]:
     """The world's figures after the longest closure that the paper has too, then its curves.
 

@@ -60,7 +60,7 @@ def with_malacca(world: World, design: Design) -> World:
     if design.malacca != MALACCA_SOUTH.name or design.malacca in [gate.name for gate in gates]:
         return world
     network = dataclasses.replace(world.network, gates=(*gates, MALACCA_SOUTH))
-    return World(**world.parts()._replace(network=network)._asdict())
+    return dataclasses.replace(world, network=network)
 
 
 def simulate(names: Sequence[str], world: World, design: Design, **settings: Any) -> Results:

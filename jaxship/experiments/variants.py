@@ -95,7 +95,6 @@ def _own_trips(world: World) -> Trips | None:
 @contextlib.contextmanager
 def study_folder(out: Path, study: str, tables: Sequence[str], world: World) -> Iterator[None]:
     """Refuse a folder where the study would replace a stranger's files, and at the end mark it as its own."""
-    assumptions_of(world)
     check_folder(
         out, study, ["report.html", "figures", "sections", *(f"{study}-{name}.csv" for name in tables)]
     )
