@@ -19,13 +19,13 @@ gc.set_threshold(10_000, 10, 1000)
 
 # The types and named axes of the traced code are checked only here.
 TRACED = """
-    arrays arrivals berths choice day departure effects event_log gate_queues gate_slots packed_routes
-    planning quays sailing shocked_sea step turns voyage world_arrays
+    arrays arrivals berths choice day departure event_log gate_queues giving_up itinerary notices outlook
+    planning quays routes sailing step turns voyage
 """
-install_import_hook([f"jaxship.engine.{module}" for module in TRACED.split()], "beartype.beartype")
+install_import_hook([f"jaxship.engine.xla.{module}" for module in TRACED.split()], "beartype.beartype")
 
 
-from tests import compiling  # noqa: E402 (it imports the engine, so it follows the hook)
+from tests import compiling  # noqa: E402 (it imports JAX, so it follows the settings)
 
 # Chromium otherwise calls home as it starts.
 QUIET_FLAGS = [
@@ -40,7 +40,7 @@ QUIET_FLAGS = [
 
 @pytest.fixture
 def as_released():
-    """Compile as users do. For tests that simulate much, and to check those programs too."""
+    """Compile JAX programs as users do, to check those too."""
     with compiling.as_released():
         yield
 

@@ -1,19 +1,15 @@
 """The benchmark's rivals simulate the same model."""
 
 import numpy as np
-import pytest
 
+from experiments.benchmark.event_queue import EventQueue
 from jaxship import Scenario
 from jaxship.engine.reference import Reference
 from jaxship.engine.simulator import Simulator
 from tests.engine.seas import TIMELINE, random_world
 
-pytest.importorskip("numba", reason="the benchmark extra is not installed")
-
 
 def test_the_event_queues_equal_the_reference():
-    from experiments.benchmark.event_queue import EventQueue
-
     world, gates = random_world(5), ["west", "south"]
     queue = EventQueue(Simulator(world, 100), gates, 40, 20)
     kind, results = np.repeat(np.arange(3), world.ships), []

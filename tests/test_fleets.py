@@ -10,7 +10,7 @@ import pytest
 from jaxship import Closure, Fleet, InputError, Scenario, World
 from jaxship.analysis.exposure import static_exposure
 from jaxship.calibration.inference import expected_calls, expected_transits
-from jaxship.engine.moves import MoveRows
+from jaxship.engine.tables.moves import MoveRows
 from jaxship.experiments.backtest.forecasts import static_forecasts
 from jaxship.experiments.static import detour_cost
 from jaxship.world import fleet_routes

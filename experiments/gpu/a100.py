@@ -1,7 +1,5 @@
 """The day step of the built-in world, compiled for an A100 that need not be there."""
 
-from unittest import mock
-
 import jax
 import numpy as np
 from jax.experimental import topologies
@@ -10,9 +8,9 @@ from jax.sharding import SingleDeviceSharding
 from experiments.gpu.counting import count_work
 from jaxship import InputError, Scenario
 from jaxship.engine import Simulator
-from jaxship.engine.block import BLOCK_DAYS, scan_block
-from jaxship.engine.effects import Effects
-from jaxship.engine.loops import LoopTrips
+from jaxship.engine.xla.block import BLOCK_DAYS, scan_block
+from jaxship.engine.xla.day import DeviceEffects
+from jaxship.engine.xla.loops import LoopTrips
 from jaxship.runner.devices import seed_bytes
 from jaxship.runner.plan import make_plan
 
@@ -41,8 +39,8 @@ def report(seeds: int) -> None:
         raise InputError(f'This needs pip install ".[cuda]", with jax 0.12 or later: {error}') from error
     scenario = Scenario.closing("suez,panama,malacca", 50, "full")
     plan = make_plan(scenario, None, lead_days=60)
-    simulator = Simulator(plan.world, plan.timeline.end_day, plan.first_shown)
-    effects, ships = simulator.prepare(scenario).effects, simulator.start(range(seeds)).ships
+    simulator = Simulator(plan.world, plan.timeline.end_day, plan.first_shown, "jax")
+    effects, ships = simulator.prepare(scenario).loaded.effects, simulator.start(range(seeds)).ships
 
     def on_device(part: jax.Array) -> jax.ShapeDtypeStruct:
         return jax.ShapeDtypeStruct(part.shape, part.dtype, sharding=SingleDeviceSharding(device))
@@ -50,15 +48,14 @@ def report(seeds: int) -> None:
     print(f"{seeds} seeds, {scenario.label}, transits counted. Kernels and waits are for one day.")
     print(f"{'':32}{'kernels':>8}{'waits':>7}{'memory':>10}")
     for name, shocks, trips in [
-        ("No closure in force", Effects(), LoopTrips()),
+        ("No closure in force", DeviceEffects(), LoopTrips()),
         ("Closures", effects, LoopTrips()),
         ("The same, free loops: at least", effects, None),
     ]:
         shapes = jax.tree.map(on_device, (simulator.arrays, shocks, ships, np.int32(0), np.int32(0)))
-        with mock.patch("jax.default_backend", lambda: "gpu"):  # the engine asks as it traces
-            traced = jax.jit(scan_block, static_argnums=(5, 6, 7)).trace(
-                *shapes, simulator.sizes[0], False, trips
-            )
+        traced = jax.jit(scan_block, static_argnums=(5, 6, 7)).trace(
+            *shapes, simulator.engine.sizes[0], False, trips
+        )
         program = traced.lower().compile()
         (kernels, waits), memory = count_work(program.as_text()), program.memory_analysis()
         size = memory.argument_size_in_bytes + memory.output_size_in_bytes + memory.temp_size_in_bytes

@@ -11,6 +11,8 @@ _TITLES = {
     "builtin": "Built-in worlds",
     "compiled": "Compiled programs",
     "download": "Pages of unfinished downloads",
+    "gate-free": "Gate-free route tables",
+    "loop": "Programs of the CPU engine",
     "names": "Port names for reports",
     "network": "Sea networks",
     "routes": "Route tables",

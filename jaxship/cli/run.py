@@ -80,7 +80,7 @@ def run(
     print_answer(found | {"folder": str(out)}, as_text, as_json)
     for form in forms if calls else ():
         click.echo("Listing the calls of seed 0.", err=True)
-        table = runner.ship_calls(form, loaded)
+        table = runner.ship_calls(form, loaded, engine=settings["engine"])
         name = "calls" if len(forms) == 1 else f"calls-{form.behaviour_name}"
         with atomic_path(out / f"{name}.parquet") as scratch:
             table.to_parquet(scratch, index=False)

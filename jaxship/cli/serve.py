@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 
-from jaxship.cli.simulating import device_option, load_world, threads_option, world_option
+from jaxship.cli.simulating import device_option, engine_option, load_world, threads_option, world_option
 from jaxship.errors import InputError
 
 _EXTRA = ("fastapi", "uvicorn", "tomli_w")
@@ -36,6 +36,7 @@ _EXTRA = ("fastapi", "uvicorn", "tomli_w")
 @click.option("--no-browser", is_flag=True, help="Only print the address.")
 @threads_option
 @device_option
+@engine_option
 def serve(
     world: Path | None,
     port: int | None,
@@ -44,6 +45,7 @@ def serve(
     no_browser: bool,
     threads: int | None,
     device: str,
+    engine: str,
 ) -> None:
     """Ask what-if on a map, in the browser.
 
@@ -53,7 +55,6 @@ def serve(
         raise InputError('The page needs the serve extra. In jaxship\'s folder, run: pip install ".[serve]"')
 
     from jaxship.runner.live import LiveRuns
-    from jaxship.runner.memory import reuse_memory
     from jaxship.server import listening
     from jaxship.server.api import Service
     from jaxship.server.jobs import JobQueue
@@ -61,11 +62,10 @@ def serve(
     with listening.open_port(host, port) as socket:
         access = listening.access_for(socket, host, allow_host)
         click.echo("Loading the world.", err=True)
-        reuse_memory()
         if hasattr(os, "nice"):
             # Every core simulates, and the browser must still get to draw.
             os.nice(10)
-        runs = LiveRuns(load_world(world), device, threads)
+        runs = LiveRuns(load_world(world), device, threads, engine)
         server = listening.PageServer(Service(JobQueue(runs), str(world) if world else None), access)
         address = listening.page_address(socket, access)
         click.echo(f"The page is at {address}\nCtrl-C stops the server.")

@@ -36,6 +36,12 @@ device_option = click.option(
     default="auto",
     help="auto takes a GPU if there is one.",
 )
+engine_option = click.option(
+    "--engine",
+    type=click.Choice(["auto", "cpu", "jax"], case_sensitive=False),
+    default="auto",
+    help="auto takes jax on a GPU, and otherwise cpu. Both give the same results.",
+)
 
 
 def simulating_options(
@@ -55,6 +61,7 @@ def simulating_options(
         ),
         threads_option,
         device_option,
+        engine_option,
         click.option(
             "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, which you must trust."
         ),

@@ -1,5 +1,6 @@
-"""All ships as fixed-shape arrays, and the day step that moves them."""
+"""All ships as plain arrays, and the two engines that move them."""
 
-from jaxship.engine.simulator import DELAYS, MODEL_VERSION, Prepared, Recording, Simulator, State
+from jaxship.engine.simulator import MODEL_VERSION, Prepared, Recording, Simulator, State
+from jaxship.engine.state import DELAYS
 
 __all__ = ["DELAYS", "MODEL_VERSION", "Prepared", "Recording", "Simulator", "State"]

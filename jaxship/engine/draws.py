@@ -13,8 +13,9 @@ import numpy as np
 FRACTION_BITS = 24
 ONE = 1 << FRACTION_BITS
 
-_QUANTILE_BITS = 12
-_GOLDEN = 0x9E3779B9
+QUANTILE_BITS = 12
+GOLDEN = 0x9E3779B9
+MIXERS = 0x7FEB352D, 0x846CA68B
 
 
 class Purpose(enum.IntEnum):
@@ -34,21 +35,21 @@ class Purpose(enum.IntEnum):
 
 def _mix(x: Any) -> Any:
     """A 32-bit xorshift-multiply bijection, with the constants of Chris Wellons' `lowbias32`."""
-    x = (x ^ (x >> 16)) * np.uint32(0x7FEB352D)
-    x = (x ^ (x >> 15)) * np.uint32(0x846CA68B)
+    x = (x ^ (x >> 16)) * np.uint32(MIXERS[0])
+    x = (x ^ (x >> 15)) * np.uint32(MIXERS[1])
     return x ^ (x >> 16)
 
 
 def call_key(seed: Any, ship: Any, call: Any) -> Any:
     """The key of all that a ship draws at one call. Call 0 is the start-up."""
     seed, ship, call = (value.astype(np.uint32) for value in (seed, ship, call))
-    stream = _mix(_mix(seed + np.uint32(_GOLDEN)) ^ ship)
+    stream = _mix(_mix(seed + np.uint32(GOLDEN)) ^ ship)
     # Adding the ship again keeps two streams that happen to overlap from running together.
-    return _mix(_mix(stream + call * np.uint32(_GOLDEN)) + ship)
+    return _mix(_mix(stream + call * np.uint32(GOLDEN)) + ship)
 
 
 def bits(key: Any, purpose: Purpose) -> Any:
-    return _mix(key + np.uint32(purpose * _GOLDEN % 2**32))
+    return _mix(key + np.uint32(purpose * GOLDEN % 2**32))
 
 
 def fraction(key: Any, purpose: Purpose) -> Any:
@@ -65,7 +66,7 @@ def below(key: Any, purpose: Purpose, n: Any) -> Any:
 @functools.cache
 def exponential_table() -> np.ndarray:
     """The mean of a unit exponential within each of 4,096 equally likely bins, times 4,096."""
-    n = 1 << _QUANTILE_BITS
+    n = 1 << QUANTILE_BITS
     survival = np.arange(n, 0, -1) / n
     tail = np.append(survival * (1 - np.log(survival)), 0)
     return np.rint(-np.diff(tail) * n * n).astype(np.int32)
@@ -73,10 +74,10 @@ def exponential_table() -> np.ndarray:
 
 def quantile(key: Any, purpose: Purpose) -> Any:
     """An index into `exponential_table`."""
-    return (bits(key, purpose) >> (32 - _QUANTILE_BITS)).astype(np.int32)
+    return (bits(key, purpose) >> (32 - QUANTILE_BITS)).astype(np.int32)
 
 
 def duration(mean_minutes: Any, unit: Any) -> Any:
     """Whole minutes, at least one, from a mean and an entry of `exponential_table`."""
-    high, low = mean_minutes >> _QUANTILE_BITS, mean_minutes & ((1 << _QUANTILE_BITS) - 1)
-    return (high * unit + ((low * unit + (1 << (_QUANTILE_BITS - 1))) >> _QUANTILE_BITS)).clip(min=1)
+    high, low = mean_minutes >> QUANTILE_BITS, mean_minutes & ((1 << QUANTILE_BITS) - 1)
+    return (high * unit + ((low * unit + (1 << (QUANTILE_BITS - 1))) >> QUANTILE_BITS)).clip(min=1)

@@ -1,43 +1,78 @@
-"""Running seeds block by block, with larger buffers and more trips when a block needs them."""
+"""Starting seeds, forking a scenario from them, and advancing them, on either engine."""
 
 import dataclasses
 import math
 import threading
 import weakref
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import equinox as eqx
-import jax
-import jax.numpy as jnp
 import numpy as np
 import pandas as pd
-from jaxtyping import Array
 
-from jaxship.engine import programs, sailing
-from jaxship.engine.arrays import on_cpu, over_seeds
-from jaxship.engine.block import BLOCK_DAYS, BlockRecord, scan_block
-from jaxship.engine.buffers import chunk_size, usual_sizes
-from jaxship.engine.day import LOG_COLUMNS
-from jaxship.engine.effects import Effects, scenario_effects
-from jaxship.engine.loops import LoopTrips
-from jaxship.engine.moves import MoveRows
-from jaxship.engine.planning import MAX_SEARCH_EDGES
-from jaxship.engine.rules import make_rules
-from jaxship.engine.shocked_sea import ShockedSea, make_shocked_sea
 from jaxship.engine.startup import StartUp, on_schedule
-from jaxship.engine.state import ARRIVES, DELAYS, Ships
-from jaxship.engine.world_arrays import WorldArrays, world_arrays
+from jaxship.engine.state import ARRIVES, LOG_COLUMNS, Advanced, Ships, map_arrays
+from jaxship.engine.tables.effects import Effects, scenario_effects
+from jaxship.engine.tables.moves import MoveRows
+from jaxship.engine.tables.rules import make_rules
+from jaxship.engine.tables.shocked_sea import ShockedSea, make_shocked_sea
+from jaxship.engine.tables.world import WorldTables, world_tables
+from jaxship.engine.xla.programs import on_cpu
 from jaxship.errors import InputError
 from jaxship.routing.next_hop import gates_of_arcs
 from jaxship.scenario import Scenario
 from jaxship.scenario.behaviour import CHANGES
-from jaxship.scenario.resolve import resolve
+from jaxship.scenario.resolve import Disruption, resolve
 from jaxship.units import MINUTES_PER_DAY
 from jaxship.world import CLASSES, World
 
 MODEL_VERSION = 1
 """Raised whenever the same world, scenario and seed give other results."""
+
+ENGINES = ("auto", "cpu", "jax")
+
+
+class Engine(Protocol):
+    """Both give the same arrays from the same arrays. Ships always come as a batch of seeds."""
+
+    name: str
+
+    def load(self, effects: Effects, quiet_from: float, /) -> Any:
+        """A scenario's tables, in the form in which the other methods take them."""
+
+    def notes(self, loaded: Any, /) -> tuple[str, ...]:
+        """What the user should be told of that scenario, each to follow its label."""
+
+    def fork(self, ships: Ships, loaded: Any, day: int, /) -> Ships:
+        """Sail once more the legs under way that a shock to gates may touch."""
+
+    def run(self, ships: Ships, loaded: Any, first: int, stop: int, log: bool, /) -> Advanced:
+        """With no shock, if `loaded` is None."""
+
+    def compile_ahead(self, ships: Ships, loaded: Any, seeds: int, /) -> None:
+        """What `run` needs for a batch of so many seeds like this one."""
+
+
+def checked_engine(engine: str) -> str:
+    if engine not in ENGINES:
+        raise InputError(f"There is no engine {engine!r}. Choose auto, cpu or jax.")
+    return engine
+
+
+def engine_name(engine: str, cpu: bool) -> str:
+    """The one that `engine` stands for on a CPU, or on another device."""
+    return engine if checked_engine(engine) != "auto" else "cpu" if cpu else "jax"
+
+
+def _make_engine(name: str, world: World, tables: WorldTables, end_day: int) -> Engine:
+    if name == "cpu":
+        from jaxship.engine.cpu.engine import CpuEngine
+
+        return CpuEngine(tables, end_day)
+    from jaxship.engine.xla.engine import XlaEngine
+
+    return XlaEngine(world, tables)
 
 
 class State(eqx.Module):
@@ -62,7 +97,9 @@ class Prepared:
     notes: tuple[str, ...] = ()
     """What the user should be told."""
     quiet_from: float = math.inf
-    """From this day on its ships act as with no shock, and the twin's shorter program can take them."""
+    """From this day on its ships act as with no shock."""
+    loaded: Any = None
+    """The effects in the engine's own form."""
 
 
 class Recording(NamedTuple):
@@ -72,55 +109,52 @@ class Recording(NamedTuple):
     """Per seed, each turn that a ship took (`LOG_COLUMNS`, in minutes), if asked for."""
 
 
-def _fork(world: WorldArrays, effects: Effects, ships: Ships, day: Array) -> Ships:
-    chunk = 4 * chunk_size(ships.due.shape[1])
-    return over_seeds(lambda ships: sailing.fork(world, effects, ships, day, chunk), ships)
-
-
 class Simulator:
-    """One world on the default device, for runs that end at `end_day`. Threads may share it.
+    """One world, for runs that end at `end_day`. Threads may share it.
 
-    Gate transits are counted from day `transits_from` on.
+    Gate transits are counted from day `transits_from` on. `engine` is `cpu`, `jax` for JAX's default device,
+    or `auto` for the first unless that device is a GPU.
     """
 
-    def __init__(self, world: World, end_day: int, transits_from: int = 0) -> None:
+    def __init__(self, world: World, end_day: int, transits_from: int = 0, engine: str = "auto") -> None:
+        name = engine_name(engine, on_cpu())
         self.world, self.end_day, self.transits_from = world, end_day, transits_from
         self.rows = MoveRows.of(world)
-        self.arrays = world_arrays(world, self.rows, end_day, transits_from)
-        self.sizes = [usual_sizes(world)]
-        """The buffer sizes tried so far, smallest first."""
-        self.trips = None if on_cpu() else LoopTrips()
-        """With None, each loop takes as many as it needs."""
+        self.arrays = world_tables(world, self.rows, transits_from)
+        self.engine = _make_engine(name, world, self.arrays, end_day)
         self._start_up = StartUp(world)
-        self._seas = weakref.WeakValueDictionary[tuple[int, ...], ShockedSea]()
-        self._lock, self._building_sea = threading.Lock(), threading.Lock()
-
-    def shocked_sea(self, edges: tuple[int, ...]) -> ShockedSea:
-        """Shared for as long as any prepared scenario uses it."""
-        with self._building_sea:
-            if (sea := self._seas.get(edges)) is None:
-                sea = self._seas[edges] = make_shocked_sea(self.world, np.array(edges, int))
-            return sea
+        self._prepared = weakref.WeakValueDictionary[tuple[int, ...], Prepared]()
+        self._preparing = threading.Lock()
 
     def prepare(self, scenario: Scenario) -> Prepared:
         if scenario.timeline.end_day > self.end_day:
             raise ValueError(f"The scenario runs past this simulator's last day, {self.end_day}.")
         disruption = resolve(scenario, self.world)
-        effects = scenario_effects(self.world, self.rows, disruption, self.end_day, self.shocked_sea)
-        notes: tuple[str, ...] = ()
-        if effects.gates is not None and effects.gates.planner.on_host is not None:
-            notes = (
-                f"{scenario.label} touches more than {MAX_SEARCH_EDGES} edges of the network, so ships are "
-                "routed by A* on the CPU: as exact, but far slower.",
-            )
-        first_day = disruption.first_day()
+        with self._preparing:
+            prepared = self._prepared[disruption.edges()] = self._prepare(scenario, disruption)
+        return prepared
+
+    def _prepare(self, scenario: Scenario, disruption: Disruption) -> Prepared:
+        effects = scenario_effects(
+            self.world, self.rows, disruption, self.end_day, self._sea(disruption.edges())
+        )
+        first_day, quiet_from = disruption.first_day(), math.inf
         first_day = scenario.timeline.shock_day if first_day is None else first_day
         if scenario.behaviour is not None:
-            rules = make_rules(self.world, scenario.behaviour, disruption, first_day)
-            effects = dataclasses.replace(effects, rules=rules)
+            effects = effects._replace(
+                rules=make_rules(self.world, scenario.behaviour, disruption, first_day)
+            )
         elif effects.ports is None and effects.demand is None and not disruption.limits:
-            return Prepared(effects, first_day, notes, disruption.gates_clear() / MINUTES_PER_DAY)
-        return Prepared(effects, first_day, notes)
+            quiet_from = disruption.gates_clear() / MINUTES_PER_DAY
+        loaded = self.engine.load(effects, quiet_from)
+        notes = tuple(f"{scenario.label} {note}" for note in self.engine.notes(loaded))
+        return Prepared(effects, first_day, notes, quiet_from, loaded)
+
+    def _sea(self, edges: tuple[int, ...]) -> ShockedSea | None:
+        """Scenarios that shock the same edges share it, which spares a drawn line its search."""
+        if (alike := self._prepared.get(edges)) and alike.effects.gates:
+            return alike.effects.gates.sea
+        return make_shocked_sea(self.world, np.array(edges)) if edges else None
 
     def start(self, seeds: Sequence[int]) -> State:
         if not all(0 <= seed < 2**32 for seed in seeds):
@@ -129,24 +163,22 @@ class Simulator:
 
     def _started(self, seeds: Sequence[int]) -> Ships:
         seeded = [self._start_up.ships(seed, self.rows, self.end_day, self.transits_from) for seed in seeds]
-        return jax.device_put(jax.tree.map(lambda *parts: np.stack(parts), *seeded))  # type: ignore[no-any-return]
+        return map_arrays(lambda *parts: np.stack(parts), *seeded)
 
     def fork(self, state: State, prepared: Prepared) -> State:
         """The scenario's state, from that of the run with no shock."""
         if state.day > prepared.first_day:
             raise ValueError(f"This scenario must be forked by day {prepared.first_day}, not {state.day}.")
         ships = self._before_fork(state.ships, prepared)
-        gates, rules = prepared.effects.gates, prepared.effects.rules
-        if gates is not None:
-            ships = programs.call(_fork, self.arrays, Effects(gates, rules=rules), ships, np.int32(state.day))
+        if prepared.effects.gates is not None:
+            ships = self.engine.fork(ships, prepared.loaded, state.day)
         return State(ships, state.day)
 
     def _before_fork(self, ships: Ships, prepared: Prepared) -> Ships:
         """With the parts that only this scenario's ships have."""
         gates = prepared.effects.gates
-        limits = 0 if gates is None or gates.limits is None else len(gates.limits.slots)
-        next_slot = jax.device_put(np.zeros((len(ships.seed), limits), np.int32))
-        ships = dataclasses.replace(ships, next_slot=next_slot)
+        limits = 0 if gates is None else len(gates.limits.slots)
+        ships = ships._replace(next_slot=np.zeros((len(ships.seed), limits), np.int32))
         return ships if prepared.effects.rules is None else on_schedule(ships, self.end_day, limits)
 
     def advance(
@@ -155,69 +187,21 @@ class Simulator:
         """Run until `to_day` begins. With `prepared`, the state must descend from its `fork`."""
         if not state.day <= to_day <= self.end_day:
             raise ValueError(f"Cannot run from day {state.day} to day {to_day} of {self.end_day}.")
-        ships, n_seeds = state.ships, len(state.ships.seed)
-        # On a GPU the calls stay on the device, to be reduced there. On a CPU, NumPy saves compiling.
-        xp: Any = np if on_cpu() else jnp
-        shape = (len(CLASSES), self.world.n_ports)
-        calls = [xp.zeros((n_seeds, 0, *shape), np.int32)]
-        logs: list[list[np.ndarray]] = [[np.empty((len(LOG_COLUMNS), 0), np.int32)] for _ in range(n_seeds)]
-        needs, stride = np.array(0), 1 if log else BLOCK_DAYS
-        for first in range(state.day, to_day, stride):
-            days = min(stride, to_day - first)
-            in_force = prepared if prepared and first < prepared.quiet_from else None
-            block, needs = self._run_block(in_force, ships, first, days, needs, log)
-            ships, some = block.ships, xp.asarray(block.calls)[:, :days].reshape(n_seeds, days, *shape)
-            calls.append(some if days == BLOCK_DAYS else some.copy())
-            for pieces, columns in zip(logs, np.asarray(block.log) if log else (), strict=False):
-                pieces.append(columns[:, columns[0] >= 0])
-        events = None
-        if log:
-            events = [pd.DataFrame(np.hstack(pieces).T, columns=LOG_COLUMNS, copy=False) for pieces in logs]
-        return State(ships, to_day), Recording(xp.concatenate(calls, axis=1), events)
+        ships, calls, logs = self.engine.run(
+            state.ships, prepared and prepared.loaded, state.day, to_day, log
+        )
+        events = [pd.DataFrame(own.T, columns=LOG_COLUMNS, copy=False) for own in logs] if log else None
+        return State(ships, to_day), Recording(calls, events)
 
     def compile_ahead(self, prepared: Prepared, seeds: int) -> None:
         """What `advance` will need for a batch of so many seeds, so that it need not wait."""
-        if prepared.quiet_from <= prepared.first_day:
-            return
-        ships = self._before_fork(self._started([0]), prepared)
-        ships = jax.tree.map(lambda part: jax.ShapeDtypeStruct((seeds, *part.shape[1:]), part.dtype), ships)
-        day, form = np.int32(0), self._form(prepared, np.array(0), log=False)
-        programs.ready(scan_block, self.arrays, prepared.effects, ships, day, day, **form)
-
-    def _run_block(
-        self, prepared: Prepared | None, ships: Ships, first: int, days: int, needs: np.ndarray, log: bool
-    ) -> tuple[BlockRecord, np.ndarray]:
-        """Takes the room that the block before needed, and returns what this one did."""
-        effects = Effects() if prepared is None else prepared.effects
-        while True:
-            form, span = self._form(prepared, needs, log), (np.int32(first), np.int32(first + days))
-            block = programs.call(scan_block, self.arrays, effects, ships, *span, **form)
-            daily = np.asarray(block.needs)[:, :days].max(axis=0)
-            cut_short = np.bitwise_or.reduce(np.asarray(block.cut_short)[:, :days])
-            if form["sizes"].holds(daily) and not cut_short.any():
-                return block, daily.max(axis=0)
-            # Days after the first that failed are void, and so are their needs.
-            day = next(day for day in range(days) if cut_short[day] or not form["sizes"].holds(daily[day]))
-            needs = np.maximum(needs, daily[day])
-            if cut_short[day]:
-                self.trips = form["trips"].grown(int(cut_short[day]))
-
-    def _form(self, prepared: Prepared | None, needs: np.ndarray, log: bool) -> dict[str, Any]:
-        """The smallest program that has room for `needs`."""
-        with self._lock:
-            if not any(sizes.holds(needs) for sizes in self.sizes):
-                self.sizes.append(self.sizes[-1].grown(needs))
-            sizes, trips = next(sizes for sizes in self.sizes if sizes.holds(needs)), self.trips
-        # A closure's own program runs for few days, so it is worth less compiling.
-        hot = prepared is None or prepared.quiet_from == math.inf
-        # On a CPU a log that is not wanted costs less than compiling a second program without it.
-        return {"sizes": sizes, "trips": trips, "logged": log or trips is None, "hot": hot}
+        if prepared.quiet_from > prepared.first_day:
+            self.engine.compile_ahead(self._before_fork(self._started([0]), prepared), prepared.loaded, seeds)
 
     def transits(self, state: State) -> np.ndarray:
         """(seeds, days, gates, classes): ships entering each gate, from day `transits_from` on."""
         cuts = gates_of_arcs(self.world.network)[:, ::2]
-        shape = (len(state.ships.seed), self.end_day, cuts.shape[1], len(CLASSES))
-        by_edge = np.asarray(state.ships.transits).reshape(shape)[:, self.transits_from : state.day]
+        by_edge = np.asarray(state.ships.transits)[:, self.transits_from : state.day]
         by_gate = np.zeros((*by_edge.shape[:2], len(cuts), len(CLASSES)), np.int32)
         for gate, edge in zip(*np.nonzero(cuts), strict=True):
             by_gate[:, :, gate] += by_edge[:, :, edge]
@@ -225,16 +209,15 @@ class Simulator:
 
     def delays(self, state: State) -> np.ndarray:
         """(seeds, classes, DELAYS) minutes lost so far. A voyage counts in full once it is decided."""
-        by_ship = np.asarray(state.ships.delays).reshape(len(state.ships.seed), -1, len(DELAYS))
+        by_ship = np.asarray(state.ships.delays)
         by_class = [by_ship[:, self.world.ship_class == kind] for kind in range(len(CLASSES))]
         return np.stack([own.sum(axis=1, dtype=np.int64) for own in by_class], axis=1)
 
     def changed_calls(self, state: State) -> np.ndarray:
         """(seeds, CHANGES, classes, ports) so far. A call counts once its ship has decided."""
-        shape = (len(state.ships.seed), len(CHANGES), len(CLASSES), self.world.n_ports)
         if state.ships.adapting is None:
-            return np.zeros(shape, np.int32)
-        return np.asarray(state.ships.adapting.changes).reshape(shape)
+            return np.zeros((len(state.ships.seed), len(CHANGES), len(CLASSES), self.world.n_ports), np.int32)
+        return np.asarray(state.ships.adapting.changes)
 
     def calls(self, events: pd.DataFrame) -> pd.DataFrame:
         """One seed's port calls from its events, ship by ship, with times in days."""

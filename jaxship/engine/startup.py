@@ -1,17 +1,12 @@
 """Where ships begin: the paper's start-up, and the schedules with which they enter a scenario."""
 
-import dataclasses
-from typing import Any
-
-import jax
 import numpy as np
 
 from jaxship.engine import draws
-from jaxship.engine.arrays import WORD
 from jaxship.engine.draws import Purpose
-from jaxship.engine.moves import PORT_BITS, MoveRows
-from jaxship.engine.state import ARRIVES, DELAYS, WAKES, Adapting, Leg, Schedule, Ships
-from jaxship.engine.world_arrays import mean_minutes
+from jaxship.engine.state import ARRIVES, DELAYS, WAKES, Adapting, Leg, Ships
+from jaxship.engine.tables.moves import PORT_BITS, MoveRows
+from jaxship.engine.tables.world import ints, mean_minutes
 from jaxship.routing.next_hop import arc_ends, gate_arcs
 from jaxship.scenario.behaviour import CHANGES
 from jaxship.units import MINUTES_PER_DAY, NEVER
@@ -45,7 +40,7 @@ class StartUp:
         return previous.astype(np.int32), port.astype(np.int32), minute
 
     def ships(self, seed: int, rows: MoveRows, end_day: int, transits_from: int) -> Ships:
-        """One seed on day 0, in NumPy arrays: every ship is due at the end of its first leg."""
+        """One seed on day 0: every ship is due at the end of its first leg."""
         world, routes = self._world, self._world.fleet_routes
         fleet, kind = world.ship_fleet, world.ship_class
         previous, port, sets_off = self.draw(seed)
@@ -62,23 +57,17 @@ class StartUp:
             day = (due[ship] - routes.minutes(fleet[ship], tails[arc], port[ship])) // MINUTES_PER_DAY
             np.add.at(transits, tuple(index[day < end_day] for index in (day, arc // 2, kind[ship])), 1)
 
-        def by_ship(values: np.ndarray, padding: int = 0) -> Any:
-            return np.pad(values.astype(np.int32), (0, -len(kind) % WORD), constant_values=padding)
-
-        def zeros(length: int) -> Any:
-            return np.zeros(length, np.int32)
-
         bound, row_start = rows.outcomes(fleet, previous, port).T
-        since = previous | np.where(idles, WAKES, ARRIVES) << PORT_BITS
-        parts: dict[str, Any] = {"seed": np.array(seed, np.uint32), "transits": transits.ravel()}
+        event = np.where(idles, WAKES, ARRIVES)
+        leg = Leg(previous, port, row_start, bound >> PORT_BITS, event, call=1, fleet=fleet, frees_berth=-1)
         return Ships(
-            due=by_ship(due, NEVER),
-            frees_berth=by_ship(np.full_like(due, -1), -1),
-            legs=tuple(map(by_ship, (bound, row_start, since, np.ones_like(port)))),
-            berthed=zeros(world.n_ports),
-            next_slot=zeros(0),
-            delays=zeros(len(kind) * len(DELAYS)),
-            **parts,
+            seed=np.array(seed, np.uint32),
+            due=ints(due),
+            legs=ints(np.column_stack(np.broadcast_arrays(*leg))),
+            berthed=np.zeros(world.n_ports, np.int32),
+            next_slot=np.zeros(0, np.int32),
+            transits=transits,
+            delays=np.zeros((len(kind), len(DELAYS)), np.int32),
         )
 
     def _keys(self, seed: int) -> np.ndarray:
@@ -88,17 +77,17 @@ class StartUp:
 
 def on_schedule(ships: Ships, end_day: int, n_limits: int) -> Ships:
     """A batch of seeds that have met no shock, made ready to adapt: each ship is where it should be."""
-    leg, (seeds, n_ports) = Leg.unpack(jax.device_get(ships.legs)), ships.berthed.shape
+    leg, (seeds, n_ports) = Leg(*np.moveaxis(np.asarray(ships.legs), -1, 0)), ships.berthed.shape
 
-    def zeros(*shape: int) -> Any:
+    def zeros(*shape: int) -> np.ndarray:
         return np.zeros((seeds, *shape), np.int32)
 
     adapting = Adapting(
-        Schedule(leg.previous, leg.port, ships.due),
-        node=leg.previous,
+        schedule=np.stack([leg.previous, leg.port, np.asarray(ships.due)], axis=-1),
+        node=ints(leg.previous),
         booked_until=zeros(n_ports),
         has_room=zeros(n_ports) > 0,
         queue_minutes=zeros(end_day, n_limits),
-        changes=zeros(len(CHANGES) * len(CLASSES) * n_ports),
+        changes=zeros(len(CHANGES), len(CLASSES), n_ports),
     )
-    return dataclasses.replace(ships, adapting=jax.device_put(adapting))
+    return ships._replace(adapting=adapting)

@@ -1,14 +1,11 @@
-"""What changes as one seed runs."""
+"""What changes as one seed runs. Both engines keep it in the same arrays, so either can go on from it."""
 
-import dataclasses
-from collections.abc import Iterable
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import equinox as eqx
-from jaxtyping import Array, Bool, Int, UInt32
+import numpy as np
+from jaxtyping import Bool, Int32, UInt32
 
-from jaxship.engine.arrays import add
-from jaxship.engine.moves import PORT_BITS, PORT_MASK
 from jaxship.scenario.behaviour import CHANGES
 
 # What a ship does when it is next due. `AT_GATE + arc` joins the queue for that arc. Only ships that adapt
@@ -20,85 +17,106 @@ DETOUR, SLOW_PASSAGE, HELD_AT_SEA, BERTH_WAIT = range(len(DELAYS))
 
 SKIPPED, DIVERTED_AWAY, DIVERTED_HERE = range(len(CHANGES))
 
+LOG_COLUMNS = ("ship", "event", "port", "next_port", "arrival", "berthing", "departure")
+
+
+class Leg(NamedTuple):
+    """The columns of `Ships.legs`. A turn reads and writes a ship's row whole."""
+
+    previous: Any
+    port: Any
+    """Where it is bound, or idling. A ship that adapts may set off from any node, and idle at one."""
+    row_start: Any
+    row_length: Any
+    """Its row of the next-port table."""
+    event: Any
+    call: Any
+    """The number of its next draws."""
+    fleet: Any
+    frees_berth: Any
+    """When the call before this leg ends; -1 if the leg began with no call."""
+
 
 class Schedule(NamedTuple):
-    """The leg of its itinerary that a ship is on. It may be sailing between other ports."""
+    """The columns of `Adapting.schedule`: the leg of its itinerary that a ship is on, wherever it sails."""
 
-    previous: Array
-    port: Array
-    due: Array
+    previous: Any
+    port: Any
+    due: Any
     """When that leg would end with no shock."""
 
 
 class Adapting(NamedTuple):
     """What only a scenario with adaptive ships keeps."""
 
-    schedule: Schedule
-    """By ship."""
-    node: Int[Array, " ships"]
+    schedule: Int32[Any, "ships 3"]
+    node: Int32[Any, " ships"]
     """Where a ship is when it is due `AT_SEA`."""
-    booked_until: Int[Array, " ports"]
+    booked_until: Int32[Any, " ports"]
     """The minute up to which diverted calls have taken a port's spare berths."""
-    has_room: Bool[Array, " ports"]
+    has_room: Bool[Any, " ports"]
     """For diverted calls, as posted at midnight."""
-    queue_minutes: Int[Array, "days limits"]
+    queue_minutes: Int32[Any, "days limits"]
     """The wait at each limited gate, as posted at each midnight."""
-    changes: Int[Array, " cells"]
-    """Calls, flat (CHANGES, classes, ports)."""
+    changes: Int32[Any, "changes classes ports"]
+    """Calls, by `CHANGES`."""
 
 
-class Ships(eqx.Module):
-    """Ships do not hop from node to node: each holds only where it is bound, and when it is due there.
+class Ships(NamedTuple):
+    """Ships do not hop from node to node: each holds only where it is bound, and when it is due there."""
 
-    Arrays by ship are padded to whole words of a mask with ships that are never due.
-    """
-
-    seed: UInt32[Array, ""]
-    due: Int[Array, " ships"]
+    seed: UInt32[Any, ""]
+    due: Int32[Any, " ships"]
     """A ship that waits for a berth keeps its arrival time here, and with it its place in the queue."""
-    frees_berth: Int[Array, " ships"]
-    """When its latest call ends; -1 if it has been due since."""
-    legs: tuple[Int[Array, " ships"], ...]
-    """Packed `Leg`s."""
-    berthed: Int[Array, " ports"]
+    legs: Int32[Any, "ships 8"]
+    berthed: Int32[Any, " ports"]
     """At midnight."""
-    next_slot: Int[Array, " limits"]
-    transits: Int[Array, " cells"]
-    """Flat (days, gate edges, classes)."""
-    delays: Int[Array, " delays"]
-    """Flat (ships, DELAYS) minutes."""
+    next_slot: Int32[Any, " limits"]
+    transits: Int32[Any, "days gate_edges classes"]
+    delays: Int32[Any, "ships delays"]
+    """Minutes, by `DELAYS`."""
     adapting: Adapting | None = None
 
-    def adapted(self, **parts: Any) -> "Ships":
-        assert self.adapting is not None
-        return dataclasses.replace(self, adapting=self.adapting._replace(**parts))
 
-    def delayed(self, cause: int, ship: Array, minutes: Array, where: Array) -> "Ships":
-        return dataclasses.replace(self, delays=add(self.delays, ship * len(DELAYS) + cause, minutes, where))
+class Advanced(NamedTuple):
+    """What an engine returns for a batch of seeds."""
 
-    def leg(self, ship: Array) -> "Leg":
-        # No barrier here, so that XLA drops the words that the caller does not read.
-        return Leg.unpack(word.at[ship].get(mode="clip", wrap_negative_indices=False) for word in self.legs)
+    ships: Ships
+    calls: Int32[Any, "seeds days classes ports"]
+    logs: list[np.ndarray]
+    """Per seed, (`LOG_COLUMNS`, turns). They are empty unless asked for."""
 
 
-class Leg(NamedTuple):
-    previous: Array
-    port: Array
-    """Where it is bound, or idling. A ship that adapts may set off from any node, and idle at one."""
-    row_start: Array
-    row_length: Array
-    """Its row of the next-port table."""
-    event: Array
-    call: Array
-    """The number of its next draws."""
+class Query(NamedTuple):
+    """A ship that plans its way; or many, with an array in each field."""
 
-    def pack(self) -> tuple[Array, ...]:
-        bound, since = self.port | self.row_length << PORT_BITS, self.previous | self.event << PORT_BITS
-        return bound, self.row_start, since, self.call
+    node: Any
+    time: Any
+    port: Any
+    vessel_class: Any
+    share_draw: Any
+    """A fraction; a shock on a share of ships holds for those below it."""
+    route_set: Any
 
-    @staticmethod
-    def unpack(words: Iterable[Array]) -> "Leg":
-        bound, row_start, since, call = words
-        return Leg(
-            since & PORT_MASK, bound & PORT_MASK, row_start, bound >> PORT_BITS, since >> PORT_BITS, call
-        )
+
+DIRECT = -1
+
+
+class RoutePlan(NamedTuple):
+    """Its times are as the ship reckons them: with surcharges, and the queues that it foresees."""
+
+    arrival: Any
+    """`NEVER` if the ship knows of no way."""
+    arc: Any
+    """The first shocked arc on the way, or `DIRECT`."""
+    entry: Any
+    exit: Any
+    """When the ship means to enter that arc, and to leave it."""
+
+
+def map_arrays(change: Callable[..., Any], *records: Any) -> Any:
+    """`jax.tree.map` for named tuples, without JAX."""
+    first: Any = records[0]
+    if isinstance(first, tuple):
+        return type(first)(*(map_arrays(change, *parts) for parts in zip(*records, strict=True)))
+    return first if first is None else change(*records)

@@ -1,25 +1,17 @@
-"""Where ships were, for maps. Worked out afterwards from one seed's events."""
+"""Where ships were, for maps. Worked out afterwards from one seed's events, whichever engine logged them."""
 
-import operator
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import jax
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from jaxship.engine import programs
-from jaxship.engine.effects import Effects
-from jaxship.engine.outlook import voyage_outlook
-from jaxship.engine.sailing import Departures, begin_voyage, is_exposed
 from jaxship.engine.simulator import Prepared, Simulator, State
-from jaxship.engine.state import ARRIVES, AT_GATE, Leg
-from jaxship.engine.voyage import sail_stretch
+from jaxship.engine.state import ARRIVES, AT_GATE, Leg, map_arrays
+from jaxship.engine.tables.effects import Effects
 from jaxship.network.sphere import unit_vectors
 from jaxship.units import MINUTES_PER_DAY, NEVER
-
-_CHUNK = 4096
 
 
 class Hops(NamedTuple):
@@ -45,12 +37,15 @@ class Tracks:
         prepared: Prepared | None = None,
         state: State | None = None,
     ):
-        self._simulator, self._events, self._seed = simulator, events, seed
+        self._simulator, self._events = simulator, events
         self._effects = Effects() if prepared is None else prepared.effects
-        self._gates, adapting = self._effects.gates, None if state is None else state.ships.adapting
+        adapting = None if state is None else state.ships.adapting
         if (adapting is None) != (self._effects.rules is None):
             raise ValueError("The tracks of ships that adapt need that scenario's last state.")
-        self._queue_minutes = None if adapting is None else np.asarray(adapting.queue_minutes)[0]
+        ships = (simulator.start([seed]) if state is None else state).ships
+        self._ships = map_arrays(lambda part: np.asarray(part)[:1], ships)._replace(
+            seed=np.array([seed], np.uint32)
+        )
         self._network = network = simulator.world.network
         self._minutes = network.minutes(simulator.world.speed_knots)
         numbers = np.tile(np.arange(len(network.edges)), 2)
@@ -91,64 +86,35 @@ class Tracks:
         ship, event, origin, port, time = (
             legs[name].to_numpy() for name in ("ship", "event", "port", "next_port", "departure")
         )
-        day = legs["berthing"].to_numpy() // MINUTES_PER_DAY
-        kind: Any = np.where(event >= AT_GATE, event, ARRIVES)
-        leg = Leg(origin, port, ship, ship, kind, ship)  # no draws here
-        exposed, fleet_routes = np.zeros(len(ship), bool), self._simulator.world.fleet_routes
-        route_set = fleet_routes.route_set[self._simulator.world.ship_fleet[ship]].astype(np.int32)
-        if self._gates is not None:
-            exposed = self._exposed(route_set, leg, time)
-            for chunk in np.split(np.flatnonzero(exposed), range(_CHUNK, exposed.sum(), _CHUNK)):
-                padded = np.resize(chunk, _CHUNK)
-                some = Leg(*(part[padded] for part in leg))
-                goes: Any = np.arange(_CHUNK) < len(chunk)
-                yield from self._sail(Departures(ship[padded], some, time[padded], goes), day[padded])
+        fleet, fleet_routes = self._simulator.world.ship_fleet[ship], self._simulator.world.fleet_routes
+        exposed, route_set = np.zeros(len(ship), bool), fleet_routes.route_set[fleet]
+        if (gates := self._effects.gates) is not None:
+            from jaxship.engine.cpu.engine import pieces_sailed
+
+            kind, day = (
+                np.where(event >= AT_GATE, event, ARRIVES),
+                legs["berthing"].to_numpy() // MINUTES_PER_DAY,
+            )
+            leg = Leg(origin, port, 0, 0, kind, 0, fleet, -1)  # no draws here
+            counts, pieces = pieces_sailed(
+                self._simulator.arrays, self._effects, self._ships, leg, ship, time, day
+            )
+            exposed = counts > 0
+            yield from self._follow(gates.sea.table.next_hop, np.repeat(ship, counts), pieces)
         for number, table in enumerate(fleet_routes.tables):
             minutes = table.minutes[port, origin]
             plain = (route_set == number) & ~exposed & (time + minutes >= since) & (minutes < NEVER)
             yield from self._walk(table.next_hop, *(part[plain] for part in (ship, origin, port, port, time)))
 
-    def _exposed(self, route_set: np.ndarray, leg: Leg, time: np.ndarray) -> np.ndarray:
-        """In pieces of one size, so that one program serves every scenario."""
-        pieces = jax.tree.map(
-            lambda part: np.resize(part, (len(time) // _CHUNK + 1, _CHUNK)), (route_set, leg, time)
+    def _follow(self, next_hop: np.ndarray, ship: np.ndarray, pieces: np.ndarray) -> Iterator[Hops]:
+        one_edge = pieces["row"] < 0
+        ways, edges = pieces[~one_edge], pieces[one_edge]
+        yield from self._walk(
+            next_hop, ship[~one_edge], *(ways[name] for name in ("node", "row", "stop", "start"))
         )
-        found = [
-            programs.call(is_exposed, self._gates, *jax.tree.map(operator.itemgetter(row), pieces))
-            for row in range(len(pieces[0]))
-        ]
-        return np.concatenate(found)[: len(time)]
-
-    def _sail(self, departures: Departures, day: np.ndarray) -> Iterator[Hops]:
-        assert self._gates is not None
-        sea, ship = self._gates.planner.sea, np.asarray(departures.ship)
-        next_hop = np.asarray(sea.next_hop).reshape(-1, self._network.n_nodes)
-        voyage = jax.device_get(
-            programs.call(
-                begin_voyage, self._simulator.arrays, self._gates, np.uint32(self._seed), departures
-            )
-        )
-        if self._queue_minutes is not None:
-            outlook = programs.call(
-                voyage_outlook, self._effects, self._queue_minutes, voyage.query, departures.leg, day
-            )
-            voyage = voyage._replace(outlook=jax.device_get(outlook))
-        while voyage.under_way.any():
-            after, stretch = jax.device_get(
-                programs.call(sail_stretch, self._gates.planner, self._gates.limits, voyage)
-            )
-            start = voyage.query
-            yield from self._walk(next_hop, ship, start.node, stretch.target, stretch.stop, start.time)
-            crossed = (
-                ship,
-                np.asarray(sea.edge)[stretch.arc],
-                after.query.node,
-                stretch.entry,
-                after.query.time,
-            )
-            if stretch.crosses.any():
-                yield Hops(*(part[stretch.crosses] for part in crossed))
-            voyage = after
+        if len(edges):
+            edge = self._edge_between[edges["node"], edges["stop"]]
+            yield Hops(ship[one_edge], edge, edges["stop"], edges["start"], edges["end"])
 
     def _walk(
         self,

@@ -122,7 +122,7 @@ def all_studies(
         raise InputError("The backtests need both --ports and --transits. Give both, or none of their files.")
     out = _run_studies("all", **options)
     if ports:
-        names = "seeds", "quick", "batch", "threads", "device", "scheduler", "cache"
+        names = "seeds", "quick", "batch", "threads", "device", "engine", "scheduler", "cache"
         shared = {name: options[name] for name in names}
         context.invoke(backtest, ports=ports, transits=transits, calls=calls, out=out / "backtest", **shared)
     else:

@@ -1,6 +1,6 @@
 """Next-hop tables: from every node, the way to each of some targets."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -89,11 +89,26 @@ def port_routes(
 ) -> RouteTable:
     """Routes to every port, without the edges in the mask `closed`. Large tables are cached per user."""
     ports = np.arange(network.n_ports)
+    found = cached_if_large(
+        "routes", network, closed, speed_knots, lambda: _search(network, ports, closed, speed_knots)
+    )
+    return RouteTable(network, **found)
+
+
+def cached_if_large(
+    kind: str,
+    network: SeaNetwork,
+    closed: np.ndarray | None,
+    speed_knots: float,
+    search: Callable[[], Arrays],
+) -> Arrays:
     if network.n_ports * network.n_nodes < _WORTH_CACHING:
-        return shortest_routes(network, ports, closed, speed_knots)
+        return search()
     shut = [] if closed is None else np.flatnonzero(closed).tolist()
-    key = fingerprint(1, network.edges, network.minutes(speed_knots), gate_arcs(network), len(ports), shut)
-    return RouteTable(network, **cached("routes", key, lambda: _search(network, ports, closed, speed_knots)))
+    key = fingerprint(
+        1, network.edges, network.minutes(speed_knots), gate_arcs(network), network.n_ports, shut
+    )
+    return cached(kind, key, search)
 
 
 def shortest_routes(
@@ -141,11 +156,11 @@ def first_crossings(network: SeaNetwork, next_hop: np.ndarray) -> np.ndarray:
     for found, hops, taken in zip(crossing, next_hop, next_hop[:, tails] == heads, strict=True):
         pointer, arcs = hops.astype(np.intp), np.flatnonzero(taken)
         found[tails[arcs]], pointer[tails[arcs]] = arcs, tails[arcs]
-        found[:] = found.take(at_rest(pointer), mode="clip")
+        found[:] = found.take(_at_rest(pointer), mode="clip")
     return crossing
 
 
-def at_rest(pointer: np.ndarray) -> np.ndarray:
+def _at_rest(pointer: np.ndarray) -> np.ndarray:
     """Where each chain of pointers ends, by doubling. Testing for that costs as much as a step."""
     for _ in range(_DOUBLINGS_UNTESTED):
         pointer = pointer.take(pointer, mode="clip")

@@ -1,48 +1,56 @@
-"""Next-hop tables for seas that differ by a few edges. Adding an edge is far quicker than a search."""
+"""The normal routes of fleets that are barred from a few edges. Adding an edge is far quicker than a search.
 
-from collections.abc import Sequence
+Which of two equal routes normal traffic takes is settled here, and the worlds' fits depend on it.
+"""
+
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from jaxship.network import SeaNetwork
 from jaxship.routing.next_hop import RouteTable, arc_ends, gate_arcs, port_routes, shortest_routes
-from jaxship.routing.recipes import Edit, Recipe, whole_tables
 
 # About as many edges as can be added in the time of one search.
 _MOST_ADDED = 30
 _FEW = 0.1
 """Of the nodes. For more, going through all is quicker than picking them out."""
+_CELLS_AT_ONCE = 1 << 19
+"""So many stay in the processor's cache through all their edits."""
 
 
 def port_routes_by_sea(
     network: SeaNetwork, closed: Sequence[np.ndarray], speed_knots: float
 ) -> list[RouteTable]:
-    """`port_routes` for each of several masks of closed edges."""
-    base = Recipe(port_routes(network, np.logical_or.reduce(closed), speed_knots))
-    return whole_tables(reopened(base, closed, speed_knots))
-
-
-def reopened(base: Recipe, closed: Sequence[np.ndarray], speed_knots: float) -> list[Recipe]:
-    """One for each mask of closed edges, from that for all of them together."""
-    network, known, recipes = base.origin.network, [(np.logical_or.reduce(closed), base)], {}
+    """`port_routes` for each of several masks of closed edges, from that for all of them together."""
+    strictest = np.logical_or.reduce(closed)
+    known, tables = [(strictest, port_routes(network, strictest, speed_knots))], {}
     for number in sorted(range(len(closed)), key=lambda number: -closed[number].sum()):
         own = closed[number]
         shut, source = min((one for one in known if (one[0] >= own).all()), key=lambda one: one[0].sum())
         if len(added := np.flatnonzero(shut & ~own)) > _MOST_ADDED:
-            recipes[number] = Recipe(port_routes(network, own, speed_knots))
+            tables[number] = port_routes(network, own, speed_knots)
         else:
-            edits, shut = list[Edit](), shut.copy()
-            for edge in added.tolist():
-                to_ends = shortest_routes(network, network.edges[edge], shut, speed_knots)
-                edits += [_with_arc(2 * edge + way, to_ends, speed_knots) for way in (0, 1)]
-                shut[edge] = False
-            recipes[number] = Recipe(source, edits)
-        known.append((own, recipes[number]))
-    return [recipes[number] for number in range(len(closed))]
+            tables[number] = _with_edges(source, shut, added, speed_knots) if len(added) else source
+        known.append((own, tables[number]))
+    return [tables[number] for number in range(len(closed))]
 
 
-def _with_arc(arc: int, to_ends: RouteTable, speed_knots: float) -> Edit:
+def _with_edges(table: RouteTable, shut: np.ndarray, added: np.ndarray, speed_knots: float) -> RouteTable:
+    network, edits, shut = table.network, [], shut.copy()
+    for edge in added.tolist():
+        to_ends = shortest_routes(network, network.edges[edge], shut, speed_knots)
+        edits += [_with_arc(2 * edge + way, to_ends, speed_knots) for way in (0, 1)]
+        shut[edge] = False
+    parts = [part.copy() for part in (table.minutes, table.next_hop, table.next_crossing)]
+    step = max(_CELLS_AT_ONCE // network.n_nodes, 1)
+    for first in range(0, network.n_ports, step):
+        for edit in edits:
+            edit(RouteTable(network, *(part[first : first + step] for part in parts)))
+    return RouteTable(network, *parts)
+
+
+def _with_arc(arc: int, to_ends: RouteTable, speed_knots: float) -> Callable[[RouteTable], None]:
     """A new shortest route is an old one to the arc, the arc, and an old one from it."""
     network, way = to_ends.network, arc % 2
     (tail,), (head,) = arc_ends(network, np.array([arc]))
@@ -58,7 +66,7 @@ def _with_arc(arc: int, to_ends: RouteTable, speed_knots: float) -> Edit:
     # The sign makes a mask of all ones where the way to the arc crosses no gate.
     uncrossed = crossing >> 15
 
-    def edit(block: RouteTable, _rows: slice) -> None:
+    def edit(block: RouteTable) -> None:
         beyond = block.minutes[:, head] + length
         if not len(rows := np.flatnonzero(beyond < block.minutes[:, tail])):
             return

@@ -10,14 +10,13 @@ from jaxtyping import Array
 from jaxship.analysis.metrics import Baseline, gap_squares, measure, to_columns, window_squares
 from jaxship.analysis.smoothing import REACH, breaks, shock_days, window_weights
 from jaxship.engine import State
-from jaxship.engine.block import BLOCK_DAYS
 from jaxship.runner.device_setup import DeviceSetup
 from jaxship.runner.plan import RunPlan
 from jaxship.runner.twin_cache import QuietRun
 from jaxship.storage import Arrays
 
-STRIDE_DAYS = 6 * BLOCK_DAYS
-"""Between two chances to save or stop."""
+STRIDE_DAYS = 300
+"""Between two chances to save or stop. It is a whole number of the JAX engine's blocks."""
 
 TWIN = -1
 

@@ -16,7 +16,9 @@ from jaxship.world import CLASSES, World
 UNDATED_START = dt.datetime(2000, 1, 1)
 
 
-def ship_calls(scenario: Scenario, world: World | None = None, seed: int = 0) -> pd.DataFrame:
+def ship_calls(
+    scenario: Scenario, world: World | None = None, seed: int = 0, engine: str = "auto"
+) -> pd.DataFrame:
     """One seed's calls over the whole run, ship by ship. A spell of idling is one more row at the same port.
 
     Times are timestamps: a dated scenario's own, or else counted from 1 January 2000. `day` is when the
@@ -24,7 +26,7 @@ def ship_calls(scenario: Scenario, world: World | None = None, seed: int = 0) ->
     """
     configure_jax()
     world, timeline = make_plan(scenario, world).world, scenario.timeline
-    simulator = Simulator(world, timeline.end_day, transits_from=timeline.end_day)
+    simulator = Simulator(world, timeline.end_day, transits_from=timeline.end_day, engine=engine)
     prepared = simulator.prepare(scenario)
     state, before = simulator.advance(simulator.start([seed]), prepared.first_day, log=True)
     _, after = simulator.advance(simulator.fork(state, prepared), timeline.end_day, prepared, log=True)

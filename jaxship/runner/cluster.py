@@ -62,6 +62,8 @@ class Cluster:
             self.close()
             raise
         self.name = f"Dask cluster at {address}, {len(present)} worker{'s' * (len(present) != 1)}"
+        self.engine = plan.engine
+        """Under `auto` each worker chooses by its own devices, and says which in a note."""
         self.under_way: dict[tuple[int, ...], Batch] = {}
 
     def default_batch(self, seeds: int) -> int:

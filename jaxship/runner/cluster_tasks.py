@@ -32,7 +32,7 @@ def pack_plan(plan: RunPlan) -> bytes:
     ]
     detail = [plan.scenarios[number].label for number in plan.detailed]
     meta = {"world": world, "scenarios": scenarios, "detail": detail, "lead_days": plan.lead_days}
-    return archive_bytes("plan", _VERSION, meta | {"cache": plan.cache}, arrays)
+    return archive_bytes("plan", _VERSION, meta | {"cache": plan.cache, "engine": plan.engine}, arrays)
 
 
 def unpack_plan(packed: bytes) -> RunPlan:
@@ -44,7 +44,14 @@ def unpack_plan(packed: bytes) -> RunPlan:
         for content, shocks in meta["scenarios"]
     ]
     world = World(**unflatten(meta["world"], arrays)._asdict())
-    return make_plan(scenarios, world, meta["detail"], meta["lead_days"], cache=meta["cache"])
+    return make_plan(
+        scenarios,
+        world,
+        meta["detail"],
+        meta["lead_days"],
+        cache=meta["cache"],
+        engine=meta.get("engine", "auto"),
+    )
 
 
 def simulate(key: str, plan: bytes, device: str, seeds: list[int]) -> bytes:
@@ -52,15 +59,17 @@ def simulate(key: str, plan: bytes, device: str, seeds: list[int]) -> bytes:
     with _lock:
         if key not in _setups:
             _setups.clear()
-            _setups[key] = DeviceSetup(unpack_plan(plan), find_devices(device)[0])
+            own = unpack_plan(plan)
+            _setups[key] = DeviceSetup(own, find_devices(device, own.engine)[0])
             # Its threads are at different scenarios, so it cannot take them a group at a time.
-            _setups[key].hold(range(len(_setups[key].plan.scenarios)))
+            _setups[key].hold(range(len(own.scenarios)))
         setup = _setups[key]
     with jax.default_device(setup.device):
         batches = steps(setup, Batch(tuple(seeds)), len(setup.plan.scenarios))
         stages = (batch.found for batch in batches) if seeds else map_steps(setup)
         found = collections.deque(stages, maxlen=1).pop()
-    return archive_bytes("batch", _VERSION, {"notes": list(setup.notes)}, found)
+    notes = [f"A worker uses the {setup.simulator.engine.name} engine.", *setup.notes]
+    return archive_bytes("batch", _VERSION, {"notes": notes}, found)
 
 
 def unpack_batch(packed: bytes) -> tuple[Arrays, list[str]]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import jax
 
-from jaxship.engine import programs
+from jaxship.engine.xla import programs
 from jaxship.storage.cache import COMPILED, cache_dir, trim_cache
 
 # Another process may write an entry during a look.

@@ -17,7 +17,7 @@ Simulators = Callable[[RunPlan, Any], Simulator]
 
 def new_simulator(plan: RunPlan, device: Any) -> Simulator:
     with jax.default_device(device):
-        return Simulator(plan.world, plan.timeline.end_day, transits_from=plan.first_shown)
+        return Simulator(plan.world, plan.timeline.end_day, plan.first_shown, plan.engine)
 
 
 class DeviceSetup:

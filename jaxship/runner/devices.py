@@ -6,6 +6,7 @@ from typing import Any
 
 import jax
 
+from jaxship.engine.simulator import checked_engine
 from jaxship.errors import InputError
 from jaxship.runner.compiled import keep_compiled_programs
 from jaxship.runner.machine import usable_cores, usable_memory
@@ -23,11 +24,13 @@ def configure_jax() -> None:
     jax.config.update("jax_cpu_enable_async_dispatch", False)
 
 
-def find_devices(device: str) -> list[Any]:
+def find_devices(device: str, engine: str = "auto") -> list[Any]:
     if device not in DEVICES:
         raise InputError(f"There is no device {device!r}. Choose auto, cpu or gpu.")
+    if (device, checked_engine(engine)) == ("gpu", "cpu"):
+        raise InputError("The cpu engine does not run on a GPU. Choose the jax engine, or another device.")
     configure_jax()
-    if device != "cpu":
+    if "cpu" not in (device, engine):
         with contextlib.suppress(RuntimeError):
             return jax.local_devices(backend="gpu")
     if device == "gpu":
@@ -59,8 +62,8 @@ def threads_in_memory(plan: RunPlan, batch: int) -> int:
 def _shared_bytes(plan: RunPlan) -> int:
     """An upper estimate of what a run takes whatever its threads: the libraries, and the route tables."""
     world = plan.world
-    cells = len(world.fleet_routes.barred_edges) * world.n_ports * world.network.n_nodes
-    return _PROCESS_BYTES + _CELL_BYTES * cells * (1 + plan.tables_at_once)
+    tables = len(world.fleet_routes.barred_edges) + 1 + plan.tables_at_once
+    return _PROCESS_BYTES + _CELL_BYTES * tables * world.n_ports * world.network.n_nodes
 
 
 def device_name(devices: list[Any], threads: int) -> str:
@@ -85,7 +88,7 @@ def seed_bytes(plan: RunPlan) -> int:
     """An upper estimate of the device memory that one more seed in a batch takes."""
     world, timeline = plan.world, plan.timeline
     gate_edges = int(world.network.gate_edges.any(axis=0).sum())
-    fleet = 4 * (10 * world.n_ships + timeline.end_day * gate_edges * len(CLASSES))
+    fleet = 4 * (13 * world.n_ships + timeline.end_day * gate_edges * len(CLASSES))
     day = 4 * (len(CLASSES) + 2) * world.n_ports
     days = (timeline.end_day - plan.first_kept) + 2 * (timeline.end_day - timeline.shock_day)
     return 8 * fleet + days * day

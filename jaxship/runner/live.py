@@ -1,5 +1,6 @@
 """Many runs on one world in one process, each giving its first seeds before the rest."""
 
+import dataclasses
 import threading
 from collections.abc import Callable, Generator
 from typing import Any, NamedTuple
@@ -14,7 +15,6 @@ from jaxship.runner.device_setup import new_simulator
 from jaxship.runner.devices import find_devices
 from jaxship.runner.finished_seeds import FinishedSeeds
 from jaxship.runner.local import Threads
-from jaxship.runner.machine import usable_memory
 from jaxship.runner.plan import RunPlan
 from jaxship.runner.study import MAX_THREADS, whole_number
 from jaxship.storage.cache import trim_cache
@@ -24,7 +24,6 @@ from jaxship.world.likeness import world_record
 FIRST_SEEDS = 2
 """The fewest that give an interval."""
 _TIMELINES_KEPT = 3
-_KEPT_SHARE = 1 / 8
 
 
 class Interim(NamedTuple):
@@ -35,14 +34,14 @@ class Interim(NamedTuple):
 
 
 class LiveRuns:
-    """Keeps what a run would build anew: the simulator, the cargo on each leg, the last closure's tables."""
+    """Keeps what a run would build anew: the simulator, the cargo on each leg, the last scenario's tables."""
 
-    def __init__(self, world: World, device: str = "auto", threads: int | None = None) -> None:
-        self.world, self._device = world, device
+    def __init__(
+        self, world: World, device: str = "auto", threads: int | None = None, engine: str = "auto"
+    ) -> None:
+        self.world, self._device, self._engine = world, device, engine
         self._threads = None if threads is None else whole_number("--threads", threads, 1, MAX_THREADS)
-        self._devices = find_devices(device)
-        self._kept_seas: list[Any] = []
-        self._kept_timeline: tuple[int, int] | None = None
+        find_devices(device, engine)  # so that a wrong choice is refused at once
         self._simulators = dict[tuple[int, int], dict[Any, Simulator]]()
         self._record = world_record(world)
         self._legs: LegCargo | None = None
@@ -53,8 +52,9 @@ class LiveRuns:
         self, plan: RunPlan, seeds: int, stopped: Callable[[], bool], maps: bool = True
     ) -> Generator[Interim, None, None]:
         """After twice as many seeds each time. The last equals `jaxship.run`'s, unless it was `stopped`."""
+        plan = dataclasses.replace(plan, engine=self._engine)
         workers = Threads(plan, self._device, self._threads, None, self._simulator)
-        meta = plan.meta(workers.name, self._record) | {"usd_per_tonne": None}
+        meta = plan.meta(workers.name, self._record) | {"engine": workers.engine, "usd_per_tonne": None}
         finished = FinishedSeeds(plan, meta, self._leg_cargo)
         try:
             for new, with_maps in _waves(seeds, max(FIRST_SEEDS, workers.count), maps):
@@ -74,21 +74,12 @@ class LiveRuns:
             workers.close()
             trim_cache()
 
-    def keep_tables(self, plan: RunPlan, edges: tuple[int, ...]) -> None:
-        """For shocks to these edges on this plan's timeline, as far as a share of the memory allows."""
-        each = sum(part.nbytes for part in jax.tree.leaves(self._kept_seas[:1]))
-        fits = each * (len(self._kept_seas) + 1) <= _KEPT_SHARE * usable_memory()
-        if fits and self._devices[0].platform == "cpu":
-            self._kept_timeline = plan.timeline.end_day, plan.first_shown
-            with jax.default_device(self._devices[0]):
-                self._kept_seas.append(self._simulator(plan, self._devices[0]).shocked_sea(edges))
-
     def _simulator(self, plan: RunPlan, device: Any) -> Simulator:
         key = plan.timeline.end_day, plan.first_shown
         with self._lock:
             by_device = self._simulators[key] = self._simulators.pop(key, {})
             if len(self._simulators) > _TIMELINES_KEPT:
-                del self._simulators[next(old for old in self._simulators if old != self._kept_timeline)]
+                del self._simulators[next(iter(self._simulators))]
                 # The metrics are compiled for each length of run, and JAX would keep them all.
                 jax.clear_caches()
             if device not in by_device:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import jax
 
 from jaxship.engine import Prepared
+from jaxship.engine.simulator import engine_name
 from jaxship.runner.batch import Batch, steps
 from jaxship.runner.device_setup import DeviceSetup, Simulators, new_simulator
 from jaxship.runner.devices import default_batch, device_name, find_devices, thread_count, threads_in_memory
@@ -36,7 +37,7 @@ def put_until(stopping: threading.Event, short: queue.Queue, item: Any) -> None:
 
 
 class Threads:
-    """JAX releases the interpreter while it computes, so threads use every core and share the tables."""
+    """Both engines release the interpreter while they compute, so threads use every core."""
 
     def __init__(
         self,
@@ -46,7 +47,7 @@ class Threads:
         batch: int | None,
         simulators: Simulators = new_simulator,
     ) -> None:
-        self._plan, self._devices = plan, find_devices(device)[:threads]
+        self._plan, self._devices = plan, find_devices(device, plan.engine)[:threads]
         self.count, self._notes = thread_count(self._devices), list[str]()
         if self._devices[0].platform == "cpu":
             if threads:
@@ -57,6 +58,7 @@ class Threads:
                 )
                 self.count = room
         self.name = device_name(self._devices, self.count)
+        self.engine = engine_name(plan.engine, self._devices[0].platform == "cpu")
         self.under_way: dict[tuple[int, ...], Batch] = {}
         """The latest state of each unfinished batch."""
         self._setups: dict[Any, DeviceSetup] = {}
@@ -71,7 +73,7 @@ class Threads:
         return self._notes + [note for setup in list(self._setups.values()) for note in list(setup.notes)]
 
     def prepared(self) -> list[Prepared]:
-        """Whoever keeps these saves the next run with the same gates from building their tables."""
+        """Whoever keeps these saves the next run with the same drawn lines from building their table."""
         return [prepared for setup in self._setups.values() for prepared in setup.held()]
 
     def work(self, batches: Sequence[Batch], maps: bool) -> Iterator[Finished | None]:

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import jax
+import numpy as np
 
 from jaxship import __version__
 from jaxship.analysis.smoothing import REACH
 from jaxship.engine import MODEL_VERSION
+from jaxship.engine.simulator import checked_engine
 from jaxship.errors import InputError, did_you_mean
 from jaxship.saving.manifest import FORMAT_VERSION
 from jaxship.scenario import Behaviour, Scenario, Timeline
@@ -21,7 +23,7 @@ MOST_DETAILED = 4
 """Up to this many scenarios, all are detailed unless the caller chooses."""
 
 TABLES_AT_ONCE = 8
-"""How many scenarios' large tables are in memory together. The paper's studies need eight."""
+"""How many scenarios' large tables are in memory together."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +41,7 @@ class RunPlan:
     """How many large tables that takes, at most."""
     cache: bool = True
     """Whether warm-ups and twins are looked for in the user's cache, and kept there."""
+    engine: str = "auto"
 
     @property
     def quiet_until(self) -> int:
@@ -84,6 +87,7 @@ def make_plan(
     lead_days: int = 0,
     behaviour: Behaviour | str | None = None,
     cache: bool = True,
+    engine: str = "auto",
 ) -> RunPlan:
     forms = {label: scenario.under(behaviour) for label, scenario in _by_label(_listed(scenarios)).items()}
     by_label = _by_label([scenario for each in forms.values() for scenario in each])
@@ -103,7 +107,7 @@ def make_plan(
     if not isinstance(world, World):
         raise InputError(f"world must be a World, not {world!r}. World.load(path) reads a saved one.")
     disruptions = [resolve(scenario, world) for scenario in by_label.values()]
-    first_days, tables = [disruption.first_day() for disruption in disruptions], _tables(disruptions)
+    first_days, tables = [disruption.first_day() for disruption in disruptions], _tables(world, disruptions)
     return RunPlan(
         world,
         tuple(by_label.values()),
@@ -115,15 +119,19 @@ def make_plan(
         groups=_groups(tables),
         tables_at_once=min(len(set().union(*tables)), TABLES_AT_ONCE),
         cache=cache,
+        engine=checked_engine(engine),
     )
 
 
-def _tables(disruptions: list[Disruption]) -> list[set[object]]:
-    """Scenarios that shock the same edges share route tables. Each demand shift has its own next ports."""
-    own = (
-        set[object]([each.edges(), number if each.demand else ()]) for number, each in enumerate(disruptions)
-    )
-    return [tables - {()} for tables in own]
+def _tables(world: World, disruptions: list[Disruption]) -> list[set[object]]:
+    """Scenarios that draw the same lines share a route table. Each demand shift has its own next ports."""
+    by_scenario, every_edge = [], np.arange(len(world.network.edges))
+    for number, disruption in enumerate(disruptions):
+        tables: set[object] = {number} if disruption.demand else set()
+        if world.fleet_routes.is_drawn(np.isin(every_edge, disruption.edges())):
+            tables.add(disruption.edges())
+        by_scenario.append(tables)
+    return by_scenario
 
 
 def _groups(by_scenario: list[set[object]]) -> tuple[range, ...]:

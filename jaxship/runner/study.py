@@ -54,6 +54,7 @@ def run(
     behaviour: Behaviour | str | None = None,
     threads: int | None = None,
     cache: bool = True,
+    engine: str = "auto",
 ) -> Results:
     """Simulate each scenario, and its twin with no shock, for seeds 0 to `seeds - 1`.
 
@@ -75,6 +76,7 @@ def run(
         threads: How many batches run at once. By default one per GPU, or per core that this process may
             use, as far as its memory allows.
         cache: False simulates each warm-up and twin anew, and keeps none. The results are the same.
+        engine: `cpu`, `jax`, or `auto` for the first unless the device is a GPU. The results are the same.
     """
     seeds = whole_number("--seeds", seeds, 1, MAX_SEEDS)
     batch = None if batch is None else whole_number("--batch", batch, 1, MAX_SEEDS)
@@ -88,12 +90,12 @@ def run(
     if world is None:
         world = default_world([out, checkpoint_folder(checkpoints, out)], progress.note)
     lead_days = whole_number("lead_days", lead_days, 0, MAX_DAYS)
-    plan = make_plan(scenarios, world, detail, lead_days, behaviour, bool(cache))
+    plan = make_plan(scenarios, world, detail, lead_days, behaviour, bool(cache), engine)
     chosen = (named_ports(scenario, plan.world).values() for scenario in plan.scenarios)
     for remark in dict.fromkeys(choice.remark for choices in chosen for choice in choices if choice.remark):
         progress.note(remark)
     workers = Threads(plan, device, threads, batch) if scheduler is None else Cluster(plan, device, scheduler)
-    meta = plan.meta(workers.name) | {"usd_per_tonne": prices}
+    meta = plan.meta(workers.name) | {"engine": workers.engine, "usd_per_tonne": prices}
     store = RunStore(meta, out, checkpoints, progress.note)
     finished = FinishedSeeds(plan, meta)
     autosave = Autosave(store, finished)
@@ -104,7 +106,9 @@ def run(
         size = batch or workers.default_batch(len(new))
         batches += [Batch(new[first : first + size]) for first in range(0, len(new), size)]
         if batches:
-            progress.note(f"Simulating {plan.world.n_ships:,} ships on {workers.name}.")
+            progress.note(
+                f"Simulating {plan.world.n_ships:,} ships on {workers.name} (engine: {workers.engine})."
+            )
         try:
             _work(plan, workers, batches, maps, finished, autosave, progress)
             autosave.write_results()

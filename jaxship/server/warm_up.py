@@ -6,10 +6,9 @@ import logging
 import threading
 from collections.abc import Callable, Iterator
 
-import numpy as np
 from pydantic import BaseModel, Field
 
-from jaxship.engine.shocked_sea import EDGES_PER_PROGRAM
+from jaxship.engine.xla.engine import EDGES_PER_PROGRAM
 from jaxship.errors import InputError
 from jaxship.server import answers
 from jaxship.server.jobs import JobQueue
@@ -17,9 +16,6 @@ from jaxship.server.page import calls_a_day
 from jaxship.server.presets import presets
 from jaxship.server.questions import Asked, Question, checked_question
 from jaxship.world import World
-
-MAIN_GATES = ("suez", "hormuz", "malacca", "bab-el-mandeb", "panama", "gibraltar", "bosporus", "good-hope")
-"""Their route tables are kept ready, in this order if there is not room for all."""
 
 
 class WarmUpStage(BaseModel):
@@ -48,21 +44,9 @@ class WarmUp:
         """A step returns False if it gave way to a real question."""
         first, *others = _one_of_each_kind(world)
         yield "Compiling, and simulating normal traffic", functools.partial(self._rehearse, first, True)
-        for edges in world.network.gate_edges[_by_interest(world)]:
-            yield "Building the main gates' routes", functools.partial(self._build, first, edges)
-        for edges in world.network.gate_edges:
-            yield "Finding the ways round each gate", functools.partial(self._search, edges)
         for number, question in enumerate(others, 1):
             stage = f"Compiling other kinds of shock: {number} of {len(others)}"
             yield stage, functools.partial(self._rehearse, question, False)
-
-    def _build(self, question: Question, edges: np.ndarray) -> bool:
-        self._jobs.runs.keep_tables(question.plan, tuple(np.flatnonzero(edges).tolist()))
-        return True
-
-    def _search(self, edges: np.ndarray) -> bool:
-        self._jobs.runs.world.fleet_routes.keep_recipes(edges)
-        return True
 
     def _rehearse(self, question: Question, in_full: bool) -> bool:
         def stopped() -> bool:
@@ -76,13 +60,8 @@ class WarmUp:
         return False
 
 
-def _by_interest(world: World) -> list[int]:
-    names = [gate.name for gate in world.network.gates]
-    return [names.index(name) for name in MAIN_GATES if name in names]
-
-
 def _one_of_each_kind(world: World) -> list[Question]:
-    """Each compiles another program. The first also simulates the twins."""
+    """On the JAX engine each compiles another program. The first also simulates the twins."""
     by_width: dict[int, str] = {}
     for gate, edges in zip(world.network.gates, world.network.gate_edges.sum(axis=1), strict=True):
         if edges:

@@ -20,6 +20,8 @@ LIMIT_VARIABLE = "JAXSHIP_CACHE_GB"
 
 COMPILED = "compiled"
 """The subfolder of compiled programs, and their kind."""
+COMPILED_LOOP = "loop"
+"""The kind of the CPU engine's programs."""
 LEFT_OVER = "left over"
 """The kind of files whose writer was killed."""
 

@@ -8,13 +8,13 @@ import pandas as pd
 
 from jaxship.network import SeaNetwork
 from jaxship.routing import RouteTable, port_routes
-from jaxship.routing.closing import with_more_closed
-from jaxship.routing.recipes import Recipe, whole_tables
-from jaxship.routing.reopening import port_routes_by_sea, reopened
+from jaxship.routing.next_hop import gate_arcs
+from jaxship.routing.overlay import GateFreeTable, gate_free_table, overlay_minutes, solve_overlay
+from jaxship.routing.reopening import port_routes_by_sea
 from jaxship.world.checks import require
 
 MAX_ROUTE_CELLS = 400_000_000
-"""Route sets times ports times nodes. A cell takes 8 bytes, and about as many again under a closure."""
+"""Route sets times ports times nodes. A cell takes 8 bytes."""
 
 
 def voyages(legs: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -37,7 +37,6 @@ class FleetRoutes:
         """(route sets, edges) mask."""
         self.route_set = np.array([list(distinct).index(mask.tobytes()) for mask in masks])
         """(fleets,)."""
-        self._kept: dict[bytes, list[Recipe]] = {}
 
     def check_size(self) -> None:
         most, sets = (
@@ -67,39 +66,41 @@ class FleetRoutes:
         if all(mask.tobytes() in known for mask in self.barred_edges):
             self.tables = [known[mask.tobytes()] for mask in self.barred_edges]
 
+    @functools.cached_property
+    def gate_free(self) -> GateFreeTable:
+        """It serves every closure of the world's gates, and every route set."""
+        return gate_free_table(self._network, self._speed_knots)
+
+    def is_drawn(self, closed: np.ndarray) -> bool:
+        """Whether the mask has an edge that no gate of the world cuts."""
+        return bool((closed & ~self._network.gate_edges.any(axis=0)).any())
+
+    def overlays(self, closed: np.ndarray) -> tuple[GateFreeTable, np.ndarray]:
+        """Routes without the edges in the mask `closed`: a table, and an overlay on it for each route set.
+
+        Only a drawn closure needs a table of its own.
+        """
+        drawn = self.is_drawn(closed)
+        table = gate_free_table(self._network, self._speed_knots, closed) if drawn else self.gate_free
+        shut = (self.barred_edges | closed)[:, gate_arcs(self._network) // 2]
+        return table, np.stack([solve_overlay(table, ~own) for own in shut])
+
     def tables_without(self, closed: np.ndarray) -> list[RouteTable]:
-        """By route set, with the edges in the mask `closed` taken out as well."""
-        return whole_tables(self.recipes_without(closed))
-
-    def keep_recipes(self, closed: np.ndarray) -> None:
-        """Do now the searches that `recipes_without` would. Not if it needs whole tables, which are large."""
-        recipes = self.recipes_without(closed)
-        if all(recipe.origin in self.tables for recipe in recipes):
-            self._kept[closed.tobytes()] = recipes
-
-    def recipes_without(self, closed: np.ndarray) -> list[Recipe]:
-        if kept := self._kept.get(closed.tobytes()):
-            return kept
-        if not (closed & ~self.barred_edges).any():
-            return [Recipe(table) for table in self.tables]
-        barred = np.logical_or.reduce(self.barred_edges)
-        own = (
-            table
-            for table, edges in zip(self.tables, self.barred_edges, strict=True)
-            if (edges == barred).all()
-        )
-        base = next(own, None) or port_routes(self._network, barred, self._speed_knots)
-        strictest = with_more_closed(base, barred, barred | closed, self._speed_knots)
-        return reopened(strictest, list(self.barred_edges | closed), self._speed_knots)
+        """By route set, whole tables without the edges in the mask `closed`. `overlays` is far quicker."""
+        return port_routes_by_sea(self._network, list(self.barred_edges | closed), self._speed_knots)
 
     def minutes(
         self, fleet: np.ndarray, node: np.ndarray, port: np.ndarray, closed: np.ndarray | None = None
     ) -> np.ndarray:
         """Each voyage's sailing time, without any `closed` edges; `NEVER` if there is no way."""
-        tables = self.tables if closed is None else self.tables_without(closed)
         minutes = np.empty(len(fleet), np.int32)
-        for table, own in zip(tables, self._by_set(fleet), strict=True):
-            minutes[own] = table.minutes[port[own], node[own]]
+        if closed is None:
+            for usual, own in zip(self.tables, self._by_set(fleet), strict=True):
+                minutes[own] = usual.minutes[port[own], node[own]]
+        else:
+            table, overlays = self.overlays(closed)
+            for overlay, own in zip(overlays, self._by_set(fleet), strict=True):
+                minutes[own] = overlay_minutes(table, overlay, node[own], port[own])
         return minutes
 
     def crossings(

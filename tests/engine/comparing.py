@@ -1,18 +1,33 @@
-"""Running the engine and the reference simulator, and holding them to the same calls, transits and waits."""
+"""Holding both engines and the reference simulator to the same calls, transits and waits."""
 
+import jax
 import numpy as np
+import pandas as pd
 
 from jaxship.engine import DELAYS
-from jaxship.engine.adaptive_reference import AdaptiveReference
-from jaxship.engine.reference import Reference
+from jaxship.engine.reference import AdaptiveReference, Reference
 from jaxship.scenario.behaviour import CHANGES
 from jaxship.units import MINUTES_PER_DAY as DAY
 from jaxship.world import CLASSES
 from tests.engine.seas import simulate
 
 
-def check(world, scenario, seed, **options):
-    run = simulate(world, scenario, [seed], **options)
+def assert_same(run, other):
+    """In every array of the state, and every row of the log."""
+    for (path, one), another in zip(
+        jax.tree.leaves_with_path(run.state.ships), jax.tree.leaves(other.state.ships), strict=True
+    ):
+        np.testing.assert_array_equal(one, another, err_msg=jax.tree_util.keystr(path), strict=True)
+    np.testing.assert_array_equal(run.calls, other.calls, strict=True)
+    for events, others in zip(run.events, other.events, strict=True):
+        pd.testing.assert_frame_equal(events, others)
+
+
+def check(world, scenario, seed, engines=("cpu", "jax"), **options):
+    """Returns the last engine's run, and the reference's."""
+    *others, run = (simulate(world, scenario, [seed], engine=engine, **options) for engine in engines)
+    for other in others:
+        assert_same(run, other)
     reference = (AdaptiveReference if scenario.behaviour else Reference)(world, scenario, seed).run()
     assert run.call_list() == sorted(reference.calls)
 

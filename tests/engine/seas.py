@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from jaxship.engine import Simulator
-from jaxship.engine.buffers import Sizes
 from jaxship.engine.state import ARRIVES
+from jaxship.engine.xla.buffers import Sizes
 from jaxship.network import Gate, SeaNetwork
 from jaxship.network.sphere import great_circle_nm
 from jaxship.scenario import (
@@ -27,7 +27,7 @@ from tests.worlds import flow_world
 
 TIMELINE = Timeline(baseline=(20, 40), shock_day=40, end_day=100)
 # As for the whole fleet, first and later turns have different buffers. These never overflow.
-STAGED = Sizes(64, 96, 64, 128, 64, 64, 128, 256)
+STAGED = Sizes(64, 96, 64, 128, 64, 64, 128, 32)
 
 # Three rows of five nodes. Each gate cuts one edge; `west` alone joins the first column to the rest.
 #
@@ -185,12 +185,12 @@ class Run:
         return sorted(map(tuple, rows.to_numpy().tolist()))
 
 
-def simulate(world, scenario, seeds, sizes=None, fork_day=None, trips=None):
+def simulate(world, scenario, seeds, sizes=None, fork_day=None, trips=None, engine="cpu"):
+    """`sizes` and `trips` are for the JAX engine."""
     end_day = scenario.timeline.end_day
-    simulator = Simulator(world, end_day)
-    if sizes:
-        simulator.sizes = [sizes]
-    simulator.trips = trips
+    simulator = Simulator(world, end_day, engine=engine)
+    if engine == "jax":
+        simulator.engine.sizes, simulator.engine.trips = [sizes] if sizes else simulator.engine.sizes, trips
     prepared = simulator.prepare(scenario)
     fork_day = prepared.first_day if fork_day is None else fork_day
     state, before = simulator.advance(simulator.start(seeds), fork_day, log=True)

@@ -1,12 +1,12 @@
-"""With ships that adapt, too, the engine equals the reference simulator call for call."""
+"""With ships that adapt, too, both engines equal the reference simulator call for call."""
 
 from collections import Counter
 
 import numpy as np
 import pytest
 
-from jaxship.engine import planning
 from jaxship.engine.state import AT_SEA
+from jaxship.engine.xla import planning
 from jaxship.scenario import REGIMES, Behaviour, Closure, PortShock, Scenario
 from tests.engine.comparing import check
 from tests.engine.seas import (
@@ -84,7 +84,7 @@ def test_with_every_rule_off_they_make_the_papers_calls():
 
 def test_a_batch_in_the_large_worlds_form_of_the_step():
     world, scenario = random_world(4), everything_at_once(4).with_behaviour(Behaviour(patience_days=1))
-    together = simulate(world, scenario, [5, 6], STAGED)
+    together = simulate(world, scenario, [5, 6], STAGED, engine="jax")
     assert together.call_list(0) != together.call_list(1)
     for index, seed in enumerate([5, 6]):
         alone, _ = check(world, scenario, seed)
@@ -93,7 +93,7 @@ def test_a_batch_in_the_large_worlds_form_of_the_step():
             np.testing.assert_array_equal(part(alone.state)[0], part(together.state)[index])
 
 
-def test_astar_takes_over_when_the_search_does_not_fit(monkeypatch):
+def test_the_host_takes_over_when_the_search_does_not_fit(monkeypatch):
     monkeypatch.setattr(planning, "MAX_SEARCH_EDGES", 0)
     run, _ = check(five_fleets(3), everything_at_once(3).with_behaviour(Behaviour(patience_days=1)), 3)
-    assert "A*" in run.prepared.notes[0]
+    assert "CPU engine plan" in run.prepared.notes[0]

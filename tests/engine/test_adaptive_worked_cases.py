@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 from jaxship.engine import DELAYS
-from jaxship.engine.buffers import Sizes
 from jaxship.engine.state import ARRIVES, WAKES
 from jaxship.network import Gate, SeaNetwork
 from jaxship.scenario import Behaviour, Closure, PortShock, Scenario, Surcharge, Timeline, TransitLimit
@@ -37,13 +36,6 @@ PORTS = pd.DataFrame(
 )
 TIMELINE = Timeline(baseline=(40, 100), shock_day=100, end_day=260)
 SHIPS = 40
-# Every case has a shock of each kind, so that most share a compiled program. These change next to nothing.
-IDLE_SHOCKS = [
-    Closure(gate="strait", start=159, days=0.01),
-    Surcharge(gate="canal", start=159, days=0.01, extra_days=0),
-    TransitLimit(gate="canal", start=159, days=1, per_day=1440),
-    PortShock(ports="N", start=159, days=1, berth_factor=0),
-]
 NO_RULE = {"skip": False, "divert": False, "catch_up": False, "foresee": False}
 
 
@@ -80,11 +72,8 @@ class Outcome:
 
 
 def outcome(world, *shocks, **rules):
-    kinds = {type(shock) for shock in shocks}
-    shocks = [*shocks, *(idle for idle in IDLE_SHOCKS if type(idle) not in kinds)]
-    shocks += [Closure(gate="strait", start=159, days=0.02)]
     scenario = Scenario(shocks=shocks, timeline=TIMELINE, behaviour=Behaviour(**NO_RULE | rules))
-    run = simulate(world, scenario, [0], Sizes(64, 64, 64, 64, 64, 64, 64, 512), fork_day=100)
+    run = simulate(world, scenario, [0], fork_day=100)
     events = run.events[0].sort_values(["ship", "arrival"], kind="stable", ignore_index=True)
     times = ["arrival", "berthing", "departure"]
     return Outcome(

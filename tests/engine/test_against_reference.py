@@ -1,4 +1,4 @@
-"""The engine equals the reference simulator call for call."""
+"""Both engines equal the reference simulator call for call."""
 
 import dataclasses
 import itertools
@@ -6,24 +6,28 @@ import itertools
 import numpy as np
 import pytest
 
-from jaxship.engine import DELAYS, Simulator, planning
-from jaxship.engine.buffers import Sizes
-from jaxship.engine.loops import LoopTrips
+from jaxship.engine import DELAYS, Simulator, State
 from jaxship.engine.reference import REPLAN_MINUTES
-from jaxship.scenario import REGIMES, Closure, Scenario
+from jaxship.engine.xla import planning
+from jaxship.engine.xla.buffers import Sizes
+from jaxship.engine.xla.loops import LoopTrips
+from jaxship.runner.stored_ships import ships_as_arrays, ships_from_arrays
+from jaxship.scenario import REGIMES, Closure, Scenario, Timeline
 from jaxship.scenario.resolve import factors
 from jaxship.units import MINUTES_PER_DAY as DAY
 from jaxship.world import CLASSES
-from tests.engine.comparing import check
+from tests.engine.comparing import assert_same, check
 from tests.engine.seas import (
     STAGED,
     TIMELINE,
     everything_at_once,
     five_fleets,
+    random_behaviour,
     random_closures,
     random_world,
     simulate,
 )
+from tests.worlds import flow_world
 
 CALM = Scenario(timeline=TIMELINE)
 
@@ -138,11 +142,11 @@ def test_replanning_every_20_days_changes_nothing():
 
 
 @pytest.mark.parametrize(
-    "sizes", [Sizes(32, 32, 4, 32, 32, 16, 32, 128), Sizes(16, 16, 128, 256, 16, 128, 256, 64)]
+    "sizes", [Sizes(32, 32, 4, 32, 32, 16, 32, 32), Sizes(16, 16, 128, 256, 16, 128, 256, 4)]
 )
 def test_overflowing_buffers_are_redone_larger(sizes):
     run, _ = check(random_world(1), CALM, 1, sizes=sizes)
-    assert len(run.simulator.sizes) > 1
+    assert len(run.simulator.engine.sizes) > 1
 
 
 def test_the_fixed_trips_of_a_gpu_give_the_same():
@@ -152,29 +156,30 @@ def test_the_fixed_trips_of_a_gpu_give_the_same():
 
 
 def test_too_few_trips_are_redone_with_more():
-    simulator = Simulator(random_world(1), TIMELINE.end_day)
+    simulator = Simulator(random_world(1), TIMELINE.end_day, engine="jax")
     expected = simulator.advance(simulator.start([1]), 90)[1].calls
-    simulator.trips = LoopTrips(turns=3, settling=12)
+    simulator.engine.trips = LoopTrips(turns=3, settling=12)
     np.testing.assert_array_equal(simulator.advance(simulator.start([1]), 90)[1].calls, expected)
-    assert simulator.trips == LoopTrips(turns=6, settling=12)
+    assert simulator.engine.trips == LoopTrips(turns=6, settling=12)
 
 
 def test_forking_early_changes_nothing():
     check(random_world(2), random_closures(2), 2, fork_day=0)
 
 
-def test_astar_takes_over_when_the_search_does_not_fit(monkeypatch):
+def test_the_host_takes_over_when_the_search_does_not_fit(monkeypatch):
     monkeypatch.setattr(planning, "MAX_SEARCH_EDGES", 0)
     run, _ = check(five_fleets(3), random_closures(5), 3)
-    assert "A*" in run.prepared.notes[0]
+    assert "CPU engine plan" in run.prepared.notes[0]
 
 
 def test_a_seed_does_not_depend_on_its_batch():
     """The adaptive ships' test of a batch has the other kinds of shock."""
     world, scenario = random_world(4, order_two=True), random_closures(4)
-    together = simulate(world, scenario, [5, 6, 7], STAGED)
+    together = simulate(world, scenario, [5, 6, 7], STAGED, engine="jax")
+    assert_same(together, simulate(world, scenario, [5, 6, 7]))
     for index, seed in enumerate([5, 6, 7]):
-        alone = simulate(world, scenario, [seed], STAGED)
+        alone = simulate(world, scenario, [seed])
         assert alone.call_list() == together.call_list(index)
         for part in (alone.simulator.transits, alone.simulator.delays):
             np.testing.assert_array_equal(part(alone.state)[0], part(together.state)[index])
@@ -193,3 +198,58 @@ def test_routes_that_pass_through_a_port():
         world = dataclasses.replace(world, network=network)
         _, reference = check(world, random_closures(seed, None), seed)
         assert any(edge == lane for _, edge, _, _ in reference.hops)
+
+
+def test_many_seas_and_shocks_on_the_cpu_engine():
+    """It needs no program for each shape, so it can take many more cases, and batches that are full."""
+    for seed in range(1000, 1040):
+        rng = np.random.default_rng(seed)
+        bars = [
+            rng.choice(["north", "mid", "south"], rng.integers(3), replace=False).tolist() for _ in range(5)
+        ]
+        world, scenario = five_fleets(seed, bars), everything_at_once(seed)
+        if seed % 20 < 2:
+            world = dataclasses.replace(
+                world,
+                fleets=[dataclasses.replace(own, ships=10 * own.ships) for own in world.fleets],
+                berths=10 * world.berths,
+            )
+        drawn = Closure(gate="own", line=[(7, rng.uniform(-1, 3)), (7, 5)], start=rng.uniform(0, 20), days=9)
+        shocks = [shock for shock in (*scenario.shocks, drawn) if rng.random() < 0.6]
+        behaviour = random_behaviour(seed) if seed % 2 else "paper"
+        check(world, Scenario(shocks=shocks, timeline=TIMELINE, behaviour=behaviour), seed, engines=["cpu"])
+
+
+def test_a_drawn_line_in_a_world_with_no_gates():
+    world = random_world(11)
+    world = dataclasses.replace(world, network=dataclasses.replace(world.network, gates=()))
+    drawn = Closure(gate="own", line=[(5, 1), (5, 5)], days=15)
+    run, _ = check(world, Scenario(shocks=[drawn], timeline=TIMELINE), 11)
+    assert run.simulator.delays(run.state)[0, :, DELAYS.index("detour")].sum() > 0
+
+
+def test_the_cpu_engines_lists_are_redone_larger():
+    """Two ports side by side, with stays of minutes: each ship makes dozens of calls a day."""
+    flows = np.zeros((3, 8, 8))
+    flows[:, 4, 5] = flows[:, 5, 4] = 1
+    world = random_world(1)
+    world = flow_world(world.network, world.ports, flows, [30, 0, 0], berths=3, stay_days=0.01)
+    run, _ = check(
+        world, Scenario(timeline=Timeline(baseline=(20, 30), shock_day=30, end_day=35)), 1, ["cpu"]
+    )
+    assert run.simulator.engine.room > 1
+
+
+@pytest.mark.parametrize("order", [("cpu", "jax"), ("jax", "cpu")])
+def test_each_engine_goes_on_from_the_others_state(order):
+    world, scenario = five_fleets(400, [["mid"], ["north", "south"]] * 2 + [["mid"]]), everything_at_once(0)
+    scenario = scenario.with_behaviour(random_behaviour(0))
+    whole, simulators = simulate(world, scenario, [0]), [Simulator(world, 100, engine=name) for name in order]
+    prepared = [simulator.prepare(scenario) for simulator in simulators]
+    state, _ = simulators[0].advance(simulators[0].start([0]), prepared[0].first_day)
+    state = simulators[1].fork(state, prepared[1])
+    for turn, day in enumerate((47, 55, 61, 100)):
+        stored = ships_from_arrays(ships_as_arrays(state.ships, "saved"), "saved")
+        state, recording = simulators[turn % 2].advance(State(stored, state.day), day, prepared[turn % 2])
+        np.testing.assert_array_equal(recording.calls, whole.calls[:, :day][:, -recording.calls.shape[1] :])
+    assert_same(whole, dataclasses.replace(whole, state=state))

@@ -6,9 +6,9 @@ import jax
 import numpy as np
 import pytest
 
-from jaxship.engine import Simulator, draws, programs, traces
-from jaxship.engine.arrays import materialised
+from jaxship.engine import Simulator, draws
 from jaxship.engine.startup import on_schedule
+from jaxship.engine.xla import programs, traces
 from tests.engine.seas import TIMELINE, everything_at_once, random_world
 
 
@@ -36,38 +36,14 @@ def test_a_program_is_compiled_once_and_old_ones_are_let_go():
     assert held() is None
 
 
-@pytest.mark.skipif(jax.default_backend() != "cpu", reason="the options are for CPUs")
-def test_an_option_that_xla_has_dropped_costs_only_itself(monkeypatch):
-    known = programs.compiler_options()
-    assert known
-    monkeypatch.setattr(programs, "_CPU_OPTIONS", {"xla_no_such_option": True, **known})
-    assert programs.compiler_options.__wrapped__() == known
-
-
-def test_the_cpu_keeps_its_tuning_on_a_machine_with_a_gpu(monkeypatch):
-    def compiled_with():
-        def keep(value):
-            traced.append(str(jax.make_jaxpr(materialised)(value)))
-            return value
-
-        traced = []
-        programs.call(keep, np.int32(1))
-        return options.pop(), "optimization_barrier" in traced[0]
-
-    options, jit, tuned = [], jax.jit, programs.compiler_options(True)
-    monkeypatch.setattr(jax, "default_backend", lambda: "gpu")
-    monkeypatch.setattr(jax, "jit", lambda f, compiler_options: options.append(compiler_options) or jit(f))
-    assert compiled_with() == (None, False)
-    with jax.default_device(jax.devices("cpu")[0]):
-        assert compiled_with() == (tuned, True)
-
-
 def test_a_users_64_bit_setting_changes_no_array_of_the_engine():
     def types():
-        simulator = Simulator(random_world(3), TIMELINE.end_day)
+        simulator = Simulator(random_world(3), TIMELINE.end_day, engine="jax")
         prepared = simulator.prepare(everything_at_once(0).with_behaviour("adaptive"))
         ships = on_schedule(simulator.start([0]).ships, TIMELINE.end_day, 1)
-        return [part.dtype for part in jax.tree.leaves((simulator.arrays, prepared.effects, ships))]
+        return [
+            part.dtype for part in jax.tree.leaves((simulator.engine.world, prepared.loaded.effects, ships))
+        ]
 
     with jax.enable_x64():
         wide = types()

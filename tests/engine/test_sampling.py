@@ -10,12 +10,11 @@ from scipy import stats
 
 from jaxship import DemandShift, InputError, Scenario
 from jaxship.engine import Simulator, draws
-from jaxship.engine.alias import alias_tables
-from jaxship.engine.arrays import order_by
 from jaxship.engine.draws import ONE, Purpose
-from jaxship.engine.finding import find, for_each_chunk
-from jaxship.engine.moves import PORT_MASK, MoveRows
 from jaxship.engine.startup import StartUp
+from jaxship.engine.tables.alias import alias_tables
+from jaxship.engine.tables.moves import PORT_MASK, MoveRows
+from jaxship.engine.xla.finding import find, for_each_chunk
 from tests.engine.seas import random_world
 
 
@@ -91,8 +90,8 @@ def test_ships_start_within_30_days_in_proportion_to_time_spent():
     assert (previous != port).any()
 
 
-@pytest.mark.parametrize("n", [5, 64, 1500])
-def test_array_tools_agree_with_numpy(n):
+@pytest.mark.parametrize("n", [5, 64, 1500, 2049, 70_000])
+def test_finding_agrees_with_numpy(n):
     @jax.jit
     def tools(values, mask):
         def visit(visits, places, filled):
@@ -101,22 +100,21 @@ def test_array_tools_agree_with_numpy(n):
         batched = jax.tree.map(
             lambda part: part[1], jax.vmap(lambda one: find(one, 40))(jnp.stack([~mask, mask]))
         )
-        visits = for_each_chunk(mask, 7, visit, jnp.zeros_like(values))
-        return (find(mask, 40), batched), visits, order_by((values % 3, 2), (values, 30))
+        visits = for_each_chunk(mask, 7 + n // 50, visit, jnp.zeros_like(values))
+        return (find(mask, 40), batched), visits
 
     rng = np.random.default_rng(n)
     for density in (0, 0.05, 0.5, 1):
-        values, mask = rng.choice(rng.integers(2**30, size=n, dtype=np.int32), n), rng.random(n) < density
-        both, visits, order = jax.device_get(tools(values, mask))
+        values, mask = np.zeros(n, np.int32), rng.random(n) < density
+        both, visits = jax.device_get(tools(values, mask))
         for places, filled, total in both:
             np.testing.assert_array_equal(places[filled], np.flatnonzero(mask)[:40])
             assert total == mask.sum() and not places[~filled].any()
         np.testing.assert_array_equal(visits, mask)
-        np.testing.assert_array_equal(order, np.lexsort((values, values % 3)))
 
 
 def test_too_many_periods_of_shifted_demand_are_refused(monkeypatch):
-    monkeypatch.setattr("jaxship.engine.effects.MAX_SHIFTED_ENTRIES", 2 * 3 * 8 * 8)
+    monkeypatch.setattr("jaxship.engine.tables.effects.MAX_SHIFTED_ENTRIES", 2 * 3 * 8 * 8)
     shifts = [DemandShift(ports="P0", start=start, days=10, factor=0.5) for start in (0, 5)]
     with pytest.raises(InputError, match="3 different periods, and this world has room for 2"):
         Simulator(random_world(0), 1500).prepare(Scenario(shocks=shifts))

@@ -1,4 +1,4 @@
-"""The vectorised search over gates against A*, on the real network."""
+"""Both engines' search over gates against A*, on the real network."""
 
 import os
 
@@ -6,9 +6,10 @@ import jax
 import networkx as nx
 import numpy as np
 
+from jaxship.engine import Simulator
 from jaxship.engine.draws import ONE
-from jaxship.engine.planning import Query, make_planner
-from jaxship.engine.shocked_sea import make_shocked_sea
+from jaxship.engine.state import Query
+from jaxship.engine.xla import planning
 from jaxship.routing.astar import Navigator
 from jaxship.scenario import REGIMES, Closure, Scenario, Slowdown
 from jaxship.scenario.resolve import resolve
@@ -42,7 +43,8 @@ class WellGuided(Navigator):
 def test_arrival_times_equal_those_of_astar():
     world, rng = small_world(), np.random.default_rng(0)
     navigator = WellGuided(world)
-    plan = jax.jit(lambda planner, query: planner.plan(query, query.node >= 0))
+    plan = jax.jit(lambda effects, query: planning.plan(effects, query, query.node >= 0))
+    simulator = Simulator(world, 1500, engine="jax")
     delayed = stranded = 0
     for index in range(QUERIES // PER_SCENARIO):
         names = MAIN if index % 4 else [gate.name for gate in world.network.gates]
@@ -60,10 +62,12 @@ def test_arrival_times_equal_those_of_astar():
         if index % 10 == 9:
             shocks[0] = Slowdown(**windows[0], extra_hours=200)
         disruption = resolve(Scenario(shocks=shocks), world)
-        sea = make_shocked_sea(world, np.concatenate([obstacle.edges for obstacle in disruption.obstacles]))
+        prepared = simulator.prepare(Scenario(shocks=shocks))
         bounds = [(0, world.network.n_nodes), (1180 * DAY, 1250 * DAY), (0, world.n_ports), (0, 3), (0, ONE)]
         query = Query(*(rng.integers(*bound, PER_SCENARIO, dtype=np.int32) for bound in bounds), ONE_SET)
-        arrivals = np.asarray(plan(make_planner(world, sea, disruption), query).arrival)
+        arrivals, arcs, *_ = np.asarray(plan(prepared.loaded.effects, query))
+        on_cpu = planning.host_planner(prepared.effects.gates)(np.transpose(query), ONE_SET == 0, None)
+        assert on_cpu[:, 0].tolist() == arrivals.tolist() and on_cpu[:, 1].tolist() == arcs.tolist()
 
         for arrival, (node, time, port, kind, share_draw, _) in zip(
             arrivals, np.transpose(query).tolist(), strict=True

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from jaxship.engine.adaptive_reference import AdaptiveReference
-from jaxship.engine.reference import Reference
+from jaxship.engine.reference import AdaptiveReference, Reference
 from jaxship.engine.tracks import Tracks
 from jaxship.network.sphere import great_circle_nm
 from jaxship.scenario import Behaviour

@@ -2,16 +2,12 @@
 
 import math
 
-import jax
 import numpy as np
 import pandas as pd
 import pytest
 
-from jaxship.engine import Simulator, draws
-from jaxship.engine.buffers import Sizes
-from jaxship.engine.sailing import Departures, begin_voyage
-from jaxship.engine.state import ARRIVES, Leg
-from jaxship.engine.voyage import sail
+from jaxship.engine import Simulator, State, draws
+from jaxship.engine.state import ARRIVES, DETOUR, Leg
 from jaxship.network import Gate, SeaNetwork
 from jaxship.scenario import Closure, DemandShift, PortShock, Scenario, Slowdown, Timeline, TransitLimit
 from jaxship.units import MINUTES_PER_DAY as DAY
@@ -35,20 +31,20 @@ def shuttle(ships, berths, stay_days=1.0):
     return flow_world(SEA, PORTS, np.tile(1 - np.eye(2), (3, 1, 1)), [ships, 0, 0], berths, stay_days)
 
 
-@jax.jit
-def _sail(world, gates, time):
-    one = jax.numpy.ones(1, np.int32)
-    leg = Leg(0 * one, one, one, one, ARRIVES * one, one)
-    voyage = begin_voyage(world, gates, jax.numpy.uint32(0), Departures(0 * one, leg, time, one > 0))
-    return sail(gates.planner, None, voyage, jax.numpy.zeros(600, np.int32)).voyage
-
-
 def voyage(leaves, *shocks):
-    """(day of arrival at B, days sailed) for a cargo ship that leaves A on day `leaves`."""
-    simulator = Simulator(shuttle(1, 1), 200)
-    routes = simulator.prepare(Scenario(shocks=shocks, timeline=TIMELINE)).effects.gates
-    done = _sail(simulator.arrays, routes, np.array([(100 + leaves) * DAY], np.int32))
-    return int(done.query.time[0]) / DAY - 100, int(done.sailed[0]) / DAY
+    """(day of arrival at B, days sailed) for a cargo ship that leaves A on day `leaves`, on either engine."""
+    found = set()
+    for engine in ("cpu", "jax"):
+        simulator = Simulator(shuttle(1, 1), 200, engine=engine)
+        ships = simulator.start([0]).ships
+        leg = Leg(*ships.legs[0, 0])._replace(previous=0, port=1, event=ARRIVES)
+        ships.legs[0, 0], ships.due[0, 0] = leg, (104 + leaves) * DAY
+        state = simulator.fork(
+            State(ships, 98), simulator.prepare(Scenario(shocks=shocks, timeline=TIMELINE))
+        )
+        found.add((int(state.ships.due[0, 0]) / DAY - 100, 4 + simulator.delays(state)[0, 0, DETOUR] / DAY))
+    (same,) = found
+    return same
 
 
 @pytest.mark.parametrize(
@@ -96,7 +92,6 @@ def test_other_classes_pass():
 
 def run(world, *shocks):
     simulator = Simulator(world, 200)
-    simulator.sizes = [Sizes(1024, 1024, 32, 32, 1024, 32, 32, 2048)]  # one program, even after a backlog
     prepared = simulator.prepare(Scenario(shocks=shocks, timeline=TIMELINE))
     state, _ = simulator.advance(simulator.start([0]), 100)
     state, recording = simulator.advance(simulator.fork(state, prepared), 200, prepared)
@@ -145,7 +140,7 @@ def test_a_shock_of_nothing_changes_nothing(shock):
         np.testing.assert_array_equal(shocked, twin)
 
 
-def test_waits_match_erlang_c(as_released):
+def test_waits_match_erlang_c():
     """Ships that idle long at B between voyages reach A as a Poisson stream."""
     berths, flows = 3, np.tile([[0.0, 1], [1, 1]], (3, 1, 1))
     world = flow_world(SEA, PORTS, flows, [1000, 0, 0], [berths, 1000], stay_days=1.0, idle_days=490.0)

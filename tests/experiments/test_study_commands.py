@@ -13,7 +13,6 @@ from click.testing import CliRunner
 from jaxship.calibration import builtin
 from jaxship.calibration.inference import Assumptions, expected_transits
 from jaxship.calibration.portwatch import calibrate_portwatch
-from jaxship.engine.buffers import Sizes
 from jaxship.experiments import command, idle_share, memory, paper, sensitivity, studies, variants
 from jaxship.experiments.design import QUICK_DURATIONS
 from jaxship.experiments.steady_year import OBSERVED_CURVE
@@ -186,9 +185,6 @@ def test_a_world_is_rebuilt_from_itself_with_only_the_named_change(inferred):
 
 
 def test_sensitivity_runs_each_variant_and_spares_a_strangers_files(invoke, inferred, tmp_path, monkeypatch):
-    # Each shape of world or of buffers compiles anew, so this keeps to one.
-    roomy = Sizes(512, 512, 512, 1024, 512, 512, 1024, 2048)
-    monkeypatch.setattr("jaxship.engine.simulator.usual_sizes", lambda world: roomy)
     few = [
         sensitivity.Variant("few berths", {"berth_factor": 0.4}),
         sensitivity.Variant("none", {"berth_factor": 0}),

@@ -42,7 +42,7 @@ def test_it_has_the_papers_fleet_network_and_tables_and_the_fitted_idle_share(wo
     assert idling["per_day"] @ idling["days"] / world.n_ships == pytest.approx(PAPER_IDLE_SHARE, abs=0.002)
 
 
-def test_it_loses_what_the_paper_does_when_all_three_gates_shut(world, as_released):
+def test_it_loses_what_the_paper_does_when_all_three_gates_shut(world):
     scenario = jaxship.Scenario.closing("suez,panama,malacca-south", paper.ENDPOINT_DAYS)
     metrics = jaxship.run(scenario, world, seeds=2, detail=[], maps=False).metrics("region")
     lost = metrics.sel(scope="Global", vessel_class="all", metric="paired_days_lost").mean().item()

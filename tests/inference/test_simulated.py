@@ -13,8 +13,6 @@ from jaxship.calibration.trips.summarise import CountryTrips
 from jaxship.readers.voyages import read_voyages
 from jaxship.world import REGIONS
 
-pytestmark = pytest.mark.usefixtures("as_released")
-
 
 def by_region(calls, iso3):
     return [calls[np.asarray(iso3.isin(members))].sum() for members in REGIONS.values()]

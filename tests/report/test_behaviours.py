@@ -11,7 +11,7 @@ from pytest import approx
 from jaxship import Behaviour, InputError, PortShock, Results, Scenario, Surcharge
 from jaxship.analysis import wording
 from jaxship.cli import main
-from jaxship.engine.adaptive_reference import AdaptiveReference
+from jaxship.engine.reference import AdaptiveReference
 from jaxship.runner import run
 from jaxship.scenario import Closure
 from tests.engine.seas import TIMELINE

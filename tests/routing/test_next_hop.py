@@ -8,7 +8,7 @@ import pytest
 from jaxship.network import sea_network
 from jaxship.network.lanes import with_open_water_lanes
 from jaxship.network.shortcuts import with_shortcuts
-from jaxship.routing import closing, next_hop, port_routes, recipes
+from jaxship.routing import next_hop, port_routes
 from jaxship.units import NEVER
 from tests.worlds import small_world
 
@@ -80,22 +80,3 @@ def test_distances_against_linerlib(reference_data, canals_closed):
     error = np.abs(table.minutes[target, origin] / 6 / shortest - 1)[known]
     print(f"{len(error)} pairs: median {error.median():.2%}, 90th percentile {error.quantile(0.9):.2%}")
     assert len(error) > 30_000 and error.median() <= 0.015
-
-
-@pytest.mark.parametrize(
-    "gates", [["suez"], ["hormuz"], ["panama", "malacca", "dover"], ["suez", "gibraltar"]]
-)
-def test_closing_more_edges_gives_the_table_of_a_new_search(gates, monkeypatch):
-    network = small_world().network
-    was = network.closed_edges(["panama"])
-    closed = was | network.closed_edges(gates)
-    monkeypatch.setattr(closing, "_SEARCHES_SAVED", 0)
-    monkeypatch.setattr(closing, "port_routes", None)
-    monkeypatch.setattr(recipes, "_CELLS_AT_ONCE", 3 * network.n_nodes)
-    found, expected = (
-        *recipes.whole_tables([closing.with_more_closed(port_routes(network, was), was, closed, 10)]),
-        port_routes(network, closed),
-    )
-    assert (expected.minutes != port_routes(network, was).minutes).any()
-    for name in ("minutes", "next_hop", "next_crossing"):
-        np.testing.assert_array_equal(getattr(found, name), getattr(expected, name))

@@ -11,12 +11,10 @@ from jaxship.network.land import on_land
 from jaxship.network.lanes import with_open_water_lanes, with_small_passages
 from jaxship.network.shortcuts import with_shortcuts
 from jaxship.network.sphere import along, great_circle_nm
-from jaxship.routing import closing, next_hop
 from jaxship.routing.next_hop import arc_ends, gate_arcs
 from jaxship.routing.query import route
 from jaxship.routing.reopening import port_routes_by_sea
 from jaxship.units import NEVER
-from jaxship.world.fleet_routes import FleetRoutes
 
 
 @pytest.fixture(scope="module")
@@ -106,14 +104,3 @@ def test_tables_with_edges_added_back_equal_networkx(plain):
                 arcs = [arc[0] for _, arc in table.crossings(np.array([node]), np.array([target]))]
                 passed = [step for step in nx.utils.pairwise(path) if step in gate_steps]
                 assert list(zip(tails[arcs], heads[arcs], strict=True)) == passed
-
-
-def test_kept_searches_give_the_same_tables_without_searching_again(plain, monkeypatch):
-    routes, suez = FleetRoutes(plain, [[], ["panama", "kiel"]], 10), plain.closed_edges(["suez"])
-    monkeypatch.setattr(closing, "_SEARCHES_SAVED", 0)
-    routes.keep_recipes(suez)
-    monkeypatch.setattr(next_hop, "csgraph", None)
-    found = routes.tables_without(suez)
-    monkeypatch.undo()
-    for table, barred in zip(found, routes.barred_edges, strict=True):
-        np.testing.assert_array_equal(table.minutes, next_hop.port_routes(plain, barred | suez, 10).minutes)

@@ -1,4 +1,4 @@
-"""Many different sets of gates: their tables take turns in memory, and the results do not notice."""
+"""Many different drawn lines: their tables take turns in memory, and the results do not notice."""
 
 import gc
 import weakref
@@ -9,10 +9,18 @@ import pytest
 from jaxship.engine import simulator
 from jaxship.runner import batch, local, plan
 from jaxship.runner.plan import make_plan
-from jaxship.scenario import DemandShift, PortShock, Scenario
+from jaxship.scenario import Closure, DemandShift, PortShock, Scenario
 from tests.runner.toy import TIMELINE, WORLD, Heard, csv_files, study
 
-SWEEP = [Scenario.closing(gate, 9, timeline=TIMELINE) for gate in ("west", "north", "mid", "south")]
+
+def drawn(lon, lat, days=9):
+    line = [(lon, lat - 0.5), (lon, lat + 0.5)]
+    return Scenario(
+        name=f"{lon} {lat} {days}", shocks=[Closure(gate="own", line=line, days=days)], timeline=TIMELINE
+    )
+
+
+SWEEP = [drawn(7, 0), drawn(7, 2), drawn(7, 4), drawn(3, 4)]
 
 
 @pytest.fixture
@@ -33,13 +41,14 @@ def test_only_different_tables_fill_a_group(two_at_once):
     scenarios = [
         SWEEP[0],
         SWEEP[1],
+        drawn(7, 0, days=3),
         Scenario.closing("west", 3, "full", timeline=TIMELINE),
         named("strike", PortShock(ports=["P4"], days=3, berth_factor=0)),
         named("less", DemandShift(ports=["P4"], days=3, factor=0.5)),
         named("more", DemandShift(ports=["P4"], days=3, factor=2)),
         SWEEP[2],
     ]
-    assert make_plan(scenarios, WORLD).groups == (range(4), range(4, 6), range(6, 7))
+    assert make_plan(scenarios, WORLD).groups == (range(5), range(5, 7), range(7, 8))
 
 
 def test_tables_take_turns_and_each_seed_warms_up_once(two_at_once, monkeypatch, tmp_path):
@@ -49,7 +58,7 @@ def test_tables_take_turns_and_each_seed_warms_up_once(two_at_once, monkeypatch,
     make_shocked_sea, start = simulator.make_shocked_sea, simulator.Simulator.start
 
     def counted(world, edges):
-        seas.append(weakref.ref(sea := make_shocked_sea(world, edges)))
+        seas.append(weakref.ref((sea := make_shocked_sea(world, edges)).table.minutes))
         alive.append(sum(sea() is not None for sea in seas))
         return sea
 

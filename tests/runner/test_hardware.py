@@ -15,9 +15,9 @@ from jax import lax
 
 from experiments.gpu.counting import count_work
 from jaxship.engine import Simulator
-from jaxship.engine.block import scan_block
-from jaxship.engine.effects import Effects
-from jaxship.engine.loops import LoopTrips
+from jaxship.engine.xla.block import scan_block
+from jaxship.engine.xla.day import DeviceEffects
+from jaxship.engine.xla.loops import LoopTrips
 from jaxship.errors import InputError
 from jaxship.runner.devices import default_batch, seed_bytes
 from jaxship.runner.plan import make_plan
@@ -47,23 +47,26 @@ def test_the_check_sees_a_wide_sort_and_a_callback():
 
 
 @pytest.mark.parametrize("case", ["twin", *REGIMES, "every kind of shock", "adaptive"])
-def test_fifty_seeds_lower_for_cuda_with_no_callback_or_wide_sort(case, monkeypatch):
-    simulator, shocks = Simulator(WORLD, TIMELINE.end_day), Effects()
+def test_fifty_seeds_lower_for_cuda_with_no_callback_or_wide_sort(case):
+    simulator, shocks = Simulator(WORLD, TIMELINE.end_day, engine="jax"), DeviceEffects()
     fleet = simulator.start(range(50)).ships
     if case in REGIMES:
-        shocks = simulator.prepare(Scenario.closing("north,mid,south", 20, case, timeline=TIMELINE)).effects
+        shocks = simulator.prepare(
+            Scenario.closing("north,mid,south", 20, case, timeline=TIMELINE)
+        ).loaded.effects
     elif case == "adaptive":
         prepared = simulator.prepare(everything_at_once(0).with_behaviour("adaptive"))
         forked = simulator.fork(simulator.start([0]), prepared).ships
-        shocks, fleet = prepared.effects, jax.tree.map(lambda part: jnp.repeat(part, 50, axis=0), forked)
+        shocks, fleet = (
+            prepared.loaded.effects,
+            jax.tree.map(lambda part: jnp.repeat(part, 50, axis=0), forked),
+        )
     elif case != "twin":
-        shocks = simulator.prepare(everything_at_once(0)).effects
+        shocks = simulator.prepare(everything_at_once(0)).loaded.effects
         fleet = jax.tree.map(
             lambda part: part if part.size else jnp.zeros((50, 1), jnp.int32), fleet
         )  # one queue
-    # The engine asks for the backend as it traces.
-    monkeypatch.setattr(jax, "default_backend", lambda: "gpu")
-    arguments = simulator.arrays, shocks, fleet, np.int32(0), np.int32(50), STAGED, False, LoopTrips()
+    arguments = simulator.engine.world, shocks, fleet, np.int32(0), np.int32(50), STAGED, False, LoopTrips()
     run_block = jax.jit(scan_block, static_argnums=(5, 6, 7))
     exported = jax.export.export(run_block, platforms=["cuda"])(*arguments)
     assert exported.platforms == ("cuda",) and exported.out_avals[0].shape == (50,)

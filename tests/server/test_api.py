@@ -18,7 +18,6 @@ from click.testing import CliRunner
 import jaxship
 from jaxship.analysis.answer import answer
 from jaxship.cli import main
-from jaxship.engine import simulator
 from jaxship.runner import live
 from jaxship.scenario.resolve import resolve
 from jaxship.scenario.shocks import KINDS
@@ -204,21 +203,13 @@ def test_the_warm_up_gives_way_to_a_question_and_then_ends(monkeypatch):
         assert server.get("api/warm-up").json() == {"stage": "Ready", "done": True}
 
 
-def test_kept_tables_stay_within_their_share_and_outlast_other_timelines(monkeypatch):
-    runs, built = live.LiveRuns(world(), "cpu"), []
-    make = simulator.make_shocked_sea
-    monkeypatch.setattr(simulator, "make_shocked_sea", lambda *given: built.append(0) or make(*given))
-    plans = [checked_question(Asked(scenario=closing(gate, 5)), world()).plan for gate in ("suez", "panama")]
-    for plan in plans:
-        runs.keep_tables(plan, resolve(plan.scenarios[0], world()).edges())
-        monkeypatch.setattr(live, "usable_memory", lambda: 1)
+def test_only_the_latest_timelines_keep_their_simulators(monkeypatch):
+    runs = live.LiveRuns(world(), "cpu")
     monkeypatch.setattr(jax, "clear_caches", lambda: None)
-    for end_day in range(1501, 1505):
+    for end_day in (1501, 1502, 1503, 1501, 1504):
         longer = checked_question(Asked(scenario=SUEZ | {"timeline": {"end_day": end_day}}), world())
         runs._simulator(longer.plan, jax.devices()[0])
-    assert len(runs._simulators) == 3
-    for count, plan in enumerate(plans, 1):
-        assert list(runs.run(plan, 1, lambda: False, maps=False))[-1].final and len(built) == count
+    assert [end_day for end_day, _ in runs._simulators] == [1503, 1501, 1504]
 
 
 def test_the_warm_up_rehearses_every_width_of_gate_and_every_preset():

@@ -1,0 +1,253 @@
+"""The paper's ships in plain Python, short enough to hold beside the paper.
+
+They move node by node, plan with A*, and plan again on news and every 20 days.
+"""
+
+import functools
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from jaxship.engine import draws
+from jaxship.engine.draws import Purpose
+from jaxship.engine.startup import StartUp
+from jaxship.engine.tables.moves import ALIASED, KEPT, PORT_MASK, THRESHOLD, MoveRows
+from jaxship.routing.astar import Navigator, Window
+from jaxship.scenario import Scenario
+from jaxship.scenario.resolve import factors, resolve
+from jaxship.units import MINUTES_PER_DAY, NEVER
+from jaxship.world import CLASSES, Fleet, World
+
+DAY = MINUTES_PER_DAY
+REPLAN_MINUTES = 20 * DAY
+
+
+@dataclass
+class Ship:
+    number: int
+    fleet: int
+    previous: int
+    port: int
+    """Its place on its itinerary."""
+    node: int
+    bound: int = -1
+    """The port that it sails to. Only a ship that adapts is ever bound for another than `port`."""
+    doing: str = "idling"
+    """`idling`, `sailing`, `queueing` at the gate under `limit`, or `thinking` again at sea."""
+    limit: int = -1
+    call: int = 0
+
+    # Only `AdaptiveReference` sets these.
+    scheduled: int = 0
+    queues: dict[int, int] = field(default_factory=dict)
+    """By limit, the wait that it expects."""
+    queues_until: int = NEVER
+    review: int = NEVER
+    """When what it has seen of the queues is stale, and when it next thinks about its port."""
+
+
+class Reference:
+    """With `strict`, second arrivals of a day are served in true order, not after all first ones."""
+
+    def __init__(self, world: World, scenario: Scenario, seed: int, strict: bool = False) -> None:
+        if scenario.behaviour is not None:
+            raise ValueError("Ships that adapt need `AdaptiveReference`.")
+        self.world, self.seed, self.strict = world, seed, strict
+        self.end_day, self.shocks = scenario.timeline.end_day, resolve(scenario, world)
+        self.navigators = [
+            Navigator(world.network, world.speed_knots, world.network.closed_edges(fleet.barred_gates))
+            for fleet in world.fleets
+        ]
+        self.edge_minutes: list[int] = world.network.minutes(world.speed_knots).tolist()
+        self.rows = MoveRows.of(world)
+        self.moves = self.rows.table()
+        self.shifted_moves: dict[bytes, np.ndarray] = {}
+        self.at_berth: dict[int, list[int]] = defaultdict(list)
+        self.last_slot: dict[int, int] = defaultdict(lambda: -1)
+
+        self.calls: list[tuple[int, int, int, int, int]] = []
+        """(ship, port, arrival, berthing, departure), in minutes."""
+        self.hops: list[tuple[int, int, int, int]] = []
+        """(ship, edge, entry, exit)."""
+        self.berth_waits: Counter[int] = Counter()
+        """Minutes, by class."""
+
+    def run(self) -> "Reference":
+        start_up = StartUp(self.world)
+        previous, port, first = (column.tolist() for column in start_up.draw(self.seed))
+        fleets = [number for number, fleet in enumerate(self.world.fleets) for _ in range(fleet.ships)]
+        ships = [Ship(i, fleet, previous[i], port[i], previous[i]) for i, fleet in enumerate(fleets)]
+        first = [self.set_off(ship, time) for ship, time in zip(ships, first, strict=True)]
+        events = [(time // DAY, 0, time, number) for number, time in enumerate(first)]
+        heapq.heapify(events)
+        while events[0][0] < self.end_day:
+            day, turn, time, number = heapq.heappop(events)
+            due = self.take_turn(ships[number], day, time)
+            if due is None:
+                heapq.heappush(events, (day + 1, 0, time, number))
+            else:
+                later = turn + 1 if due // DAY == day and not self.strict else 0
+                heapq.heappush(events, (due // DAY, later, due, number))
+        return self
+
+    def fleet(self, ship: Ship) -> Fleet:
+        return self.world.fleets[ship.fleet]
+
+    def vessel_class(self, ship: Ship) -> int:
+        return CLASSES.index(self.fleet(ship).vessel_class)
+
+    def take_turn(self, ship: Ship, day: int, time: int) -> int | None:
+        """When the ship is next due; None if it gets no berth today."""
+        if ship.doing == "queueing":
+            slot = self.book_slot(ship.limit, time)
+            return self.sail(ship, slot, slot)
+        if ship.doing == "sailing":
+            start = self.first_free_berth(ship.bound, day, max(time, day * DAY))
+            self.berth_waits[self.vessel_class(ship)] += min(start, (day + 1) * DAY) - max(time, day * DAY)
+            if start >= (day + 1) * DAY:
+                return None
+            stretch = factors(self.shocks.stays, day, self.world.n_ports)[ship.bound]
+            stay = self.exponential(ship, Purpose.STAY, self.fleet(ship).stay_days[ship.bound] * stretch)
+            self.at_berth[ship.bound].append(start + stay)
+            self.leave_berth(ship, time, start, start + stay)
+            time = start + stay
+
+        ship.previous, ship.port = ship.port, self.next_port(ship, day)
+        return self.set_off(ship, time)
+
+    def leave_berth(self, ship: Ship, arrival: int, berthing: int, leaving: int) -> None:
+        self.calls.append((ship.number, ship.bound, arrival, berthing, leaving))
+
+    def set_off(self, ship: Ship, time: int) -> int:
+        idle = self.exponential(ship, Purpose.IDLE, self.fleet(ship).idle_days[ship.port])
+        ship.call += 1
+        if ship.port == ship.previous:
+            ship.doing = "idling"
+            return time + idle
+        ship.bound = ship.port
+        return self.sail(ship, time, None)
+
+    def first_free_berth(self, port: int, day: int, time: int) -> int:
+        factor = factors(self.shocks.berths, day, self.world.n_ports)[port]
+        if factor == 0:
+            return NEVER
+        berths = max(int(self.world.berths[port] * factor + 0.5), 1)
+        leaving = self.at_berth[port] = sorted(leave for leave in self.at_berth[port] if leave >= day * DAY)
+        return time if len(leaving) < berths else max(time, leaving[-berths])
+
+    def book_slot(self, limit: int, time: int) -> int:
+        shock, day = self.shocks.limits[limit], time // DAY
+        if day in shock.while_queued and self.last_slot[limit] < day * DAY:
+            return time
+        if (slot := self.free_slot(limit, time)) // DAY in shock.per_day:
+            self.last_slot[limit] = slot
+        return slot
+
+    def free_slot(self, limit: int, time: int) -> int:
+        per_day, day = self.shocks.limits[limit].per_day, time // DAY
+        while day in per_day:
+            for slot in (day * DAY + i * DAY // per_day[day] for i in range(per_day[day])):
+                if slot >= time and slot > self.last_slot[limit]:
+                    return slot
+            day += 1
+        return day * DAY
+
+    def sail(self, ship: Ship, time: int, slot: int | None) -> int:
+        """Move to the ship's port, or to a gate's queue. `slot` is a minute at which it may pass one."""
+        ship.doing = "sailing"
+        while ship.node != ship.bound and time < NEVER:
+            if time >= ship.review:
+                ship.doing = "thinking"
+                break
+            news, replan = min(self.next_news(time), ship.review), time + REPLAN_MINUTES
+            believed, real = self.beliefs(ship, time, ship.queues), self.beliefs(ship, time, {}, True)
+            route = self.navigators[ship.fleet].route(ship.node, ship.bound, time, believed)
+            if route is None:
+                time = news
+            for hop in route or ():
+                if time >= replan:
+                    break
+                if hop.entry >= news:
+                    time = max(time, news)
+                    break
+                for index, limit in enumerate(self.shocks.limits):
+                    if hop.edge in limit.edges and hop.entry // DAY in limit.per_day and hop.entry != slot:
+                        ship.doing = "queueing" if hop.entry < ship.queues_until else "thinking"
+                        ship.limit = index
+                        return hop.entry
+                slowed = sum(
+                    extra for start, end, extra in real.get(hop.edge, ()) if start <= hop.entry < end
+                )
+                ship.node, time = hop.node, hop.entry + self.edge_minutes[hop.edge] + slowed
+                self.hops.append((ship.number, hop.edge, hop.entry, time))
+                if time < hop.exit:  # it had reckoned with a surcharge or a queue
+                    break
+        return time
+
+    def next_news(self, time: int) -> int:
+        return min((minute for minute in self.shocks.news() if minute > time), default=NEVER)
+
+    def beliefs(
+        self, ship: Ship, time: int, queues: dict[int, int], real_only: bool = False
+    ) -> dict[int, list[Window]]:
+        share_draw = self.drawn(draws.fraction, ship.number, 0, Purpose.SHARE) / draws.ONE
+        windows = self.shocks.beliefs(time, self.vessel_class(ship), share_draw, real_only)
+        for limit, wait in queues.items():
+            for edge in self.shocks.limits[limit].edges.tolist():
+                windows.setdefault(edge, []).append(Window(0, NEVER, wait))
+        return windows
+
+    # The draws.
+
+    def key(self, ship: int, call: int) -> np.ndarray:
+        return _keys(self.seed, ship, call // _AT_ONCE)[call % _AT_ONCE, None]
+
+    def drawn(self, kind: Callable, ship: int, call: int, purpose: Purpose) -> int:
+        return _drawn(kind, purpose, self.seed, ship, call // _AT_ONCE)[call % _AT_ONCE]
+
+    def exponential(self, ship: Ship, purpose: Purpose, mean_days: float) -> int:
+        unit = draws.exponential_table()[self.drawn(draws.quantile, ship.number, ship.call, purpose)]
+        return int(draws.duration(round(mean_days * DAY), unit))
+
+    def next_port(self, ship: Ship, day: int) -> int:
+        key = self.key(ship.number, ship.call)
+        fraction = functools.partial(self.drawn, draws.fraction, ship.number, ship.call)
+        demand = factors(self.shocks.demand, day, self.world.n_ports)
+        appeal = 1 if ship.previous == ship.port else min(demand[ship.previous], 1)
+        if fraction(Purpose.RETURN) < self.fleet(ship).return_chance * appeal * draws.ONE:
+            return ship.previous
+
+        row = self.rows.find(*(np.array([value]) for value in (ship.fleet, ship.previous, ship.port)))
+
+        def draw(table: np.ndarray, column: Purpose, alias: Purpose) -> tuple[int, int, bool]:
+            entry = int((self.rows.starts[row] + draws.below(key, column, self.rows.lengths[row]))[0])
+            first = fraction(alias) < table[entry, THRESHOLD]
+            return int(table[entry, KEPT if first else ALIASED] & PORT_MASK), entry, first
+
+        port, entry, first = draw(self.moves, Purpose.COLUMN, Purpose.ALIAS)
+        if (demand != 1).any():
+            if demand.tobytes() not in self.shifted_moves:
+                self.shifted_moves[demand.tobytes()] = self.rows.shifted_table(demand)
+            shifted = self.shifted_moves[demand.tobytes()]
+            if fraction(Purpose.KEEP) >= shifted[entry, -2 if first else -1]:
+                port = draw(shifted, Purpose.SHIFTED_COLUMN, Purpose.SHIFTED_ALIAS)[0]
+        return port
+
+
+# NumPy draws for many calls in the time of one.
+_AT_ONCE = 128
+
+
+@functools.lru_cache(maxsize=1024)
+def _keys(seed: int, ship: int, part: int) -> np.ndarray:
+    return np.asarray(
+        draws.call_key(np.array([seed]), np.array([ship]), part * _AT_ONCE + np.arange(_AT_ONCE))
+    )
+
+
+@functools.lru_cache(maxsize=4096)
+def _drawn(kind: Callable, purpose: Purpose, seed: int, ship: int, part: int) -> list[int]:
+    return list(kind(_keys(seed, ship, part), purpose).tolist())

@@ -1,0 +1,69 @@
+"""A world's tables."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from jaxtyping import Int32, UInt32
+from numpy.typing import ArrayLike
+
+from jaxship.engine import draws
+from jaxship.engine.tables.moves import MoveRows
+from jaxship.routing.next_hop import arc_ends
+from jaxship.routing.overlay import countable_gate_arcs, packed
+from jaxship.units import MINUTES_PER_DAY
+from jaxship.world import World
+from jaxship.world.fleet import MAX_MEAN_DAYS
+
+
+class WorldTables(NamedTuple):
+    fleet_class: Int32[Any, " fleets"]
+    route_set: Int32[Any, " fleets"]
+    return_chance: Int32[Any, " fleets"]
+    berths: Int32[Any, " ports"]
+    stay_minutes: Int32[Any, "fleets ports"]
+    idle_minutes: Int32[Any, "fleets ports"]
+    exponential: Int32[Any, " quantiles"]
+    moves: Int32[Any, "lines words"]
+    """`MoveRows.table_with_returns`."""
+    ways: UInt32[Any, "sets ports ports"]
+    """To each port from each, with nothing closed, as `routing.overlay` packs them."""
+    onward: UInt32[Any, "sets ports gate_arcs"]
+    """To each port: the minutes from a gate arc's start, and the next gate arc after its end."""
+    count_from: Int32[Any, ""]
+    """Legs that end before this minute have their transits left uncounted."""
+
+
+def ints(values: ArrayLike | list) -> np.ndarray:
+    return np.array(values, np.int32, order="C")
+
+
+def mean_minutes(days: np.ndarray) -> np.ndarray:
+    return ints(np.rint(np.minimum(days, MAX_MEAN_DAYS) * MINUTES_PER_DAY))
+
+
+def chances(probability: ArrayLike | list) -> np.ndarray:
+    """What a `draws.fraction` is below with this probability."""
+    return ints(np.ceil(np.asarray(probability, float) * draws.ONE))
+
+
+def world_tables(world: World, rows: MoveRows, transits_from: int) -> WorldTables:
+    tails, heads = arc_ends(world.network, countable_gate_arcs(world.network))
+
+    def ways(timed_from: Any, crossing_from: Any) -> np.ndarray:
+        tables = world.fleet_routes.tables
+        words = [packed(own.minutes[:, timed_from], own.next_crossing[:, crossing_from]) for own in tables]
+        return np.array(words, order="C")
+
+    return WorldTables(
+        fleet_class=ints(world.fleet_class),
+        route_set=ints(world.fleet_routes.route_set),
+        return_chance=chances(world.by_fleet("return_chance")),
+        berths=ints(world.berths),
+        stay_minutes=mean_minutes(world.by_fleet("stay_days")),
+        idle_minutes=mean_minutes(world.by_fleet("idle_days")),
+        exponential=draws.exponential_table(),
+        moves=rows.table_with_returns(),
+        ways=ways(slice(world.n_ports), slice(world.n_ports)),
+        onward=ways(tails, heads),
+        count_from=ints(transits_from * MINUTES_PER_DAY),
+    )

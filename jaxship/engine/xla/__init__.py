@@ -1,0 +1,1 @@
+"""The JAX engine: fixed shapes, `lax.scan` over days, and `vmap` over seeds."""

@@ -1,0 +1,62 @@
+"""Calls: a ship waits for a berth, stays, and is counted on the day on which it leaves."""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jaxtyping import Array
+
+from jaxship.engine.draws import Purpose
+from jaxship.engine.state import ARRIVES, BERTH_WAIT, Leg
+from jaxship.engine.xla.arrays import add, take
+from jaxship.engine.xla.arrivals import Arrivals, spell
+from jaxship.engine.xla.buffers import Buffer
+from jaxship.engine.xla.day import Day, Today, delayed
+from jaxship.engine.xla.quays import NOT_TODAY, BerthRequests
+from jaxship.units import MINUTES_PER_DAY
+
+
+class Visits(NamedTuple):
+    """By slot. For a ship that does not call, both times are those at which it was due."""
+
+    goes_on: Array
+    """False if it finds no berth today. It then keeps its place in the queue, and tries again tomorrow."""
+    calls: Array
+    berthing: Array
+    leaving: Array
+
+
+def take_berths(day: Day, today: Today, arrivals: Arrivals) -> tuple[Today, Visits]:
+    """Each port serves all classes in the order in which they came."""
+    world, buffer = day.world, arrivals.buffer
+    wants_berth = buffer.filled & (arrivals.leg.event == ARRIVES)
+    drawn = spell(world, day.stay_minutes, arrivals.leg, arrivals.key, Purpose.STAY)
+    stay = jnp.where(wants_berth, drawn, 0)
+    ready = jnp.maximum(arrivals.time - day.midnight, 0)
+    requests = BerthRequests(wants_berth, arrivals.leg.port, arrivals.time, ready, stay)
+    quays, start = today.quays.serve(buffer, requests)
+
+    ships = delayed(today.ships, buffer.ship, buffer.filled & (start > ready), {BERTH_WAIT: start - ready})
+    goes_on, berthing = buffer.filled & (start < NOT_TODAY), day.midnight + start
+    visits = Visits(goes_on, wants_berth & goes_on, berthing, berthing + stay)
+    return today._replace(ships=ships, quays=quays), visits
+
+
+def complete_calls(day: Day, today: Today, arrivals: Arrivals, visits: Visits) -> Today:
+    """Those that end on the day on which they began."""
+    ends = visits.calls & (visits.leaving < day.midnight + MINUTES_PER_DAY)
+    buffer = arrivals.buffer._replace(filled=ends)
+    return _leave_berths(day, today, buffer, arrivals.leg.fleet, arrivals.leg.port, visits.leaving)
+
+
+def complete_overnight_calls(day: Day, today: Today, leaving: Buffer) -> Today:
+    leg = Leg(*take(today.ships.legs, leaving.ship).T)
+    port, time = leg.previous, leg.frees_berth
+    today = today._replace(quays=today.quays.expecting_departures(port, time - day.midnight, leaving.filled))
+    return _leave_berths(day, today, leaving, leg.fleet, port, time)
+
+
+def _leave_berths(day: Day, today: Today, buffer: Buffer, fleet: Array, port: Array, time: Array) -> Today:
+    return today._replace(
+        calls=add(today.calls, (take(day.world.fleet_class, fleet), port), 1, buffer.filled),
+        quays=today.quays.with_departures(buffer, port, time - day.midnight),
+    )

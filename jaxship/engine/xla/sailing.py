@@ -1,0 +1,119 @@
+"""Sending ships on their legs: by one look-up, or through the shocks if those may touch the leg."""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array
+
+from jaxship.engine import draws
+from jaxship.engine.draws import Purpose
+from jaxship.engine.state import ARRIVES, AT_GATE, DETOUR, HELD_AT_SEA, SLOW_PASSAGE, Leg, Query, Ships
+from jaxship.engine.tables.effects import GateEffects
+from jaxship.engine.tables.world import WorldTables
+from jaxship.engine.xla.arrays import put, take
+from jaxship.engine.xla.day import Departures, DeviceEffects, adapted, delayed
+from jaxship.engine.xla.finding import for_each_chunk
+from jaxship.engine.xla.outlook import voyage_outlook
+from jaxship.engine.xla.routes import count_open_sea, usual_minutes, usual_way
+from jaxship.engine.xla.voyage import Voyage, sail
+from jaxship.units import MINUTES_PER_DAY, NEVER
+
+_FORK_CHUNK = 1024
+
+
+class UnderWay(NamedTuple):
+    ships: Ships
+    """With the legs' transits and delays counted."""
+    due: Array
+    event: Array
+    """By slot: when each ship is next due, and for what."""
+
+
+@jax.named_scope("legs")
+def set_sail(
+    world: WorldTables, effects: DeviceEffects, ships: Ships, departures: Departures, day: Array, chunk: int
+) -> UnderWay:
+    """`day` is that of the turn in which the ships chose these legs."""
+    gates, (_, leg, time, goes, *_) = effects.gates, departures
+    minutes = usual_way(world, leg.fleet, leg.previous, leg.port)[0]
+    due = jnp.minimum(time + minutes, NEVER)
+    exposed = jnp.zeros_like(goes) if gates is None else goes & is_exposed(world, gates, leg, time)
+    ships = ships._replace(transits=count_open_sea(world, ships.transits, leg, due, goes & ~exposed, 1))
+    if gates is None:
+        return UnderWay(ships, due, leg.event)
+
+    def sail_some(so_far: UnderWay, slot: Array, filled: Array) -> UnderWay:
+        ships, some = so_far.ships, departures.pick(slot, filled)
+        begun = _begin_voyage(world, gates, ships.seed, some)
+        if ships.adapting is not None:
+            outlook = voyage_outlook(effects, ships.adapting.queue_minutes, begun.query, some.leg, day)
+            begun = begun._replace(outlook=outlook)
+        voyage, transits = sail(effects, begun, ships.transits)
+        ships = ships._replace(transits=transits)
+        if ships.adapting is None:
+            usual = jnp.where(some.leg.event == ARRIVES, take(minutes, slot), 0)
+        else:
+            # It may yet give up its port, so only the way that it has made counts.
+            before, after = (
+                usual_minutes(gates.sea, query.route_set, query.node, query.port)
+                for query in (begun.query, voyage.query)
+            )
+            usual = before - after
+            ships = adapted(ships, node=put(ships.adapting.node, some.ship, voyage.query.node, filled))
+        held = voyage.query.time - some.time - voyage.sailed - voyage.slowed
+        lost = {DETOUR: voyage.sailed - usual, SLOW_PASSAGE: voyage.slowed, HELD_AT_SEA: held}
+        ships = delayed(ships, some.ship, filled, lost)
+        return UnderWay(
+            ships,
+            put(so_far.due, slot, voyage.query.time, filled),
+            put(so_far.event, slot, voyage.event, filled),
+        )
+
+    return for_each_chunk(exposed, chunk, sail_some, UnderWay(ships, due, leg.event))
+
+
+def is_exposed(world: WorldTables, gates: GateEffects, leg: Leg, time: Array) -> Array:
+    """Whether a leg begins at sea, or a shortest route with nothing closed uses a shocked arc in time."""
+    own, (direct, gate) = (
+        take(world.route_set, leg.fleet),
+        usual_way(world, leg.fleet, leg.previous, leg.port),
+    )
+    through = take(gates.sea.usual_to_arc, own, leg.previous) + take(gates.sea.usual_onward, own, leg.port)
+    on_route = (through == direct[:, None]).any(axis=1) & (direct < NEVER) & ((gate >= 0) | gates.sea.drawn)
+    return (leg.event >= AT_GATE) | (leg.previous >= len(world.berths)) | (on_route & (time < gates.over))
+
+
+def _begin_voyage(world: WorldTables, gates: GateEffects, seed: Array, departures: Departures) -> Voyage:
+    ship, leg, time, goes, *_ = departures
+    resumes, zero = leg.event >= AT_GATE, jnp.zeros_like(time)
+    node = jnp.where(resumes, take(gates.sea.tail, leg.event - AT_GATE), leg.previous)
+    query = ship_query(world, seed, ship, leg.fleet, node, time, leg.port)
+    return Voyage(query, goes, zero + ARRIVES, jnp.where(resumes, time, -1), zero, zero)
+
+
+def ship_query(
+    world: WorldTables, seed: Array, ship: Array, fleet: Array, node: Array, time: Array, port: Array
+) -> Query:
+    share_draw = draws.fraction(draws.call_key(seed, ship, jnp.zeros_like(ship)), Purpose.SHARE)
+    return Query(node, time, port, take(world.fleet_class, fleet), share_draw, take(world.route_set, fleet))
+
+
+def fork(world: WorldTables, effects: DeviceEffects, ships: Ships, day: Array) -> Ships:
+    """Turn ships that have met no shock into the scenario's: sail the exposed legs under way again."""
+    gates, leg, ship = effects.gates, Leg(*ships.legs.T), jnp.arange(len(ships.due))
+    assert gates is not None
+    left = ships.due - usual_way(world, leg.fleet, leg.previous, leg.port)[0]
+    again = (
+        (leg.event == ARRIVES)
+        & (ships.due < NEVER)
+        & (ships.due >= day * MINUTES_PER_DAY)
+        & is_exposed(world, gates, leg, left)
+    )
+    ships = ships._replace(transits=count_open_sea(world, ships.transits, leg, ships.due, again, -1))
+    ships, due, event = set_sail(
+        world, effects, ships, Departures(ship, leg, left, again), day - 1, _FORK_CHUNK
+    )
+    return ships._replace(
+        due=jnp.where(again, due, ships.due), legs=jnp.stack(leg._replace(event=event), axis=1)
+    )

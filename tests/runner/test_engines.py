@@ -1,0 +1,75 @@
+"""Choosing an engine. What one has begun or cached, the other takes up."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from jaxship import Results
+from jaxship.engine import Simulator
+from jaxship.engine.cpu.engine import CpuEngine
+from jaxship.engine.simulator import engine_name
+from jaxship.engine.xla.engine import XlaEngine
+from jaxship.errors import InputError
+from jaxship.runner import batch, local
+from tests.runner.toy import ADAPTIVE, SCENARIOS, Heard, csv_files, expected_files, study
+
+EACH_WAY = pytest.mark.parametrize(("first", "second"), [("cpu", "jax"), ("jax", "cpu")])
+
+
+def test_auto_is_jax_only_on_a_gpu():
+    assert [engine_name("auto", cpu) for cpu in (True, False)] == ["cpu", "jax"]
+    assert [engine_name(name, name == "jax") for name in ("cpu", "jax")] == ["cpu", "jax"]
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"engine": "numba"}, "auto, cpu or jax"),
+        ({"engine": "cpu", "device": "gpu"}, "does not run on a GPU"),
+    ],
+)
+def test_a_wrong_choice_is_refused(settings, message):
+    with pytest.raises(InputError, match=message):
+        study(**settings)
+
+
+def test_both_write_the_same_files_and_say_which_they_are(monkeypatch):
+    for engine, other in (("cpu", XlaEngine), ("jax", CpuEngine)):
+        with monkeypatch.context() as patch:
+            patch.setattr(other, "run", None)
+            study(
+                2, [*SCENARIOS, ADAPTIVE], engine=engine, maps=True, out=engine, progress=(heard := Heard())
+            )
+        assert heard.said(f"engine: {engine}")
+        assert json.loads(Path(engine, "run.json").read_text())["engine"] == engine
+    assert csv_files(Path("cpu")) == csv_files(Path("jax"))
+    np.testing.assert_equal(*(Results.load(engine).arrays for engine in ("cpu", "jax")))
+
+
+@EACH_WAY
+def test_a_cached_twin_serves_the_other(first, second, tmp_path, monkeypatch):
+    expected = expected_files(tmp_path)
+    monkeypatch.setenv("JAXSHIP_CACHE", str(tmp_path / "cache"))
+    study(cache=True, engine=first)
+    monkeypatch.setattr(Simulator, "start", None)
+    study(cache=True, engine=second, out="out")
+    assert csv_files(tmp_path / "out") == expected
+
+
+@EACH_WAY
+def test_a_checkpoint_serves_the_other(first, second, tmp_path, monkeypatch):
+    def steps(setup, job, stop):
+        for step in batch.steps(setup, job, stop):
+            yield step
+            if job.seeds == (1,) and step.stage == 1 and step.state is not None:
+                raise KeyboardInterrupt
+
+    monkeypatch.setattr(batch, "STRIDE_DAYS", 20)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(local, "steps", steps)
+        study(out="out", engine=first, threads=1)
+    study(out="out", engine=second, progress=(heard := Heard()))
+    assert heard.said("1 of 4 seeds are finished, and 1 under way")
+    assert csv_files(tmp_path / "out") == expected_files(tmp_path)
