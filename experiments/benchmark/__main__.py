@@ -9,12 +9,24 @@ import sys
 
 import click
 
-PARTS = ("commands", "cores", "engines", "fleets", "load", "paper", "questions", "routes", "scaling", "serve")
+PARTS = (
+    "commands",
+    "cores",
+    "engines",
+    "fleets",
+    "load",
+    "paper",
+    "questions",
+    "release",
+    "routes",
+    "scaling",
+    "serve",
+)
 
 
 @click.command(help=__doc__)
 @click.argument("parts", nargs=-1, type=click.Choice(PARTS))
-@click.option("--world", "path", type=click.Path(exists=True), help="[default: built-in]")
+@click.option("--world", "path", type=click.Path(exists=True), help="[default: built-in, and the paper's]")
 @click.option("--repeats", default=5, show_default=True, help="Times are the median of this many.")
 def main(parts: tuple[str, ...], path: str | None, repeats: int) -> None:
     parts, cores = parts or [part for part in PARTS if part != "paper"], os.sched_getaffinity(0)
@@ -29,16 +41,16 @@ def main(parts: tuple[str, ...], path: str | None, repeats: int) -> None:
 
     import jax
 
-    from experiments.benchmark import commands, engines, fleets, release, routes, scaling, worlds
-    from jaxship import World
+    from experiments.benchmark import commands, engines, fleets, release, routes, scaling
+    from jaxship import World, paper_world
     from jaxship.calibration.builtin import BUILT_IN_1, builtin_world
-    from jaxship.engine.moves import MoveRows
+    from jaxship.engine.tables.moves import MoveRows
 
     if "questions" in parts:
-        print(f"Against release 0.1.0, each on its default world and {len(cores)} cores")
+        print(f"Against {release.RELEASE}, on the built-in world and {len(cores)} cores")
         release.compare_questions(cores, repeats)
     if "paper" in parts:
-        print("The whole paper, against release 0.1.0")
+        print(f"The whole paper, against {release.RELEASE}")
         release.compare_paper(cores)
     if "commands" in parts:
         print(f"Commands, on the built-in world and {len(cores)} cores")
@@ -47,13 +59,18 @@ def main(parts: tuple[str, ...], path: str | None, repeats: int) -> None:
         print(f"{len(cores)} cores against one, on the built-in world")
         commands.compare_cores(cores, repeats)
 
-    if not {"engines", "fleets", "routes", "scaling"} & set(parts):
+    if not {"engines", "fleets", "release", "routes", "scaling"} & set(parts):
         return
     jax.config.update("jax_cpu_enable_async_dispatch", False)
     world = World.load(path) if path else builtin_world()
     three_fleets = builtin_world(BUILT_IN_1)
+    worlds = [world] if path else [world, paper_world()]
+    if "release" in parts:
+        for each in worlds:
+            print(f"The engine against that of {release.RELEASE}: {each}")
+            release.compare_engine(each, repeats)
     if "engines" in parts:
-        for each in (world, worlds.with_large_tables(three_fleets)):
+        for each in worlds:
             print(f"Engines: {each}, {len(MoveRows.of(each).weight):,} entries")
             engines.compare_engines(each, repeats)
     if "fleets" in parts:

@@ -24,11 +24,12 @@ from experiments.benchmark.event_rules import (
     Tables,
     U,
     X,
-    prefetch,
 )
 from jaxship.engine import Simulator, draws
+from jaxship.engine.cpu.instructions import prefetch
 from jaxship.engine.startup import StartUp
-from jaxship.engine.world_arrays import chances, mean_minutes
+from jaxship.engine.state import Leg
+from jaxship.engine.tables.world import chances, mean_minutes
 from jaxship.units import MINUTES_PER_DAY as DAY
 
 SCHEDULERS = ("prefetching", "calendar", "heap")
@@ -49,8 +50,8 @@ class EventQueue:
         self.tables = Tables(
             world.fleet_class,
             world.fleet_routes.route_set,
-            simulator.rows.flat_table(),
-            simulator.arrays.n_entries,
+            simulator.rows.table_with_returns().ravel(),
+            len(simulator.rows.weight),
             chances(world.by_fleet("return_chance")),
             mean_minutes(world.by_fleet("stay_days")),
             mean_minutes(world.by_fleet("idle_days")),
@@ -68,19 +69,11 @@ class EventQueue:
 
     def run(self, seed: int, scheduler: str, strict: bool = False) -> np.ndarray:
         """(days, classes, ports) completed calls. Only the heap can keep `strict` order within a day."""
-        simulator, n = self.simulator, self.world.n_ships
+        simulator = self.simulator
         start = self.start_up.ships(seed, simulator.rows, simulator.end_day, simulator.end_day)
-        bound, row_start, since, call = (word[:n] for word in start.legs)
-        columns = [
-            bound,
-            row_start,
-            since & 0xFFFF,
-            call,
-            self.world.ship_fleet,
-            bound,
-            start.due[:n],
-            bound,
-        ]
+        leg = Leg(*start.legs.T)
+        bound = leg.port | leg.row_length << 16
+        columns = [bound, leg.row_start, leg.previous, leg.call, leg.fleet, bound, start.due, bound]
         ships = np.stack(columns, axis=1).astype(np.int32)
         rules.set_streams(ships, seed)
         calls = np.zeros((simulator.end_day, *self.world.observed_calls.shape), np.int32)

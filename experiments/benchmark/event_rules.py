@@ -3,10 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import njit, types
-from numba.core import cgutils
-from numba.extending import intrinsic
+from numba import njit
 
 from jaxship.engine.draws import Purpose
 from jaxship.units import MINUTES_PER_DAY as DAY
@@ -40,20 +37,6 @@ class Tables(NamedTuple):
     shut_hop: np.ndarray
     start: int
     end: int
-
-
-@intrinsic
-def prefetch(_context, array, place):
-    """Ask for `array.flat[place]`, without waiting for it."""
-
-    def emit(context, builder, signature, arguments):
-        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
-        ask = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(ask, [address, *map(cgutils.int32_t, (0, 3, 1))])
-
-    return types.void(array, place), emit
 
 
 @njit(_nrt=False, forceinline=True)

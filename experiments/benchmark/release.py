@@ -1,6 +1,7 @@
-"""Whole commands against release 0.1.0, from this clone's history. Both use the same libraries."""
+"""The engine and whole commands against a release in this clone's history, with the same libraries."""
 
 import contextlib
+import json
 import os
 import signal
 import subprocess
@@ -13,8 +14,9 @@ from pathlib import Path
 import numpy as np
 
 from experiments.benchmark.measure import command
+from jaxship import World
 
-RELEASE = "8108c72"
+RELEASE = "e04e586"
 
 QUESTIONS = [
     "run --close suez --days 30",
@@ -40,6 +42,35 @@ def _trees() -> Iterator[tuple[Path, Path]]:
 
 def _places(tree: Path, folder: str, side: int) -> dict[str, str]:
     return {"PYTHONPATH": str(tree), "JAXSHIP_CACHE": f"{folder}/cache-{side}"}
+
+
+def compare_engine(world: World, repeats: int) -> None:
+    """Each tree's engine waits in a process of its own, on this one's core, and they take turns."""
+    with _trees() as trees, tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
+        world.save(path := Path(folder, "timed.world"))
+        line = [sys.executable, "-P", str(Path(__file__).with_name("released_jobs.py")), str(path)]
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
+        sides = [
+            stack.enter_context(subprocess.Popen(line, env=os.environ | _places(tree, folder, side), **pipes))
+            for side, tree in enumerate(trees)
+        ]
+
+        def ask(side: subprocess.Popen, job: str) -> dict:
+            print(job, file=side.stdin)
+            return json.loads(side.stdout.readline())
+
+        jobs = [json.loads(side.stdout.readline()) for side in sides][0]  # noqa: RUF015 (both must be read)
+        for job in jobs:
+            old, new = (ask(side, job) for side in sides)  # which also compiles
+            rounds = np.array([[ask(side, job)["seconds"] for side in sides] for _ in range(repeats)])
+            (then, now), faster = 1000 * np.median(rounds, axis=0), np.median(rounds[:, 0] / rounds[:, 1])
+            if "calls" in new:
+                more = f"calls {'equal' if old['calls'] == new['calls'] else 'DIFFER'}"
+            else:
+                more = "{:.1f} MB at most for {:.0f}".format(
+                    *(ask(side, job)["peak"] / 1e6 for side in sides[::-1])
+                )
+            print(f"  {job:44}{now:7.0f} ms for{then:6.0f}: {faster:5.2f} x as fast, {more}")
 
 
 def compare_questions(cores: set[int], repeats: int) -> None:

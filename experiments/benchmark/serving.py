@@ -24,10 +24,8 @@ from playwright.sync_api import sync_playwright
 import jaxship
 from experiments.benchmark.measure import command
 from jaxship.analysis.answer import answer
-from jaxship.server.warm_up import MAIN_GATES
 
-OTHER_GATES = ["dover", "taiwan", "sunda", "oresund", "suez,panama"]
-"""The server keeps no tables ready for these."""
+GATES = ["suez", "hormuz", "malacca", "dover", "taiwan", "sunda", "oresund", "suez,panama"]
 QUESTIONS, CLIENTS = 200, 4
 
 # Seconds from an edit until the first answer is drawn, and until the last.
@@ -79,8 +77,7 @@ def ask(client: httpx.Client, question: dict[str, Any]) -> dict[str, Any]:
 
 def time_answers(cores: set[int], repeats: int) -> None:
     """In Chromium, on the server's own cores. No gate follows itself, and no question is asked twice."""
-    closed = [*MAIN_GATES, *OTHER_GATES]
-    shocks = {gates: ("closure", [{"gate": gate} for gate in gates.split(",")]) for gates in closed}
+    shocks = {gates: ("closure", [{"gate": gate} for gate in gates.split(",")]) for gates in GATES}
     shocks["Rotterdam"] = "port_shock", [{"ports": ["Rotterdam"], "berth_factor": 0}]
     seconds: dict[str, list[list[float]]] = {name: [] for name in shocks}
     with warm_server(cores) as (client, server), sync_playwright() as driver:
@@ -107,9 +104,8 @@ def time_answers(cores: set[int], repeats: int) -> None:
 
 def load(cores: set[int]) -> None:
     """Each answer is checked against a run of its own scenario, which shares nothing with the server."""
-    gates = [*MAIN_GATES[:3], *OTHER_GATES]
-    lengths = range(3, 3 + QUESTIONS // len(gates))
-    scenarios = [jaxship.Scenario.closing(gate, days) for days in lengths for gate in gates]
+    lengths = range(3, 3 + QUESTIONS // len(GATES))
+    scenarios = [jaxship.Scenario.closing(gate, days) for days in lengths for gate in GATES]
     gigabytes = []
     with warm_server(cores) as (client, server), ThreadPoolExecutor(CLIENTS) as clients:
 
