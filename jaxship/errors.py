@@ -2,6 +2,7 @@
 
 import contextlib
 import difflib
+import numbers
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
@@ -28,6 +29,12 @@ def located(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}" if place else str(error)) from None
+
+
+def whole_number(name: str, value: object, least: int, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
+        raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}.")
+    return int(value)
 
 
 PLAIN_LETTERS = dict(zip("øłđðıħæœþßς", [*"olddih", "ae", "oe", "th", "ss", "σ"], strict=True))

@@ -16,6 +16,7 @@ ROOT = Path(jaxship.__file__).parent
 ORDER = [
     "errors",
     "units",
+    "machine",
     "storage",
     "csvfile",
     "overwriting",

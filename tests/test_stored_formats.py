@@ -65,7 +65,7 @@ def test_results(stored, tmp_path):
 
 def test_checkpoint(stored, tmp_path, monkeypatch):
     monkeypatch.setattr(plan, "MODEL_VERSION", manifest(stored)["versions"]["model"])
-    monkeypatch.setattr("jaxship.runner.local.DeviceSetup", None)  # nothing may be simulated
+    monkeypatch.setattr("jaxship.runner.workers.DeviceSetup", None)  # nothing may be simulated
     shutil.copytree(stored / "checkpoint", tmp_path / "saved/run/step-00000001")
     shutil.copy(stored / "results/run.json", tmp_path / "saved/run")
     scenario, world = Scenario.load(stored / "scenario.toml"), World.load(stored / "toy.world")

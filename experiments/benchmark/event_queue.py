@@ -70,7 +70,7 @@ class EventQueue:
     def run(self, seed: int, scheduler: str, strict: bool = False) -> np.ndarray:
         """(days, classes, ports) completed calls. Only the heap can keep `strict` order within a day."""
         simulator = self.simulator
-        start = self.start_up.ships(seed, simulator.rows, simulator.end_day, simulator.end_day)
+        start = self.start_up.ships(seed, simulator.end_day, simulator.end_day)
         leg = Leg(*start.legs.T)
         bound = leg.port | leg.row_length << 16
         columns = [bound, leg.row_start, leg.previous, leg.call, leg.fleet, bound, start.due, bound]

@@ -6,12 +6,11 @@ from jax.experimental import topologies
 from jax.sharding import SingleDeviceSharding
 
 from experiments.gpu.counting import count_work
-from jaxship import InputError, Scenario
+from jaxship import InputError, Scenario, builtin_world
 from jaxship.engine import Simulator
 from jaxship.engine.xla.block import BLOCK_DAYS, scan_block
 from jaxship.engine.xla.day import DeviceEffects
 from jaxship.engine.xla.loops import LoopTrips
-from jaxship.runner.devices import seed_bytes
 from jaxship.runner.plan import make_plan
 
 # NVIDIA's figures for the A100-SXM4-40GB.
@@ -38,7 +37,7 @@ def report(seeds: int) -> None:
     except (RuntimeError, NotImplementedError) as error:
         raise InputError(f'This needs pip install ".[cuda]", with jax 0.12 or later: {error}') from error
     scenario = Scenario.closing("suez,panama,malacca", 50, "full")
-    plan = make_plan(scenario, None, lead_days=60)
+    plan = make_plan(scenario, builtin_world(), lead_days=60)
     simulator = Simulator(plan.world, plan.timeline.end_day, plan.first_shown, "jax")
     effects, ships = simulator.prepare(scenario).loaded.effects, simulator.start(range(seeds)).ships
 
@@ -63,5 +62,5 @@ def report(seeds: int) -> None:
             f"{name:32}{kernels / BLOCK_DAYS:8,.0f}{waits / BLOCK_DAYS:7.1f}{size / 1e9:7.2f} GB", flush=True
         )
     print(
-        f"Beside that, the runner allows {seeds * seed_bytes(plan) / 1e9:.1f} GB for the twins and the calls."
+        f"Beside that, the runner allows {seeds * plan.seed_bytes / 1e9:.1f} GB for the twins and the calls."
     )

@@ -8,8 +8,8 @@ import numpy as np
 
 from jaxship import Scenario, Timeline, World, builtin_world
 from jaxship.engine import Simulator
+from jaxship.engine.devices import find_devices
 from jaxship.engine.xla.loops import LoopTrips
-from jaxship.runner.devices import find_devices
 
 _SHOCK_DAY = 100
 _CPU_SEEDS = 2
@@ -17,7 +17,7 @@ _CPU_SEEDS = 2
 
 def check_device(device: str, seeds: int, days: int) -> bool:
     """Whether the first seeds' calls, transits and delays are the same, under either form of loop."""
-    chosen, world, agreed = find_devices(device)[0], builtin_world(), True
+    chosen, world, agreed = find_devices(device, "jax")[0], builtin_world(), True
     timeline = Timeline(baseline=(50, _SHOCK_DAY), shock_day=_SHOCK_DAY, end_day=_SHOCK_DAY + days)
     scenario = Scenario.closing("suez,panama,malacca", min(50, days / 2), timeline=timeline)
     checked = min(seeds, _CPU_SEEDS)

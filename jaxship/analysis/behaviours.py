@@ -104,3 +104,12 @@ def _range_table(title: str, pairs: list[Row]) -> str:
         for pair in pairs
     ]
     return table(headings, cells) if pairs else ""
+
+
+def main_answer(
+    results: Measurements, label: str | None = None, top: int = 10, kind: int = 0
+) -> dict[str, Any]:
+    """What `--json` prints. Without a label, a run of both behaviours gives their range."""
+    if label is None and (pair := only_pair(results)):
+        return range_answer(results, pair, top, kind)
+    return answer(results, results.label(label), top, kind)

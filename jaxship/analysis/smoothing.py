@@ -37,7 +37,26 @@ def window_weights(days: np.ndarray, breaks: Iterable[int]) -> np.ndarray:
 
 def smooth(series: Any, weights: Any) -> Any:
     """`SCALE` times the running mean of (days, columns), for numpy's arrays or JAX's."""
+    if isinstance(series, np.ndarray) and series.dtype.kind == "i":
+        return _smooth_counts(series, weights)
     padded = series.__array_namespace__().pad(series, ((REACH, REACH), (0, 0)))
     return sum(
         weights[:, shift, None] * padded[shift : shift + len(series)] for shift in range(2 * REACH + 1)
     )
+
+
+def _smooth_counts(series: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """In a quarter of the passes. Nearly every window is whole, and its seven days are 4 + 2 + 1."""
+    smoothed = np.empty(series.shape, np.result_type(series, weights))
+    if len(series) > 2 * REACH:
+        pairs, whole = series[:-1] + series[1:], smoothed[REACH:-REACH]
+        np.add(pairs[:-5], pairs[2:-3], out=whole)
+        whole += pairs[4:-1]
+        whole += series[6:]
+        whole *= weights[REACH:-REACH, REACH, None]
+    for day in np.flatnonzero(~weights.all(axis=1)).tolist():
+        window = day - REACH + np.flatnonzero(weights[day])
+        smoothed[day] = weights[day, REACH] * series[window[0] : window[-1] + 1].sum(
+            axis=0, dtype=series.dtype
+        )
+    return smoothed

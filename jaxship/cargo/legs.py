@@ -12,6 +12,7 @@ from jaxship.scenario import Scenario
 from jaxship.scenario.shocks import GateShock, RouteShock
 from jaxship.world import CLASSES, World
 from jaxship.world.fleet_routes import voyages
+from jaxship.world.model import per_world
 
 _ROUNDS = 20
 # A leg's ships, against the mean ship at the gates that it passes. Left free, the factors of several gates
@@ -111,6 +112,9 @@ class LegCargo:
         n = self._world.n_ports
         cells = self._kind.astype(np.int64) * n + self._port
         return np.bincount(cells, values, len(CLASSES) * n).reshape(-1, n)
+
+
+leg_cargo = per_world(LegCargo)
 
 
 def _ratio(top: np.ndarray | float, bottom: np.ndarray | float) -> np.ndarray:

@@ -9,14 +9,13 @@ from jaxship.errors import InputError
 
 _TITLES = {
     "builtin": "Built-in worlds",
-    "compiled": "Compiled programs",
     "download": "Pages of unfinished downloads",
     "gate-free": "Gate-free route tables",
-    "loop": "Programs of the CPU engine",
     "names": "Port names for reports",
     "network": "Sea networks",
+    "program": "Compiled programs",
     "routes": "Route tables",
-    "trace": "Traced programs",
+    "tables": "Tables of worlds",
     "twin": "Warm-ups and twins",
 }
 
@@ -30,7 +29,7 @@ def cache(context: click.Context) -> None:
     """
     if context.invoked_subcommand:
         return
-    from jaxship.storage.cache import COMPILED, cache_dir, cache_entries, cache_limit
+    from jaxship.storage.cache import cache_dir, cache_entries, cache_limit
 
     entries, limit = cache_entries(), cache_limit()
     click.echo(
@@ -41,8 +40,8 @@ def cache(context: click.Context) -> None:
         click.echo(
             f"  {_TITLES.get(kind, kind.capitalize()):<30}{size:>11} in {files:,} file{'s' * (files > 1)}"
         )
-    if (own := os.environ.get("JAX_COMPILATION_CACHE_DIR")) and own != str(cache_dir() / COMPILED):
-        click.echo(f"Compiled programs go to {own} (JAX_COMPILATION_CACHE_DIR), which jaxship leaves alone.")
+    if own := os.environ.get("JAX_COMPILATION_CACHE_DIR"):
+        click.echo(f"JAX's programs go to {own} (JAX_COMPILATION_CACHE_DIR), which jaxship leaves alone.")
 
 
 @cache.command()

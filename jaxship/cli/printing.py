@@ -46,21 +46,12 @@ def print_answer(data: Any, as_text: Callable[[Any], str], as_json: bool) -> Non
     click.echo(json.dumps(data, allow_nan=False) if as_json else as_text(data))
 
 
-def main_answer(
-    results: "Measurements",
-    label: str | None = None,
-    top: int = 10,
-    kind: int = 0,
-    paper_metrics: bool = False,
-) -> tuple[dict[str, Any], Callable[[Any], str]]:
-    """The data and how to print it. Without a label, a run of both behaviours gives their range."""
-    from jaxship.analysis.answer import answer
-    from jaxship.analysis.behaviours import only_pair, range_answer, range_text
+def main_text(paper_metrics: bool) -> Callable[[Any], str]:
+    """How to print what `main_answer` gives."""
+    from jaxship.analysis.behaviours import range_text
     from jaxship.analysis.text import answer_text
 
-    if label is None and (pair := only_pair(results)):
-        return range_answer(results, pair, top, kind), lambda found: range_text(found, paper_metrics)
-    return answer(results, results.label(label), top, kind), lambda found: answer_text(found, paper_metrics)
+    return lambda found: (range_text if "range" in found else answer_text)(found, paper_metrics)
 
 
 def stored_scenario(folder: Path, scenario: str | None) -> tuple["Measurements", str]:

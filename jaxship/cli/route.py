@@ -21,12 +21,13 @@ def route(
 
     FROM and TO are each a port's name, a UN/LOCODE, or lon,lat.
     """
+    from jaxship.places.finding import find_place
     from jaxship.routing import query
 
     gates = [name for names in close for name in names.split(",") if name.strip()]
     found = query.route(origin, destination, gates, northwest, draught)
     for place in (origin, destination):
-        if remark := query.find_place(place).remark:
+        if remark := find_place(place).remark:
             click.echo(remark, err=True)
     if as_json:
         click.echo(json.dumps(dataclasses.asdict(found)))

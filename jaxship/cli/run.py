@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from jaxship.cli.printing import json_option, main_answer, paper_metrics_option, prices_option, print_answer
+from jaxship.cli.printing import json_option, main_text, paper_metrics_option, prices_option, print_answer
 from jaxship.cli.simulating import load_world, progress_bar, simulating_options
 from jaxship.errors import InputError
 
@@ -67,6 +67,7 @@ def run(
     scenario = _scenario(file, close, bool(close_port), days, info, warning_days)
 
     from jaxship import runner
+    from jaxship.analysis.behaviours import main_answer
     from jaxship.storage import atomic_path
 
     if close_port and days is not None:
@@ -76,8 +77,7 @@ def run(
     loaded = load_world(world, out)
     with progress_bar() as progress:
         results = runner.run(scenario, loaded, out=out, behaviour=behaviour, progress=progress, **settings)
-    found, as_text = main_answer(results, paper_metrics=paper_metrics)
-    print_answer(found | {"folder": str(out)}, as_text, as_json)
+    print_answer(main_answer(results) | {"folder": str(out)}, main_text(paper_metrics), as_json)
     for form in forms if calls else ():
         click.echo("Listing the calls of seed 0.", err=True)
         table = runner.ship_calls(form, loaded, engine=settings["engine"])

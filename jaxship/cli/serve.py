@@ -54,10 +54,14 @@ def serve(
     if not all(map(importlib.util.find_spec, _EXTRA)):
         raise InputError('The page needs the serve extra. In jaxship\'s folder, run: pip install ".[serve]"')
 
-    from jaxship.runner.live import LiveRuns
+    from jaxship.engine.devices import compile_early
+
+    compile_early(device, engine, adaptive=True)
+
     from jaxship.server import listening
     from jaxship.server.api import Service
     from jaxship.server.jobs import JobQueue
+    from jaxship.server.runs import LiveRuns
 
     with listening.open_port(host, port) as socket:
         access = listening.access_for(socket, host, allow_host)

@@ -7,7 +7,7 @@ import click
 
 from jaxship.cli.printing import (
     json_option,
-    main_answer,
+    main_text,
     meant_label,
     paper_metrics_option,
     prices_option,
@@ -49,7 +49,7 @@ def show(
     figures for each class of ship. A run of both behaviours shows both, unless you name a --scenario.
     """
     from jaxship.analysis.answer import place_answer
-    from jaxship.analysis.behaviours import only_pair
+    from jaxship.analysis.behaviours import main_answer, only_pair
     from jaxship.analysis.scopes import find_scope
     from jaxship.analysis.text import place_text
     from jaxship.saving.results_folder import read_results
@@ -60,9 +60,8 @@ def show(
     if usd_per_tonne is not None:
         results = dataclasses.replace(results, meta=results.meta | {"usd_per_tonne": usd_per_tonne})
     if not place:
-        print_answer(
-            *main_answer(results, scenario, top, _CLASSES.index(vessel_class), paper_metrics), as_json
-        )
+        whole = main_answer(results, scenario, top, _CLASSES.index(vessel_class))
+        print_answer(whole, main_text(paper_metrics), as_json)
         return
     answers = [place_answer(results, label, find_scope(results, " ".join(place))) for label in labels]
     found = {each["behaviour"]: each for each in answers} if pair else answers[0]

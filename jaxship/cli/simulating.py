@@ -99,16 +99,10 @@ def load_world(
 
     Building a world shows a bar of its own, so call this outside `progress_bar`.
     """
-    from jaxship.calibration.builtin import NAMED_WORLDS
-    from jaxship.world import World
+    from jaxship.calibration import builtin
+    from jaxship.saving.manifest import world_to_go_on_with
 
-    if path is None and folder is not None:
-        from jaxship.runner.default_world import default_world
-
-        return default_world([folder], note, default)
-    if path is None or (str(path) in NAMED_WORLDS and not path.is_file()):
-        return NAMED_WORLDS[str(path or default)]()
-    return World.load(path)
+    return world_to_go_on_with([folder], note, default) if path is None else builtin.load_world(path)
 
 
 @contextlib.contextmanager

@@ -7,18 +7,17 @@ import weakref
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
-import equinox as eqx
 import numpy as np
 import pandas as pd
 
-from jaxship.engine.startup import StartUp, on_schedule
-from jaxship.engine.state import ARRIVES, LOG_COLUMNS, Advanced, Ships, map_arrays
+from jaxship.engine.devices import engine_name
+from jaxship.engine.startup import before_fork, start_up
+from jaxship.engine.state import ARRIVES, LOG_COLUMNS, Advanced, Ships, State, map_arrays
 from jaxship.engine.tables.effects import Effects, scenario_effects
 from jaxship.engine.tables.moves import MoveRows
 from jaxship.engine.tables.rules import make_rules
 from jaxship.engine.tables.shocked_sea import ShockedSea, make_shocked_sea
-from jaxship.engine.tables.world import WorldTables, world_tables
-from jaxship.engine.xla.programs import on_cpu
+from jaxship.engine.tables.world import WorldTables, ints, world_tables
 from jaxship.errors import InputError
 from jaxship.routing.next_hop import gates_of_arcs
 from jaxship.scenario import Scenario
@@ -29,8 +28,6 @@ from jaxship.world import CLASSES, World
 
 MODEL_VERSION = 1
 """Raised whenever the same world, scenario and seed give other results."""
-
-ENGINES = ("auto", "cpu", "jax")
 
 
 class Engine(Protocol):
@@ -50,20 +47,6 @@ class Engine(Protocol):
     def run(self, ships: Ships, loaded: Any, first: int, stop: int, log: bool, /) -> Advanced:
         """With no shock, if `loaded` is None."""
 
-    def compile_ahead(self, ships: Ships, loaded: Any, seeds: int, /) -> None:
-        """What `run` needs for a batch of so many seeds like this one."""
-
-
-def checked_engine(engine: str) -> str:
-    if engine not in ENGINES:
-        raise InputError(f"There is no engine {engine!r}. Choose auto, cpu or jax.")
-    return engine
-
-
-def engine_name(engine: str, cpu: bool) -> str:
-    """The one that `engine` stands for on a CPU, or on another device."""
-    return engine if checked_engine(engine) != "auto" else "cpu" if cpu else "jax"
-
 
 def _make_engine(name: str, world: World, tables: WorldTables, end_day: int) -> Engine:
     if name == "cpu":
@@ -73,18 +56,6 @@ def _make_engine(name: str, world: World, tables: WorldTables, end_day: int) -> 
     from jaxship.engine.xla.engine import XlaEngine
 
     return XlaEngine(world, tables)
-
-
-class State(eqx.Module):
-    """A batch of seeds at the start of `day`. Each array of `ships` has the seeds as its first axis."""
-
-    ships: Ships
-    day: int = eqx.field(static=True)
-
-    @property
-    def fleet(self) -> Ships:
-        """The name that release 0.1.0 gave `ships`."""
-        return self.ships
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -117,14 +88,16 @@ class Simulator:
     """
 
     def __init__(self, world: World, end_day: int, transits_from: int = 0, engine: str = "auto") -> None:
-        name = engine_name(engine, on_cpu())
+        name = engine_name(engine)
         self.world, self.end_day, self.transits_from = world, end_day, transits_from
-        self.rows = MoveRows.of(world)
-        self.arrays = world_tables(world, self.rows, transits_from)
+        self.arrays = world_tables(world)._replace(count_from=ints(transits_from * MINUTES_PER_DAY))
         self.engine = _make_engine(name, world, self.arrays, end_day)
-        self._start_up = StartUp(world)
         self._prepared = weakref.WeakValueDictionary[tuple[int, ...], Prepared]()
         self._preparing = threading.Lock()
+
+    @property
+    def rows(self) -> MoveRows:
+        return MoveRows.of(self.world)
 
     def prepare(self, scenario: Scenario) -> Prepared:
         if scenario.timeline.end_day > self.end_day:
@@ -135,9 +108,7 @@ class Simulator:
         return prepared
 
     def _prepare(self, scenario: Scenario, disruption: Disruption) -> Prepared:
-        effects = scenario_effects(
-            self.world, self.rows, disruption, self.end_day, self._sea(disruption.edges())
-        )
+        effects = scenario_effects(self.world, disruption, self.end_day, self._sea(disruption.edges()))
         first_day, quiet_from = disruption.first_day(), math.inf
         first_day = scenario.timeline.shock_day if first_day is None else first_day
         if scenario.behaviour is not None:
@@ -162,24 +133,17 @@ class Simulator:
         return State(self._started(seeds), day=0)
 
     def _started(self, seeds: Sequence[int]) -> Ships:
-        seeded = [self._start_up.ships(seed, self.rows, self.end_day, self.transits_from) for seed in seeds]
+        seeded = [start_up(self.world).ships(seed, self.end_day, self.transits_from) for seed in seeds]
         return map_arrays(lambda *parts: np.stack(parts), *seeded)
 
     def fork(self, state: State, prepared: Prepared) -> State:
         """The scenario's state, from that of the run with no shock."""
         if state.day > prepared.first_day:
             raise ValueError(f"This scenario must be forked by day {prepared.first_day}, not {state.day}.")
-        ships = self._before_fork(state.ships, prepared)
+        ships = before_fork(state.ships, prepared.effects, self.end_day)
         if prepared.effects.gates is not None:
             ships = self.engine.fork(ships, prepared.loaded, state.day)
         return State(ships, state.day)
-
-    def _before_fork(self, ships: Ships, prepared: Prepared) -> Ships:
-        """With the parts that only this scenario's ships have."""
-        gates = prepared.effects.gates
-        limits = 0 if gates is None else len(gates.limits.slots)
-        ships = ships._replace(next_slot=np.zeros((len(ships.seed), limits), np.int32))
-        return ships if prepared.effects.rules is None else on_schedule(ships, self.end_day, limits)
 
     def advance(
         self, state: State, to_day: int, prepared: Prepared | None = None, log: bool = False
@@ -194,9 +158,10 @@ class Simulator:
         return State(ships, to_day), Recording(calls, events)
 
     def compile_ahead(self, prepared: Prepared, seeds: int) -> None:
-        """What `advance` will need for a batch of so many seeds, so that it need not wait."""
-        if prepared.quiet_from > prepared.first_day:
-            self.engine.compile_ahead(self._before_fork(self._started([0]), prepared), prepared.loaded, seeds)
+        """What the JAX engine will need for a batch of so many seeds. The other has `cpu/ahead.py`."""
+        if hasattr(self.engine, "compile_ahead") and prepared.quiet_from > prepared.first_day:
+            ships = before_fork(self._started([0]), prepared.effects, self.end_day)
+            self.engine.compile_ahead(ships, prepared.loaded, seeds)
 
     def transits(self, state: State) -> np.ndarray:
         """(seeds, days, gates, classes): ships entering each gate, from day `transits_from` on."""

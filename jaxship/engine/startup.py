@@ -5,6 +5,7 @@ import numpy as np
 from jaxship.engine import draws
 from jaxship.engine.draws import Purpose
 from jaxship.engine.state import ARRIVES, DELAYS, WAKES, Adapting, Leg, Ships
+from jaxship.engine.tables.effects import Effects
 from jaxship.engine.tables.moves import PORT_BITS, MoveRows
 from jaxship.engine.tables.world import ints, mean_minutes
 from jaxship.routing.next_hop import arc_ends, gate_arcs
@@ -12,6 +13,7 @@ from jaxship.scenario.behaviour import CHANGES
 from jaxship.units import MINUTES_PER_DAY, NEVER
 from jaxship.world import CLASSES, World
 from jaxship.world.fleet_routes import voyages
+from jaxship.world.model import per_world
 
 START_DAYS = 30
 
@@ -39,7 +41,7 @@ class StartUp:
         minute = draws.below(key, Purpose.START, np.array([START_DAYS * MINUTES_PER_DAY]))
         return previous.astype(np.int32), port.astype(np.int32), minute
 
-    def ships(self, seed: int, rows: MoveRows, end_day: int, transits_from: int) -> Ships:
+    def ships(self, seed: int, end_day: int, transits_from: int) -> Ships:
         """One seed on day 0: every ship is due at the end of its first leg."""
         world, routes = self._world, self._world.fleet_routes
         fleet, kind = world.ship_fleet, world.ship_class
@@ -57,7 +59,7 @@ class StartUp:
             day = (due[ship] - routes.minutes(fleet[ship], tails[arc], port[ship])) // MINUTES_PER_DAY
             np.add.at(transits, tuple(index[day < end_day] for index in (day, arc // 2, kind[ship])), 1)
 
-        bound, row_start = rows.outcomes(fleet, previous, port).T
+        bound, row_start = MoveRows.of(world).outcomes(fleet, previous, port).T
         event = np.where(idles, WAKES, ARRIVES)
         leg = Leg(previous, port, row_start, bound >> PORT_BITS, event, call=1, fleet=fleet, frees_berth=-1)
         return Ships(
@@ -73,6 +75,16 @@ class StartUp:
     def _keys(self, seed: int) -> np.ndarray:
         ship = np.arange(self._world.n_ships)
         return draws.call_key(np.array([seed]), ship, np.zeros_like(ship))
+
+
+start_up = per_world(StartUp)
+
+
+def before_fork(ships: Ships, effects: Effects, end_day: int) -> Ships:
+    """A batch of seeds that have met no shock, with the parts that only this scenario's ships have."""
+    limits = 0 if effects.gates is None else len(effects.gates.limits.slots)
+    ships = ships._replace(next_slot=np.zeros((len(ships.seed), limits), np.int32))
+    return ships if effects.rules is None else on_schedule(ships, end_day, limits)
 
 
 def on_schedule(ships: Ships, end_day: int, n_limits: int) -> Ships:

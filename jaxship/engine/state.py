@@ -1,5 +1,6 @@
 """What changes as one seed runs. Both engines keep it in the same arrays, so either can go on from it."""
 
+import dataclasses
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -76,6 +77,19 @@ class Ships(NamedTuple):
     delays: Int32[Any, "ships delays"]
     """Minutes, by `DELAYS`."""
     adapting: Adapting | None = None
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class State:
+    """A batch of seeds at the start of `day`. Each array of `ships` has the seeds as its first axis."""
+
+    ships: Ships
+    day: int
+
+    @property
+    def fleet(self) -> Ships:
+        """The name that release 0.1.0 gave `ships`."""
+        return self.ships
 
 
 class Advanced(NamedTuple):

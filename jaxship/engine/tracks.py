@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from jaxship.engine.simulator import Prepared, Simulator, State
-from jaxship.engine.state import ARRIVES, AT_GATE, Leg, map_arrays
+from jaxship.engine.simulator import Prepared, Simulator
+from jaxship.engine.state import ARRIVES, AT_GATE, Leg, State, map_arrays
 from jaxship.engine.tables.effects import Effects
 from jaxship.network.sphere import unit_vectors
 from jaxship.units import MINUTES_PER_DAY, NEVER

@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import jax
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -112,9 +111,7 @@ def counted(variants: Sequence[Variant], note: Callable[[str], None]) -> Iterato
     for number, variant in enumerate(variants, 1):
         note(f"World {number} of {len(variants)}: {variant.title}.")
         yield variant
-        # Each world compiles its own programs, which no later one can use. Free their memory now.
-        jax.clear_caches()
-        gc.collect()
+        gc.collect()  # the world's tables, which no later one can use
 
 
 def headlines(world: World, scenarios: Mapping[str, Scenario], out: Path, **settings: Any) -> xr.DataArray:

@@ -56,6 +56,15 @@ class SeaNetwork:
         rows = [self.gates.index(find_gate(name, self.gates)) for name in names]
         return np.asarray(self.gate_edges[rows].any(axis=0))
 
+    def cut(self, name: str, line: tuple[tuple[float, float], ...] | None) -> np.ndarray:
+        """The same for one gate, which must cut some. With a `line` it is the user's own."""
+        cut = self.closed_edges([name]) if line is None else self.crossing(Gate(name, line))
+        if not cut.any():
+            raise InputError(
+                f"{name!r} crosses no sea lane. Draw its line from shore to shore, as [lon, lat] pairs."
+            )
+        return cut
+
     def basins(self, closed: np.ndarray | None = None) -> np.ndarray:
         """(nodes,) labels, equal where ships can sail between two nodes without the `closed` edges."""
         a, b = (self.edges if closed is None else self.edges[~closed]).T

@@ -22,6 +22,7 @@ from jaxship.report.estimates import chosen_label, firm_calls_a_day
 from jaxship.report.packing import Blocks
 from jaxship.report.payload import page_data
 from jaxship.report.sections import FIGURES, read_index
+from jaxship.world import Source
 
 # For pictures and arrays. The rest of the page adds a few hundred kilobytes.
 RUN_BYTES, STUDY_BYTES = 4_300_000, 23_500_000
@@ -39,8 +40,7 @@ _SCRIPTS = [
 
 def render_page(results: Measurements | None, folder: Path | None = None) -> str:
     """With the sections that the folder holds."""
-    index: dict[str, Any] = {"title": "", "sections": {}} if folder is None else read_index(folder)
-    blocks, picture_bytes = Blocks(), 0
+    index, blocks, picture_bytes = read_index(folder), Blocks(), 0
     tables: list[dict[str, Any]] = []
     for section in index["sections"].values():
         for block in section:
@@ -114,11 +114,17 @@ def _title(results: Measurements | None) -> str:
     return wording.subject(results.scenarios[chosen_label(results, None)])
 
 
-def _about(results: Measurements) -> dict[str, Any]:
+def about_world(source: Source, line: str) -> dict[str, Any]:
     return {
-        "line": wording.provenance(results),
-        "description": results.source.description.rstrip("."),
-        "limits": results.source.limits,
+        "line": line,
+        "description": source.description.rstrip("."),
+        "limits": source.limits,
+        "seeds": None,
+    }
+
+
+def _about(results: Measurements) -> dict[str, Any]:
+    return about_world(results.source, wording.provenance(results)) | {
         "firm_calls": f"{firm_calls_a_day(results):.3g}",
         "firm_twin_calls": f"{firm_twin_calls(results):.3g}",
         "seeds": len(results.seeds),

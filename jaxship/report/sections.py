@@ -59,10 +59,9 @@ def set_title(folder: Path, title: str) -> None:
     _write_index(folder, read_index(folder) | {"title": title})
 
 
-def read_index(folder: Path) -> dict[str, Any]:
+def read_index(folder: Path | None) -> dict[str, Any]:
     """The report's `title`, and its `sections` as lists of blocks by title."""
-    path = folder / INDEX
-    if not path.exists():
+    if folder is None or not (path := folder / INDEX).exists():
         return {"version": FORMAT_VERSION, "title": "", "sections": {}}
     try:
         index = read_json(path)

@@ -33,6 +33,9 @@ class RouteTable:
     next_crossing: np.ndarray
     """The first arc on the way that a gate cuts, as an index into `gate_arcs(network)`; else -1."""
 
+    def arrays(self) -> Arrays:
+        return {"minutes": self.minutes, "next_hop": self.next_hop, "next_crossing": self.next_crossing}
+
     def path(self, node: int, target: int) -> list[int]:
         nodes = [node]
         while (hop := int(self.next_hop[target, nodes[-1]])) != nodes[-1]:
@@ -84,31 +87,30 @@ def arc_ends(network: SeaNetwork, arcs: np.ndarray) -> tuple[np.ndarray, np.ndar
     return network.edges[arcs // 2, arcs % 2], network.edges[arcs // 2, 1 - arcs % 2]
 
 
+def is_large(network: SeaNetwork) -> bool:
+    """Whether its tables are worth keeping in the user's cache, from which they are mapped."""
+    return network.n_ports * network.n_nodes >= _WORTH_CACHING
+
+
+def cached_if_large(
+    kind: str, network: SeaNetwork, closed: np.ndarray, speed_knots: float, search: Callable[[], Arrays]
+) -> Arrays:
+    if not is_large(network):
+        return search()
+    sea = network.edges, network.minutes(speed_knots), gate_arcs(network), network.n_ports
+    return cached(kind, fingerprint(2, *sea, closed), search, mapped=True)
+
+
 def port_routes(
     network: SeaNetwork, closed: np.ndarray | None = None, speed_knots: float = SPEED_KNOTS
 ) -> RouteTable:
     """Routes to every port, without the edges in the mask `closed`. Large tables are cached per user."""
-    ports = np.arange(network.n_ports)
-    found = cached_if_large(
-        "routes", network, closed, speed_knots, lambda: _search(network, ports, closed, speed_knots)
-    )
-    return RouteTable(network, **found)
+    shut = np.zeros(len(network.edges), bool) if closed is None else closed
 
+    def search() -> Arrays:
+        return shortest_routes(network, np.arange(network.n_ports), shut, speed_knots).arrays()
 
-def cached_if_large(
-    kind: str,
-    network: SeaNetwork,
-    closed: np.ndarray | None,
-    speed_knots: float,
-    search: Callable[[], Arrays],
-) -> Arrays:
-    if network.n_ports * network.n_nodes < _WORTH_CACHING:
-        return search()
-    shut = [] if closed is None else np.flatnonzero(closed).tolist()
-    key = fingerprint(
-        1, network.edges, network.minutes(speed_knots), gate_arcs(network), network.n_ports, shut
-    )
-    return cached(kind, key, search)
+    return RouteTable(network, **cached_if_large("routes", network, shut, speed_knots, search))
 
 
 def shortest_routes(
@@ -118,14 +120,8 @@ def shortest_routes(
     speed_knots: float = SPEED_KNOTS,
 ) -> RouteTable:
     """Routes to the nodes `targets`, without the edges in the mask `closed`."""
-    return RouteTable(network, **_search(network, targets, closed, speed_knots))
-
-
-def _search(
-    network: SeaNetwork, targets: np.ndarray, closed: np.ndarray | None, speed_knots: float
-) -> Arrays:
     minutes, next_hop = shortest_ways(network, targets, closed, speed_knots)
-    return {"minutes": minutes, "next_hop": next_hop, "next_crossing": first_crossings(network, next_hop)}
+    return RouteTable(network, minutes, next_hop, first_crossings(network, next_hop))
 
 
 def shortest_ways(

@@ -3,13 +3,22 @@
 Which of two equal routes normal traffic takes is settled here, and the worlds' fits depend on it.
 """
 
+import functools
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from jaxship.network import SeaNetwork
-from jaxship.routing.next_hop import RouteTable, arc_ends, gate_arcs, port_routes, shortest_routes
+from jaxship.routing.next_hop import (
+    RouteTable,
+    arc_ends,
+    cached_if_large,
+    gate_arcs,
+    port_routes,
+    shortest_routes,
+)
+from jaxship.storage import Arrays
 
 # About as many edges as can be added in the time of one search.
 _MOST_ADDED = 30
@@ -30,24 +39,28 @@ def port_routes_by_sea(
         shut, source = min((one for one in known if (one[0] >= own).all()), key=lambda one: one[0].sum())
         if len(added := np.flatnonzero(shut & ~own)) > _MOST_ADDED:
             tables[number] = port_routes(network, own, speed_knots)
+        elif len(added):
+            edit = functools.partial(_with_edges, source, shut, added, speed_knots)
+            found = cached_if_large("routes", network, np.array([own, *closed]), speed_knots, edit)
+            tables[number] = RouteTable(network, **found)
         else:
-            tables[number] = _with_edges(source, shut, added, speed_knots) if len(added) else source
+            tables[number] = source
         known.append((own, tables[number]))
     return [tables[number] for number in range(len(closed))]
 
 
-def _with_edges(table: RouteTable, shut: np.ndarray, added: np.ndarray, speed_knots: float) -> RouteTable:
+def _with_edges(table: RouteTable, shut: np.ndarray, added: np.ndarray, speed_knots: float) -> Arrays:
     network, edits, shut = table.network, [], shut.copy()
     for edge in added.tolist():
         to_ends = shortest_routes(network, network.edges[edge], shut, speed_knots)
         edits += [_with_arc(2 * edge + way, to_ends, speed_knots) for way in (0, 1)]
         shut[edge] = False
-    parts = [part.copy() for part in (table.minutes, table.next_hop, table.next_crossing)]
+    parts = {name: part.copy() for name, part in table.arrays().items()}
     step = max(_CELLS_AT_ONCE // network.n_nodes, 1)
     for first in range(0, network.n_ports, step):
         for edit in edits:
-            edit(RouteTable(network, *(part[first : first + step] for part in parts)))
-    return RouteTable(network, *parts)
+            edit(RouteTable(network, *(part[first : first + step] for part in parts.values())))
+    return parts
 
 
 def _with_arc(arc: int, to_ends: RouteTable, speed_knots: float) -> Callable[[RouteTable], None]:

@@ -1,7 +1,6 @@
 """Running scenarios: a shared warm-up, batches of seeds, devices, clusters and checkpoints."""
 
 from jaxship.runner.calls import ship_calls
-from jaxship.runner.progress import Progress
-from jaxship.runner.study import run
+from jaxship.runner.study import Progress, run
 
 __all__ = ["Progress", "run", "ship_calls"]

@@ -1,30 +1,67 @@
 """One batch of seeds: its twin from day 0, then each scenario forked from that twin."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from jaxtyping import Array
 
+from jaxship.analysis.columns import PlaceColumns
 from jaxship.analysis.metrics import Baseline, gap_squares, measure, to_columns, window_squares
 from jaxship.analysis.smoothing import REACH, breaks, shock_days, window_weights
-from jaxship.engine import State
-from jaxship.runner.device_setup import DeviceSetup
+from jaxship.engine import Prepared, Simulator, State
+from jaxship.engine.devices import using
+from jaxship.runner.cache import TwinCache
 from jaxship.runner.plan import RunPlan
-from jaxship.runner.twin_cache import QuietRun
 from jaxship.storage import Arrays
+from jaxship.world import World
 
 STRIDE_DAYS = 300
 """Between two chances to save or stop. It is a whole number of the JAX engine's blocks."""
-
 TWIN = -1
+
+Simulators = Callable[[World, int, int, Any], Simulator]
+
+
+def new_simulator(world: World, end_day: int, transits_from: int, device: Any) -> Simulator:
+    with using(device):
+        return Simulator(world, end_day, transits_from, "cpu" if device is None else "jax")
+
+
+class DeviceSetup:
+    """A run's simulator and its scenarios' tables. Threads may share it, each `using` its device."""
+
+    def __init__(self, plan: RunPlan, device: Any = None, simulators: Simulators = new_simulator) -> None:
+        self.plan, self.device, self.places = plan, device, PlaceColumns(plan.world.ports)
+        self.simulator = simulators(plan.world, plan.timeline.end_day, plan.first_shown, device)
+        self.twins, self.notes = TwinCache(plan), list[str]()
+        self.builder, self.held = ThreadPoolExecutor(1, "jaxship-tables"), dict[int, Future[Prepared]]()
+
+    def hold(self, numbers: range, seeds: int = 1) -> None:
+        """Build these scenarios' tables during the warm-up, and the first one's program. Drop all others."""
+        if list(self.held) != list(numbers):
+            self.held = {}
+            for number in numbers:
+                self.held[number] = self.builder.submit(self._prepare, number, seeds * (number == 0))
+
+    def prepared(self, number: int) -> Prepared:
+        """One that is not held is built anew each time."""
+        return self.held[number].result() if number in self.held else self._prepare(number, 0)
+
+    def _prepare(self, number: int, compile_for_seeds: int) -> Prepared:
+        with using(self.device):
+            prepared = self.simulator.prepare(self.plan.scenarios[number])
+            self.notes = list(dict.fromkeys([*self.notes, *prepared.notes]))
+            if compile_for_seeds:
+                self.simulator.compile_ahead(prepared, compile_for_seeds)
+        return prepared
 
 
 class Twin(NamedTuple):
     """What one seed's scenarios are measured against."""
 
-    series: Array | np.ndarray
+    series: Any
     """(days from the shock, columns)."""
     baseline: Baseline
     delays: np.ndarray
@@ -70,20 +107,17 @@ def _twin_stride(setup: DeviceSetup, batch: Batch) -> Batch:
     plan, forks = setup.plan, batch.forks
     days = sorted({*plan.fork_days, plan.timeline.end_day})
     if batch.state is None and (kept := setup.twins.recall(batch.seeds, days)) is not None:
-        forks = {state.day: state for state in kept.states if state.day in plan.fork_days}
-        return replace(batch, state=kept.states[-1], calls=(kept.calls,), forks=forks)
+        forks = {state.day: state for state in kept[0] if state.day in plan.fork_days}
+        return replace(batch, state=kept[0][-1], calls=(kept[1],), forks=forks)
 
     state = batch.state or setup.simulator.start(batch.seeds)
-    stops = {plan.quiet_until, plan.timeline.end_day}
-    if state.day >= plan.quiet_until:
-        forks = {**forks, state.day: state} if state.day in plan.fork_days else forks
-        stops |= set(plan.fork_days)
-    stop = min(state.day + STRIDE_DAYS, *(day for day in stops if day > state.day))
+    forks = {**forks, state.day: state} if state.day in plan.fork_days else forks
+    stop = min(state.day + STRIDE_DAYS, *(day for day in days if day > state.day))
     after, recording = setup.simulator.advance(state, stop)
     calls = batch.calls + _from_day(recording.calls, state.day, plan.first_kept)
     if stop == plan.timeline.end_day:
         calls = (_joined(calls, axis=1),)
-        setup.twins.keep(batch.seeds, QuietRun([*(forks[day] for day in days[:-1]), after], calls[0]))
+        setup.twins.keep(batch.seeds, [*(forks[day] for day in days[:-1]), after], calls[0])
     return replace(batch, state=after, calls=calls, forks=forks)
 
 
@@ -98,17 +132,11 @@ def _scenario_stride(setup: DeviceSetup, batch: Batch) -> Batch:
 
 def _from_day(calls: Any, first_day: int, wanted_day: int) -> tuple[Any, ...]:
     skipped = max(wanted_day - first_day, 0)
-    if skipped >= calls.shape[1]:
-        return ()
-    return (calls[:, skipped:].copy() if skipped else calls,)
+    return () if skipped >= calls.shape[1] else (calls[:, skipped:].copy() if skipped else calls,)
 
 
-def _one_seed(batch: Batch, row: int) -> Any:
-    """(days, classes, ports), on the host or the device, wherever the engine left it."""
-    return _joined([piece[row] for piece in batch.calls], axis=0)
-
-
-def _joined(pieces: Sequence[Any], axis: int) -> Any:
+def _joined(pieces: Sequence[Any], axis: int = 0) -> Any:
+    """On the host or the device, wherever the engine left them."""
     return pieces[0] if len(pieces) == 1 else pieces[0].__array_namespace__().concatenate(pieces, axis=axis)
 
 
@@ -123,7 +151,7 @@ def _reduce_twin(setup: DeviceSetup, batch: Batch) -> Batch:
     found: Arrays = {"twin.transits": setup.simulator.transits(batch.state).sum(axis=0, dtype=np.int64)}
     twins = []
     for row, delays in enumerate(setup.simulator.delays(batch.state)):
-        calls = _one_seed(batch, row)
+        calls = _joined([piece[row] for piece in batch.calls])
         series = to_columns(calls, places.country, places.membership, by_class=True)
         on_host = np.asarray(series)
         baseline = Baseline.of(
@@ -145,7 +173,7 @@ def _reduce_scenario(setup: DeviceSetup, batch: Batch) -> Batch:
     found, metrics, during = dict(batch.found), [], []
     shocked, by_class = shock_days(plan.scenarios[number]), places.columns("port").T[1:]
     for row, twin in enumerate(batch.twins):
-        calls = _one_seed(batch, row)
+        calls = _joined([piece[row] for piece in batch.calls])
         series = to_columns(calls, places.country, places.membership, by_class=detailed)
         usual, own = (np.asarray(part)[shocked.start : shocked.stop].sum(0) for part in (twin.series, calls))
         during.append([usual[by_class], own])

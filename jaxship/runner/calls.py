@@ -1,13 +1,14 @@
 """Every ship's port calls, as a table that `jaxship calibrate calls` reads."""
 
 import datetime as dt
+import os
 
 import numpy as np
 import pandas as pd
 
+from jaxship.calibration.builtin import load_world
 from jaxship.engine import Simulator
 from jaxship.engine.state import ARRIVES, WAKES
-from jaxship.runner.devices import configure_jax
 from jaxship.runner.plan import make_plan
 from jaxship.scenario import Scenario
 from jaxship.units import MINUTES_PER_DAY
@@ -17,15 +18,17 @@ UNDATED_START = dt.datetime(2000, 1, 1)
 
 
 def ship_calls(
-    scenario: Scenario, world: World | None = None, seed: int = 0, engine: str = "auto"
+    scenario: Scenario,
+    world: World | str | os.PathLike[str] | None = None,
+    seed: int = 0,
+    engine: str = "auto",
 ) -> pd.DataFrame:
     """One seed's calls over the whole run, ship by ship. A spell of idling is one more row at the same port.
 
     Times are timestamps: a dated scenario's own, or else counted from 1 January 2000. `day` is when the
     call ended, in days after the scenario's day 0.
     """
-    configure_jax()
-    world, timeline = make_plan(scenario, world).world, scenario.timeline
+    world, timeline = make_plan(scenario, load_world(world)).world, scenario.timeline
     simulator = Simulator(world, timeline.end_day, transits_from=timeline.end_day, engine=engine)
     prepared = simulator.prepare(scenario)
     state, before = simulator.advance(simulator.start([seed]), prepared.first_day, log=True)

@@ -11,28 +11,24 @@ from jaxship.analysis import MapData
 from jaxship.analysis.smoothing import breaks
 from jaxship.engine import Prepared, State
 from jaxship.engine.tracks import Tracks
-from jaxship.runner.device_setup import DeviceSetup
-from jaxship.runner.twin_cache import QuietRun
+from jaxship.runner.batch import Batch, DeviceSetup
 from jaxship.scenario import Scenario
 from jaxship.storage import Arrays
 
-SEED = 0
-SHIPS = 1500
-MOST_FRAMES = 120
-LONGEST_WINDOW_DAYS = 100
-DAYS_BEFORE, DAYS_AFTER = 10, 50
-
+MAPS = Batch(())
+"""The job of making them."""
+SEED, SHIPS, MOST_FRAMES = 0, 1500, 120
+LONGEST_WINDOW_DAYS, DAYS_BEFORE, DAYS_AFTER = 100, 10, 50
 # Longer than any voyage, so that every leg under way in the first frame began inside the log.
 _LOG_LEAD_DAYS = 100
 
 
-def map_steps(setup: DeviceSetup) -> Iterator[Arrays]:
-    """The maps made so far, after each detailed scenario."""
+def map_steps(setup: DeviceSetup) -> Iterator[Batch]:
+    """It pauses between the parts of the work. The last batch has the maps of all detailed scenarios."""
     simulator, plan, world = setup.simulator, setup.plan, setup.plan.world
     shock_day, spans = plan.timeline.shock_day, {n: _span(plan.scenarios[n]) for n in plan.detailed}
-    start = _warmed_up(setup, max(min(plan.quiet_until, shock_day - _LOG_LEAD_DAYS), 0))
+    start = _warmed_up(setup, max(min(*plan.fork_days, shock_day - _LOG_LEAD_DAYS), 0))
     ships = np.unique(np.linspace(0, world.n_ships - 1, SHIPS).astype(int))
-    vessel_class = world.ship_class[ships]
 
     def logged(state: State, to_day: int, prepared: Prepared | None = None) -> tuple[State, pd.DataFrame]:
         state, recording = simulator.advance(state, to_day, prepared, log=True)
@@ -54,17 +50,19 @@ def map_steps(setup: DeviceSetup) -> Iterator[Arrays]:
 
     found: Arrays = {}
     for number, (window, first, last) in spans.items():
-        yield found
+        yield MAPS
         fork_day, days = (
             plan.fork_days[number],
             np.arange(first, last, math.ceil((last - first) / MOST_FRAMES)),
         )
-        end, in_days = shock_day + last, (window + shock_day, days + shock_day)
-
-        # The twin comes first, as the scenario's tables may not be ready yet.
-        twin_traffic, twin_positions = _seen(twin_tracks(fork_day), ships, *in_days)
-        own_traffic, positions = _seen(tracks(fork_day, end, setup.prepared(number)), ships, *in_days)
-        traffic = np.stack([own_traffic, twin_traffic])
+        twin = twin_tracks(fork_day)  # first, as the scenario's tables may not be ready yet
+        yield MAPS
+        both = tracks(fork_day, shock_day + last, setup.prepared(number)), twin
+        yield MAPS
+        traffic = np.stack([each.lane_traffic(*window + shock_day) for each in both])
+        positions, twin_positions = (
+            each.positions(ships, days + shock_day).astype(np.float32) for each in both
+        )
         used = traffic.any(axis=0)
         per_day = (traffic[:, used] / (window[1] - window[0])).astype(np.float32)
         data = MapData(
@@ -75,10 +73,10 @@ def map_steps(setup: DeviceSetup) -> Iterator[Arrays]:
             days=days,
             positions=positions,
             twin_positions=twin_positions,
-            vessel_class=vessel_class,
+            vessel_class=world.ship_class[ships],
         )
-        found = found | {f"{number}.map.{name}": part for name, part in data._asdict().items()}
-    yield found
+        found |= {f"{number}.map.{name}": part for name, part in data._asdict().items()}
+    yield Batch((), len(plan.scenarios), found=found)
 
 
 def _span(scenario: Scenario) -> tuple[np.ndarray, int, int]:
@@ -86,22 +84,13 @@ def _span(scenario: Scenario) -> tuple[np.ndarray, int, int]:
     shock_day, horizon = scenario.timeline.shock_day, scenario.timeline.end_day - scenario.timeline.shock_day
     begins = min((math.floor(start) for start, _ in scenario.windows()), default=0)
     ends = min(max(breaks(scenario)[-1], begins + 1), begins + LONGEST_WINDOW_DAYS)
-    return (
-        np.array([begins, ends]),
-        max(begins - DAYS_BEFORE, -shock_day),
-        int(min(ends + DAYS_AFTER, horizon)),
-    )
-
-
-def _seen(
-    tracks: Tracks, ships: np.ndarray, window: np.ndarray, days: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    return tracks.lane_traffic(*window), tracks.positions(ships, days).astype(np.float32)
+    first, last = max(begins - DAYS_BEFORE, -shock_day), int(min(ends + DAYS_AFTER, horizon))
+    return np.array([begins, ends]), first, last
 
 
 def _warmed_up(setup: DeviceSetup, day: int) -> State:
     if (kept := setup.twins.recall([SEED], [day])) is not None:
-        return kept.states[0]
+        return kept[0][0]
     state, recording = setup.simulator.advance(setup.simulator.start([SEED]), day)
-    setup.twins.keep([SEED], QuietRun([state], recording.calls[:, :0]))
+    setup.twins.keep([SEED], [state], recording.calls[:, :0])
     return state

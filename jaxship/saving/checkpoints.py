@@ -46,11 +46,10 @@ def save_checkpoint(folder: Path, meta: dict[str, Any], arrays: Arrays) -> None:
 
 def load_checkpoint(path: Path) -> tuple[dict[str, Any], Arrays]:
     try:
-        with _checkpointer() as checkpointer:
-            return checkpointer.restore(path.resolve())
+        return load_archive(path / ARCHIVE, "checkpoint", FORMAT_VERSION)
     except NewerFormat:
         raise
-    except (OSError, ValueError, InputError) as error:
+    except InputError as error:
         raise DamagedCheckpoint(path) from error
 
 
@@ -62,7 +61,7 @@ def remove_checkpoints(folder: Path, keep: list[Path]) -> None:
 
 @contextlib.contextmanager
 def _checkpointer() -> Iterator[Any]:
-    import orbax.checkpoint as ocp  # slow to import, and short runs never need it
+    import orbax.checkpoint as ocp  # it imports JAX, and short runs never need it
 
     # It logs advice for training jobs, and a traceback for each failure that we report ourselves.
     log = logging.getLogger("absl")

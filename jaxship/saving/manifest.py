@@ -2,17 +2,19 @@
 
 import contextlib
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import filelock
 
+from jaxship.calibration.builtin import NAMED_WORLDS
 from jaxship.errors import InputError
 from jaxship.saving.locks import locked
 from jaxship.scenario import Scenario
 from jaxship.storage import atomic_path, read_json
 from jaxship.storage.files import SCRATCH_GLOB, write_advice
+from jaxship.world import World
 from jaxship.world.likeness import alike
 
 FORMAT_VERSION = 2
@@ -55,6 +57,23 @@ def flows_from_distance(source: Meta) -> bool:
     """Inferred worlds that do not say so were built before there was a choice."""
     details = source["details"]
     return "assumptions" in details and {"flows": "distance", **details["assumptions"]}["flows"] == "distance"
+
+
+def world_to_go_on_with(
+    folders: Iterable[Path | None], note: Callable[[str], None], default: str = "built-in"
+) -> World:
+    """The world named `default`; but a run begun on another named world, in these folders, stays on it."""
+    for folder in filter(None, folders):
+        with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+            source = read_json(folder / MANIFEST)["world"]["source"]
+            name = source["kind"] + "-1" * (source["kind"] == "built-in" and flows_from_distance(source))
+            if name in NAMED_WORLDS and name != default:
+                note(
+                    f"{folder} was begun on {name}, and stays on it. Another --out gets the {default} world."
+                )
+                default = name
+                break
+    return NAMED_WORLDS[default]()
 
 
 @contextlib.contextmanager

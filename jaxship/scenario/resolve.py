@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from jaxship.errors import InputError, located
-from jaxship.network import Gate
 from jaxship.places import Choice, find_country
 from jaxship.routing.astar import Window
 from jaxship.scenario.model import Scenario
@@ -142,15 +141,7 @@ def resolve(scenario: Scenario, world: World) -> Disruption:
 
 
 def _edges(shock: GateShock, world: World) -> np.ndarray:
-    if shock.line is None:
-        cut = world.network.closed_edges([shock.gate])
-    else:
-        cut = world.network.crossing(Gate(shock.gate, shock.line))
-    if not cut.any():
-        raise InputError(
-            f"{shock.gate!r} crosses no sea lane. Draw its line from shore to shore, as [lon, lat] pairs."
-        )
-    return np.flatnonzero(cut)
+    return np.flatnonzero(world.network.cut(shock.gate, shock.line))
 
 
 def _obstacles(shock: RouteShock, edges: np.ndarray, start: int, end: int) -> list[Obstacle]:

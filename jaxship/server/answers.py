@@ -7,8 +7,6 @@ import zipfile
 from typing import Any
 
 from jaxship.analysis import Measurements
-from jaxship.analysis.answer import answer
-from jaxship.analysis.behaviours import only_pair, range_answer
 from jaxship.analysis.comparison import compare, comparison_data, world_cells
 from jaxship.analysis.frames import csv_tables
 from jaxship.csvfile import save_csv
@@ -41,12 +39,6 @@ def page_json(results: Measurements) -> bytes:
     data = answer_data(results, blocks := Blocks(), RUN_BYTES * len(results.scenarios))
     data |= {"blocks": blocks.listed(), "interim": not results.detailed}
     return json.dumps(data, allow_nan=False).encode()
-
-
-def summary(results: Measurements) -> dict[str, Any]:
-    """As `jaxship run --json` prints it."""
-    pair = only_pair(results)
-    return range_answer(results, pair) if pair else answer(results, results.label(None))
 
 
 def tables_zip(results: Measurements, more: dict[str, str]) -> bytes:

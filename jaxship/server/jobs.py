@@ -7,11 +7,11 @@ import secrets
 import threading
 from typing import Any, Literal
 
+from jaxship.analysis.behaviours import main_answer
 from jaxship.errors import InputError
-from jaxship.runner.live import LiveRuns
-from jaxship.scenario.resolve import named_ports
 from jaxship.server import answers, limits
 from jaxship.server.questions import Question
+from jaxship.server.runs import LiveRuns
 
 JobState = Literal["waiting", "running", "done", "cancelled", "failed"]
 
@@ -51,8 +51,7 @@ class JobQueue:
 
     def submit(self, question: Question, replaces: str | None = None) -> Job:
         """A question whose answer is still kept gets that."""
-        chosen = named_ports(question.scenario, self.runs.world).values()
-        remarks = tuple(dict.fromkeys(choice.remark for choice in chosen if choice.remark))
+        remarks = tuple(question.plan.remarks)
         with self._changed:
             self.cancel(replaces or "")
             for job in self._in_state("done"):
@@ -129,7 +128,7 @@ class JobQueue:
         def stopped() -> bool:
             return (now := self.get(job.id)) is None or now.is_over
 
-        with contextlib.closing(self.runs.run(job.question.plan, job.question.seeds, stopped)) as waves:
+        with contextlib.closing(self.runs.run(job.question.plan, stopped)) as waves:
             for whole, notes, final in waves:
                 results = whole if final else answers.in_outline(whole)
                 self._change(
@@ -138,7 +137,7 @@ class JobQueue:
                     seeds_done=len(results.seeds),
                     notes=(*job.notes, *notes),
                     page=answers.page_json(results),
-                    summary=answers.summary(results),
+                    summary=main_answer(results),
                     results=answers.KeptResults(results) if final else None,
                 )
 

@@ -85,11 +85,10 @@ class PageServer(uvicorn.Server):
         self._service.jobs.close()
         await super().shutdown(sockets)
 
-    def serve_on(self, listening: socket.socket, warm_up: bool = True) -> bool:
+    def serve_on(self, listening: socket.socket) -> bool:
         """Until it is told to exit. Returns whether the work has ended too: compiling cannot be stopped."""
         self._service.jobs.thread.start()
-        if warm_up:
-            self._service.warm_up.thread.start()
+        self._service.warm_up.thread.start()
         with contextlib.closing(self._service.jobs):
             self.run([listening])
         threads = [thread for thread in threading.enumerate() if thread.name.startswith("jaxship-")]

@@ -5,7 +5,7 @@ import numpy as np
 from jaxship import __version__
 from jaxship.analysis import wording
 from jaxship.network.gate_names import gate_names
-from jaxship.report.html import page_script, page_style, page_template, script_hash
+from jaxship.report.html import about_world, page_script, page_style, page_template, script_hash
 from jaxship.report.packing import Blocks
 from jaxship.report.payload import world_data
 from jaxship.scenario import Timeline
@@ -14,10 +14,12 @@ from jaxship.scenario.shocks import DEFAULT_WARNING_DAYS, KINDS
 from jaxship.server import limits
 from jaxship.server.presets import presets
 from jaxship.world import World
+from jaxship.world.model import per_world
 
 _SCRIPTS = ("actions", "draft", "editor", "finder", "picker", "status", "pinned", "asking", "start")
 
 
+@per_world
 def calls_a_day(world: World) -> np.ndarray:
     """By port, as the world's own flows give them: it need not hold observed calls."""
     legs = world.expected_legs().query("origin != destination")
@@ -44,15 +46,9 @@ def live_page(world: World) -> str:
         ],
     }
     script = page_script([f"live/{name}" for name in _SCRIPTS])
-    about = {
-        "line": wording.world_line(world.source, world.n_ships, world.n_ports),
-        "description": world.source.description.rstrip("."),
-        "limits": world.source.limits,
-        "seeds": None,
-    }
     return page_template("live/live.html").render(
         title="",
-        about=about,
+        about=about_world(world.source, wording.world_line(world.source, world.n_ships, world.n_ports)),
         data=data,
         style=page_style(["live/live"]),
         script=script,

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from jaxship.errors import InputError
 from jaxship.server.questions import Asked, checked_question
 from jaxship.world import World
+from jaxship.world.model import per_world
 
 
 class Preset(NamedTuple):
@@ -16,6 +17,7 @@ class Preset(NamedTuple):
     asked: Asked
 
 
+@per_world
 def presets(world: World) -> list[Preset]:
     """Those whose gates and ports the world has."""
     text, found = resources.files(__package__).joinpath("presets.toml").read_text(encoding="utf-8"), []

@@ -10,12 +10,10 @@ from typing import Annotated, Any, Literal
 import tomli_w
 from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
 
-from jaxship.errors import InputError
-from jaxship.runner.plan import RunPlan, make_plan
-from jaxship.runner.study import LEAD_DAYS, whole_number
+from jaxship.errors import InputError, whole_number
+from jaxship.runner.plan import LEAD_DAYS, RunPlan, make_plan
 from jaxship.scenario import Behaviour, Scenario, Timeline
 from jaxship.scenario.model import with_a_shock
-from jaxship.scenario.resolve import resolve
 from jaxship.scenario.shocks import KINDS
 from jaxship.server import limits
 from jaxship.world import World
@@ -82,8 +80,8 @@ def checked_question(asked: Asked, world: World) -> Question:
     _at_most(limits.SHOCKS, len(scenario.shocks), "shocks")
     _at_most(limits.DAYS_AFTER, timeline.end_day - timeline.shock_day, "days after day 0")
     _at_most(limits.DAYS_BEFORE, timeline.shock_day, "days before day 0")
-    _at_most(limits.SHOCKED_EDGES, len(resolve(scenario, world).edges()), "sea lanes under its gates")
-    plan = make_plan(scenario, world, lead_days=LEAD_DAYS, behaviour=asked.behaviour)
+    plan = make_plan(scenario, world, lead_days=LEAD_DAYS, behaviour=asked.behaviour, seeds=seeds)
+    _at_most(limits.SHOCKED_EDGES, len(plan.disruptions[0].edges()), "sea lanes under its gates")
     return Question(scenario, seeds, asked.behaviour, plan)
 
 

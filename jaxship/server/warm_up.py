@@ -5,10 +5,10 @@ import functools
 import logging
 import threading
 from collections.abc import Callable, Iterator
+from typing import Any
 
 from pydantic import BaseModel, Field
 
-from jaxship.engine.xla.engine import EDGES_PER_PROGRAM
 from jaxship.errors import InputError
 from jaxship.server import answers
 from jaxship.server.jobs import JobQueue
@@ -42,7 +42,7 @@ class WarmUp:
 
     def _steps(self, world: World) -> Iterator[tuple[str, Callable[[], bool]]]:
         """A step returns False if it gave way to a real question."""
-        first, *others = _one_of_each_kind(world)
+        first, *others = rehearsals(world, bool(self._jobs.runs.devices))
         yield "Compiling, and simulating normal traffic", functools.partial(self._rehearse, first, True)
         for number, question in enumerate(others, 1):
             stage = f"Compiling other kinds of shock: {number} of {len(others)}"
@@ -52,7 +52,7 @@ class WarmUp:
         def stopped() -> bool:
             return self._jobs.busy or self._jobs.closed
 
-        for interim in self._jobs.runs.run(question.plan, question.seeds, stopped, maps=in_full):
+        for interim in self._jobs.runs.run(question.plan, stopped, maps=in_full):
             if interim.final:
                 if in_full:
                     answers.page_json(interim.results)
@@ -60,23 +60,40 @@ class WarmUp:
         return False
 
 
-def _one_of_each_kind(world: World) -> list[Question]:
-    """On the JAX engine each compiles another program. The first also simulates the twins."""
-    by_width: dict[int, str] = {}
-    for gate, edges in zip(world.network.gates, world.network.gate_edges.sum(axis=1), strict=True):
-        if edges:
-            by_width.setdefault((edges - 1) // EDGES_PER_PROGRAM, gate.name)
-    gates = [{"gate": by_width[width], "days": 30} for width in sorted(by_width)]
-    scenarios: list[dict] = [{"closure": gate} for gate in gates[:1]]
-    # Its backlog needs larger buffers, which then serve any other port's.
+def rehearsals(world: World, on_jax: bool) -> list[Question]:
+    """The first simulates the twins. Each of the others needs a program that no earlier one does."""
+    gates = [
+        gate.name
+        for gate, cut in zip(world.network.gates, world.network.gate_edges, strict=True)
+        if cut.any()
+    ]
     busiest = world.ports["id"].iloc[calls_a_day(world).argmax()]
+    scenarios: list[dict[str, Any]] = [{"closure": {"gate": gate, "days": 30}} for gate in gates[:1]]
     scenarios.append({"port_shock": {"ports": busiest, "days": 30, "berth_factor": 0}})
-    scenarios += [{"closure": gate} for gate in gates[1:]]
-    scenarios += [{"slowdown": gate | {"extra_hours": 24}} for gate in gates[:1]]
     first, *others = (Asked(scenario=scenario) for scenario in scenarios)
-    others += [preset.asked for preset in presets(world)]
+    if on_jax:
+        others += [*_other_shapes(world, gates), *(preset.asked for preset in presets(world))]
+    else:
+        others = [first.model_copy(update={"behaviour": "adaptive"})]
     questions = []
     for asked in (first, *(asked.model_copy(update={"seeds": 1}) for asked in others)):
         with contextlib.suppress(InputError):
             questions.append(checked_question(asked, world))
     return questions
+
+
+def _other_shapes(world: World, gates: list[str]) -> Iterator[Asked]:
+    """The JAX engine has a program for each width of gate and each kind of shock."""
+    from jaxship.engine.xla.engine import EDGES_PER_PROGRAM
+
+    widths = {
+        (world.network.closed_edges([gate]).sum() - 1) // EDGES_PER_PROGRAM: gate for gate in gates[::-1]
+    }
+    yield from (
+        Asked(scenario={"closure": {"gate": gate, "days": 30}})
+        for gate in widths.values()
+        if gate != gates[0]
+    )
+    yield from (
+        Asked(scenario={"slowdown": {"gate": gate, "days": 30, "extra_hours": 24}}) for gate in gates[:1]
+    )

@@ -3,6 +3,8 @@
 import io
 import json
 import math
+import mmap
+import struct
 import zipfile
 import zlib
 from collections.abc import Mapping
@@ -22,6 +24,11 @@ _STORED_UNPACKED = (32 << 20, 1)
 """For the other kinds, which are never compressed."""
 
 _NPY_HEADER_BYTES = 1024
+
+_ALIGNED_BYTES = 64
+_ZIP_HEADER_BYTES, _ZIP64_BYTES = 30, 20
+_PADDING_FIELD = 0xD935
+"""The field of a zip header in which other programs also put their padding."""
 
 # What numpy and zipfile raise on a file that is cut short, altered or something else altogether.
 _DAMAGE = (
@@ -79,13 +86,42 @@ def _write(
     # `np.savez` does the same, but in NumPy 2.0 it leaves the archive open when the disk is full.
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED) as archive:
         for name, values in {"_header": np.frombuffer(header, np.uint8), **arrays}.items():
-            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+            entry = f"{name}.npy" if compress else _aligned(f"{name}.npy", file.tell())
+            with archive.open(entry, "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, np.asarray(values), allow_pickle=False)
     if compress and _unpacked(archive) > _most_unpacked(file, kind):
         # It packs so well that it would be refused.
         file.seek(0)
         file.truncate()
         _write(file, kind, version, meta, arrays, compress=False)
+
+
+def _aligned(name: str, position: int) -> zipfile.ZipInfo:
+    """A member whose array can be mapped. NumPy pads its own header likewise."""
+    entry = zipfile.ZipInfo(name)
+    padding = 2 + -(position + _ZIP_HEADER_BYTES + len(name.encode()) + _ZIP64_BYTES + 6) % _ALIGNED_BYTES
+    entry.extra = struct.pack("<HH", _PADDING_FIELD, padding) + bytes(padding)
+    return entry
+
+
+def map_archive(path: Path) -> Arrays:
+    """Arrays that are read from the file as they are used. It must be known to be sound, and uncompressed.
+
+    Writing to one changes only this process's copy.
+    """
+    arrays = {}
+    with path.open("rb") as file, zipfile.ZipFile(file) as archive:
+        content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
+        for entry in archive.infolist()[1:]:
+            file.seek(entry.header_offset + _ZIP_HEADER_BYTES - 4)
+            file.seek(sum(struct.unpack("<HH", file.read(4))), io.SEEK_CUR)
+            np.lib.format.read_magic(file)
+            shape, by_column, dtype = np.lib.format.read_array_header_1_0(file)
+            values = np.frombuffer(content, dtype, math.prod(shape), file.tell())
+            arrays[entry.filename.removesuffix(".npy")] = values.reshape(
+                shape, order="F" if by_column else "C"
+            )
+    return arrays
 
 
 def load_archive(path: Path, kind: str, version: int) -> tuple[dict[str, Any], Arrays]:

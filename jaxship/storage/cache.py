@@ -4,6 +4,7 @@ import contextlib
 import math
 import os
 import time
+import zipfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -11,21 +12,21 @@ from typing import NamedTuple
 import platformdirs
 
 from jaxship.errors import InputError
-from jaxship.storage.archives import Arrays, load_archive, save_archive
+from jaxship.storage.archives import Arrays, load_archive, map_archive, save_archive
 from jaxship.storage.files import SCRATCH_GLOB
 from jaxship.storage.hashing import FINGERPRINT_GLOB
 
 CACHE_LIMIT_BYTES = 4 << 30
 LIMIT_VARIABLE = "JAXSHIP_CACHE_GB"
 
-COMPILED = "compiled"
-"""The subfolder of compiled programs, and their kind."""
-COMPILED_LOOP = "loop"
-"""The kind of the CPU engine's programs."""
+PROGRAM = "program"
+"""The kind of both engines' compiled programs."""
 LEFT_OVER = "left over"
 """The kind of files whose writer was killed."""
 
 _LONGEST_WRITE_SECONDS = 3600
+_SOUND = 946_684_800
+"""The time of last change that a file is given once it is known to be sound. Any write replaces it."""
 
 
 class CacheEntry(NamedTuple):
@@ -50,19 +51,43 @@ def cache_limit() -> int:
     raise InputError(f"{LIMIT_VARIABLE} is a number of gigabytes, such as 4 or 0.5, not {given!r}.")
 
 
-def cached(name: str, key: str, build: Callable[[], Arrays]) -> Arrays:
-    """`build()`, kept in the cache. `key` is a fingerprint of all that the arrays depend on."""
-    if (arrays := recall(name, key)) is None:
-        keep(name, key, arrays := build())
-    return arrays
+def has_room(size: int) -> bool:
+    """Whether the cache may hold so many bytes, and can be written."""
+    with contextlib.suppress(OSError):
+        cache_dir().mkdir(parents=True, exist_ok=True)
+    return size < cache_limit() and os.access(cache_dir(), os.W_OK)
+
+
+def cached(name: str, key: str, build: Callable[[], Arrays], mapped: bool = False) -> Arrays:
+    """`build()`, kept in the cache. `key` is a fingerprint of all that the arrays depend on.
+
+    Of `mapped` arrays only the parts that are used take time and memory.
+    """
+    if (arrays := _mapped(name, key) if mapped else None) or (arrays := recall(name, key)):
+        return arrays
+    keep(name, key, arrays := build())
+    return (mapped and _mapped(name, key)) or arrays
+
+
+def _mapped(name: str, key: str) -> Arrays | None:
+    """Checksums would take as long as reading, so a file is mapped only if it is as it was last checked."""
+    with contextlib.suppress(OSError, ValueError, zipfile.BadZipFile):
+        if (path := _path(name, key)).stat().st_mtime == _SOUND:
+            _mark_used(path)
+            return map_archive(path)
+    return None
+
+
+def _mark_used(path: Path) -> None:
+    with contextlib.suppress(OSError):
+        os.utime(path, (time.time(), _SOUND))
 
 
 def recall(name: str, key: str) -> Arrays | None:
     with contextlib.suppress(InputError):
         meta, arrays = load_archive(path := _path(name, key), "cache", 1)
         if meta.get("key") == key:
-            with contextlib.suppress(OSError):
-                os.utime(path)
+            _mark_used(path)
             return arrays
     return None
 
@@ -72,6 +97,7 @@ def keep(name: str, key: str, arrays: Arrays) -> bool:
     if sum(part.nbytes for part in arrays.values()) < cache_limit():
         with contextlib.suppress(InputError):
             save_archive(_path(name, key), "cache", 1, {"key": key}, arrays, compress=False)
+            _mark_used(_path(name, key))
     trim_cache()
     return os.path.isfile(_path(name, key))
 
@@ -90,7 +116,7 @@ def cache_entries() -> list[CacheEntry]:
     entries, archives = [], f"-{FINGERPRINT_GLOB}.npz"
     for kind, pattern in (
         ("", f"[!.]*{archives}"),
-        (COMPILED, f"{COMPILED}/*-cache"),
+        ("compiled", "compiled/*-cache"),  # as earlier releases kept their programs
         (LEFT_OVER, SCRATCH_GLOB + archives),
     ):
         with contextlib.suppress(OSError):

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from jaxship.world.model import World
+from jaxship.world.model import World, per_world
 from jaxship.world.store import flatten
 
 _TOLERANCE = 1e-6
 
 
+@per_world
 def world_record(world: World) -> dict[str, Any]:
     """JSON-able. Unlike the fingerprint, the sums hardly move when a last bit does."""
     arrays = {name: part.ravel() for name, part in flatten(world.parts())[1].items()}

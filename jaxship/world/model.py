@@ -2,9 +2,11 @@
 
 import functools
 import os
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -23,6 +25,8 @@ from jaxship.world.store import WorldParts, load_world, save_world, world_finger
 MAX_PORTS = 6_000
 
 PORT_LABELS = ["id", "name", "iso3", "locode"]
+
+Derived = TypeVar("Derived")
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -240,3 +244,17 @@ class World:
 
     def __repr__(self) -> str:
         return f"World({self.source.kind}: {self.n_ships:,} ships, {self.n_ports:,} ports)"
+
+
+def per_world(make: Callable[[World], Derived]) -> Callable[[World], Derived]:
+    """Each world keeps what `make` gives for it. Threads that ask meanwhile wait for the first."""
+    name, lock = f"{make.__module__}.{make.__qualname__}", threading.Lock()
+
+    @functools.wraps(make, updated=())
+    def kept(world: World) -> Derived:
+        with lock:
+            if name not in vars(world):
+                vars(world)[name] = make(world)
+        return vars(world)[name]
+
+    return kept

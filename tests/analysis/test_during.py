@@ -38,7 +38,7 @@ def results():
     scenario = Scenario(shocks=[shock], timeline=Timeline(baseline=(0, 10), shock_day=10, end_day=10 + DAYS))
     places, weights = PlaceColumns(PORTS), window_weights(np.arange(DAYS), breaks(scenario))
     own, usual = (
-        np.array([to_columns(seed, places.country, places.membership, True) for seed in part])
+        np.array([to_columns(seed, places.country, places.membership, by_class=True) for seed in part])
         for part in (calls, twins)
     )
     squares = np.sum([gap_squares(*pair, weights) for pair in zip(own, usual, strict=True)], axis=0)

@@ -6,12 +6,13 @@ import itertools
 import numpy as np
 import pytest
 
-from jaxship.engine import DELAYS, Simulator, State
+from jaxship.engine import DELAYS, Simulator
 from jaxship.engine.reference import REPLAN_MINUTES
 from jaxship.engine.xla import planning
 from jaxship.engine.xla.buffers import Sizes
 from jaxship.engine.xla.loops import LoopTrips
-from jaxship.runner.stored_ships import ships_as_arrays, ships_from_arrays
+from jaxship.runner.batch import Batch
+from jaxship.runner.resume import pack, unpack
 from jaxship.scenario import REGIMES, Closure, Scenario, Timeline
 from jaxship.scenario.resolve import factors
 from jaxship.units import MINUTES_PER_DAY as DAY
@@ -249,7 +250,7 @@ def test_each_engine_goes_on_from_the_others_state(order):
     state, _ = simulators[0].advance(simulators[0].start([0]), prepared[0].first_day)
     state = simulators[1].fork(state, prepared[1])
     for turn, day in enumerate((47, 55, 61, 100)):
-        stored = ships_from_arrays(ships_as_arrays(state.ships, "saved"), "saved")
-        state, recording = simulators[turn % 2].advance(State(stored, state.day), day, prepared[turn % 2])
+        (stored,) = unpack(pack([Batch((0,), state=state)]))
+        state, recording = simulators[turn % 2].advance(stored.state, day, prepared[turn % 2])
         np.testing.assert_array_equal(recording.calls, whole.calls[:, :day][:, -recording.calls.shape[1] :])
     assert_same(whole, dataclasses.replace(whole, state=state))

@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 from jaxship.engine import Simulator, draws
+from jaxship.engine import programs as kept
 from jaxship.engine.startup import on_schedule
-from jaxship.engine.xla import programs, traces
+from jaxship.engine.xla import programs
+from tests import compiling
 from tests.engine.seas import TIMELINE, everything_at_once, random_world
 
 
@@ -52,17 +54,16 @@ def test_a_users_64_bit_setting_changes_no_array_of_the_engine():
     assert wide == types()
 
 
-def test_a_later_run_needs_no_tracing_until_the_code_changes(monkeypatch, tmp_path):
+def test_a_later_run_compiles_nothing_until_the_code_or_the_compilers_options_change(monkeypatch, tmp_path):
     def anew(seeds):
         programs._program.cache_clear()
         return programs.call(draws.call_key, *[np.arange(seeds, dtype=np.uint32)] * 3).tolist()
 
     monkeypatch.setenv("JAXSHIP_CACHE", str(tmp_path))
-    monkeypatch.setattr(programs, "keep_traces", True)
     monkeypatch.setattr(programs, "_program", functools.lru_cache(programs._program.__wrapped__))
     expected = draws.call_key(*[np.arange(3)] * 3).tolist()
     assert anew(3) == expected
-    (entry,) = tmp_path.glob("trace-*")
+    (entry,) = tmp_path.glob("program-*")
     entry.write_bytes(entry.read_bytes()[:-40])
     assert anew(3) == expected
 
@@ -70,6 +71,8 @@ def test_a_later_run_needs_no_tracing_until_the_code_changes(monkeypatch, tmp_pa
     assert anew(3) == expected
     with pytest.raises(TypeError, match="not callable"):
         anew(4)
-    monkeypatch.setattr(traces, "_SOURCE", "other code")
+    with compiling.as_released(), pytest.raises(TypeError, match="not callable"):
+        anew(3)
+    monkeypatch.setattr(kept, "_SOURCE", "other code")
     with pytest.raises(TypeError, match="not callable"):
         anew(3)

@@ -11,7 +11,7 @@ import threading
 import pytest
 
 from jaxship.errors import InputError
-from jaxship.runner import cluster, cluster_tasks
+from jaxship.runner import cluster
 from jaxship.runner.plan import make_plan
 from jaxship.scenario import Scenario
 from tests.engine.seas import everything_at_once
@@ -57,8 +57,8 @@ def test_a_plan_travels_as_plain_arrays_and_keeps_the_order_of_its_shocks():
     mixed = everything_at_once(0).with_behaviour("adaptive")
     mixed = Scenario(**{**dict(mixed), "shocks": mixed.shocks[::-1]})
     plan = make_plan(mixed, WORLD, lead_days=7)
-    packed = cluster_tasks.pack_plan(plan)
-    received = cluster_tasks.unpack_plan(packed)
+    packed = cluster.pack_plan(plan)
+    received = cluster.unpack_plan(packed)
     assert received.scenarios == (mixed,) and received.meta("") == plan.meta("")
     assert isinstance(packed, bytes) and b"pandas" not in packed
 

@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,18 +10,23 @@ import pytest
 from jaxship import Results
 from jaxship.engine import Simulator
 from jaxship.engine.cpu.engine import CpuEngine
-from jaxship.engine.simulator import engine_name
+from jaxship.engine.devices import engine_name, find_devices
+from jaxship.engine.xla import devices
 from jaxship.engine.xla.engine import XlaEngine
 from jaxship.errors import InputError
-from jaxship.runner import batch, local
+from jaxship.runner import batch, workers
 from tests.runner.toy import ADAPTIVE, SCENARIOS, Heard, csv_files, expected_files, study
 
 EACH_WAY = pytest.mark.parametrize(("first", "second"), [("cpu", "jax"), ("jax", "cpu")])
 
 
-def test_auto_is_jax_only_on_a_gpu():
-    assert [engine_name("auto", cpu) for cpu in (True, False)] == ["cpu", "jax"]
-    assert [engine_name(name, name == "jax") for name in ("cpu", "jax")] == ["cpu", "jax"]
+def test_auto_is_jax_only_on_a_gpu(monkeypatch):
+    assert engine_name("auto") == "cpu" and find_devices() == []
+    assert find_devices(engine="jax")[0].platform == "cpu"
+    monkeypatch.setattr(devices, "on_cpu", lambda: False)
+    monkeypatch.setattr(devices, "local_devices", lambda kind: [SimpleNamespace(platform="gpu")])
+    assert [engine_name(name) for name in ("auto", "cpu", "jax")] == ["jax", "cpu", "jax"]
+    assert find_devices() and not find_devices("cpu") and not find_devices(engine="cpu")
 
 
 @pytest.mark.parametrize(
@@ -68,7 +74,7 @@ def test_a_checkpoint_serves_the_other(first, second, tmp_path, monkeypatch):
 
     monkeypatch.setattr(batch, "STRIDE_DAYS", 20)
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(local, "steps", steps)
+        patch.setattr(workers, "steps", steps)
         study(out="out", engine=first, threads=1)
     study(out="out", engine=second, progress=(heard := Heard()))
     assert heard.said("1 of 4 seeds are finished, and 1 under way")

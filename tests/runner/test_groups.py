@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from jaxship.engine import simulator
-from jaxship.runner import batch, local, plan
+from jaxship.runner import batch, plan, workers
 from jaxship.runner.plan import make_plan
 from jaxship.scenario import Closure, DemandShift, PortShock, Scenario
 from tests.runner.toy import TIMELINE, WORLD, Heard, csv_files, study
@@ -27,8 +27,8 @@ SWEEP = [drawn(7, 0), drawn(7, 2), drawn(7, 4), drawn(3, 4)]
 def two_at_once(monkeypatch):
     def apply():
         monkeypatch.setattr(plan, "TABLES_AT_ONCE", 2)
-        monkeypatch.setattr(local, "WAVE_SEEDS", 2)
-        monkeypatch.setattr(local, "thread_count", lambda devices: 2)
+        monkeypatch.setattr(workers, "WAVE_SEEDS", 2)
+        monkeypatch.setattr(workers, "usable_cores", lambda: 2)
 
     return apply
 
@@ -87,7 +87,7 @@ def test_a_run_stopped_between_groups_resumes(two_at_once, monkeypatch, tmp_path
                 raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(local, "steps", steps)
+        patch.setattr(workers, "steps", steps)
         study(4, SWEEP, out="out")
     study(4, SWEEP, out="out", progress=(heard := Heard()))
     assert heard.said("Resuming")

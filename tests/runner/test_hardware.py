@@ -17,9 +17,9 @@ from experiments.gpu.counting import count_work
 from jaxship.engine import Simulator
 from jaxship.engine.xla.block import scan_block
 from jaxship.engine.xla.day import DeviceEffects
+from jaxship.engine.xla.devices import seeds_at_once
 from jaxship.engine.xla.loops import LoopTrips
 from jaxship.errors import InputError
-from jaxship.runner.devices import default_batch, seed_bytes
 from jaxship.runner.plan import make_plan
 from jaxship.scenario import REGIMES, Scenario
 from tests.engine.seas import STAGED, everything_at_once
@@ -90,14 +90,13 @@ def test_a_gpu_takes_all_seeds_that_fit():
     plan = make_plan(SCENARIOS, WORLD)
 
     def gpu(room):
-        stats = {"bytes_limit": (room + 1) * seed_bytes(plan) * 4 // 3, "bytes_in_use": 99}
+        stats = {"bytes_limit": (room + 1) * plan.seed_bytes * 4 // 3, "bytes_in_use": 99}
         return SimpleNamespace(platform="gpu", memory_stats=lambda: stats)
 
-    assert default_batch(plan, [gpu(80)], 50) == 50
-    assert default_batch(plan, [gpu(80), gpu(80)], 50) == 25
-    assert default_batch(plan, [gpu(20)], 50) == 17
-    assert default_batch(plan, [gpu(0)], 50) == 1
-    assert default_batch(plan, jax.devices("cpu"), 50) == 1
+    assert seeds_at_once([gpu(80)], 50, plan.seed_bytes) == 50
+    assert seeds_at_once([gpu(80), gpu(80)], 50, plan.seed_bytes) == 25
+    assert seeds_at_once([gpu(20)], 50, plan.seed_bytes) == 17
+    assert seeds_at_once([gpu(0)], 50, plan.seed_bytes) == 1
 
 
 @pytest.mark.skipif(jax.default_backend() != "cpu", reason="there is a GPU")
@@ -111,7 +110,7 @@ def test_two_cpu_devices_give_the_same_files(tmp_path):
     study(scenarios=ADAPTIVE, out="one")
     expected = csv_files(tmp_path / "one")
     command = [sys.executable, "-m", "tests.runner.toy", tmp_path, "4", ADAPTIVE.label]
-    environment = {**os.environ, "JAX_NUM_CPU_DEVICES": "2", "JAX_PLATFORMS": "cpu"}
+    environment = {**os.environ, "JAX_NUM_CPU_DEVICES": "2", "JAX_PLATFORMS": "cpu", "ENGINE": "jax"}
     child = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True, check=True)
     assert "on 2 devices" in child.stdout
     assert csv_files(tmp_path / "out") == expected

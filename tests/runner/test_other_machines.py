@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from jaxship import InputError, Results
+from jaxship import InputError, Results, machine
 from jaxship.cli.streams import forgiving_output
-from jaxship.runner import devices, local, machine
+from jaxship.runner import workers
 from jaxship.runner.plan import make_plan
 from jaxship.storage import atomic_path, files
 from jaxship.world import Source
@@ -112,11 +112,11 @@ def test_a_containers_limits_count_and_not_its_hosts(case, tmp_path, monkeypatch
 
 def test_threads_follow_the_cores_the_memory_and_the_flag(monkeypatch):
     def chosen(memory, threads=None):
-        monkeypatch.setattr(devices, "usable_memory", lambda: memory)
-        workers = local.Threads(make_plan(SCENARIOS, WORLD), "cpu", threads, None)
-        return int(workers.name.split()[1]), len(workers.notes())
+        monkeypatch.setattr(workers, "usable_memory", lambda: memory)
+        found = workers.Threads(make_plan(SCENARIOS, WORLD), "cpu", threads, None)
+        return int(found.name.split()[1]), len(found.notes())
 
-    monkeypatch.setattr(devices, "usable_cores", lambda: 64)
+    monkeypatch.setattr(workers, "usable_cores", lambda: 64)
     assert (chosen(256 * GIB), chosen(GIB // 2), chosen(GIB // 2, threads=5)) == ((64, 0), (1, 1), (5, 0))
     assert 1 < chosen(2 * GIB)[0] < 64
     assert "on CPU, 3 threads" in jaxship_run("west.toml --seeds 1 --threads 3 --device cpu").stderr

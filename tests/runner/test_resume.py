@@ -16,7 +16,7 @@ import pytest
 from jaxship.engine import Simulator
 from jaxship.errors import InputError
 from jaxship.results import Results
-from jaxship.runner import autosave, batch, local, plan, snapshots
+from jaxship.runner import batch, plan, resume, workers
 from jaxship.saving.checkpoints import DamagedCheckpoint, checkpoints_in, load_checkpoint, save_checkpoint
 from jaxship.scenario import Scenario
 from tests.engine.seas import random_world
@@ -43,8 +43,8 @@ def interrupt(seed, strides, **settings):
                 raise KeyboardInterrupt
 
     with pytest.MonkeyPatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(local, "steps", steps)
-        patch.setattr(local, "thread_count", lambda devices: 1)
+        patch.setattr(workers, "steps", steps)
+        patch.setattr(workers, "usable_cores", lambda: 1)
         patch.setattr(batch, "STRIDE_DAYS", 25)
         study(out="out", **settings)
     (folder,) = Path("checkpoints").iterdir()
@@ -93,7 +93,7 @@ def test_more_seeds_computes_only_the_new_ones_and_fewer_are_refused(tmp_path, s
 def test_after_an_upgrade_finished_seeds_are_kept_and_others_begun_again(tmp_path, started, monkeypatch):
     expected = expected_files(tmp_path)
     interrupt(2, 4)
-    monkeypatch.setattr(snapshots, "source_fingerprint", lambda: "another")
+    monkeypatch.setattr(resume, "source_fingerprint", lambda: "another")
     started.clear()
     study(out="out")
     assert sorted(started) == [2, 3] and csv_files(tmp_path / "out") == expected
@@ -200,9 +200,9 @@ def test_a_full_disk_is_a_clear_error_and_loses_nothing(seconds, message, tmp_pa
         monkeypatch.context() as patch,
         pytest.raises(InputError, match=f"Cannot write {message}.*Free some"),
     ):
-        patch.setattr(autosave, "CHECKPOINT_SECONDS", seconds)
+        patch.setattr(resume, "CHECKPOINT_SECONDS", seconds)
         if not seconds:
-            patch.setattr(autosave.Autosave, "write_results", lambda self: None)
+            patch.setattr(resume.Autosave, "write_results", lambda self: None)
         with no_room():
             study(out="out")
     assert (csv_files(tmp_path / "out"), sorted(os.listdir(folder))) == before

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from jaxship.engine import Simulator
-from jaxship.runner import twin_cache
+from jaxship.runner import cache
 from jaxship.storage.cache import cache_entries
 from tests.runner.toy import SCENARIOS, WORLD, study
 
@@ -47,7 +47,7 @@ def test_what_a_twin_depends_on_is_in_its_key(change, started, monkeypatch):
     elif change == "lead_days":
         settings["lead_days"] = 5
     elif change == "model":
-        monkeypatch.setattr(twin_cache, "MODEL_VERSION", -1)
+        monkeypatch.setattr(cache, "MODEL_VERSION", -1)
     else:
         content = bytearray(twins()[0].path.read_bytes())
         content[content.index(b"calls.npy") + 400] ^= 1
@@ -64,7 +64,7 @@ def test_many_seeds_take_at_most_half_the_cache_and_the_first_are_kept(started, 
     (entry,) = twins()
     with np.load(entry.path) as arrays:
         size = sum(arrays[name].nbytes for name in arrays)
-    monkeypatch.setattr(twin_cache, "cache_limit", lambda: 5 * size)
+    monkeypatch.setattr(cache, "cache_limit", lambda: 5 * size)
     study(5, SCENARIOS[2:], cache=True)
     started.clear()
     study(5, SCENARIOS[2:], cache=True)

@@ -4,9 +4,10 @@ As a program it runs that study, saving without rest: python -m tests.runner.toy
 """
 
 import functools
+import os
 import sys
 
-from jaxship.runner import Progress, autosave, local, pace, run
+from jaxship.runner import Progress, resume, run, workers
 from jaxship.scenario import Behaviour, Closure, Scenario
 from tests import compiling  # noqa: F401 (so that child processes find the same programs)
 from tests.engine.seas import TIMELINE, random_world
@@ -66,8 +67,9 @@ class Printed(Progress):
 
 
 if __name__ == "__main__":
-    autosave.CHECKPOINT_SECONDS, pace.REST = 0, 0
-    local.thread_count = lambda devices: 2
+    resume.CHECKPOINT_SECONDS, workers.REST = 0, 0
+    workers.usable_cores = lambda: 2
     _, folder, seeds, *labels = sys.argv
     chosen = [scenario for scenario in (*SCENARIOS, ADAPTIVE) if scenario.label in (labels or LABELS)]
-    study(int(seeds), chosen, out=f"{folder}/out", checkpoints=f"{folder}/saved", progress=Printed())
+    folders, engine = {"out": f"{folder}/out", "checkpoints": f"{folder}/saved"}, os.getenv("ENGINE", "cpu")
+    study(int(seeds), chosen, **folders, engine=engine, progress=Printed())

@@ -7,11 +7,11 @@ import threading
 
 import httpx
 
-from jaxship.runner.live import LiveRuns
 from jaxship.server import listening
 from jaxship.server.api import Service
 from jaxship.server.guards import Access
 from jaxship.server.jobs import JobQueue
+from jaxship.server.runs import LiveRuns
 from tests.report.names import AWKWARD_NAMES
 from tests.worlds import small_world
 
@@ -31,10 +31,10 @@ class PacedRuns(LiveRuns):
 
     held, fail = False, None
 
-    def run(self, plan, seeds, stopped, maps=True):
+    def run(self, plan, stopped, maps=True):
         if self.fail:
             raise self.fail
-        with contextlib.closing(super().run(plan, seeds, stopped, maps)) as waves:
+        with contextlib.closing(super().run(plan, stopped, maps)) as waves:
             for interim in waves:
                 yield interim
                 while self.held and not stopped():
@@ -65,9 +65,11 @@ class Client(httpx.Client):
 @contextlib.contextmanager
 def serving(access=Access(), warm_up=False):  # noqa: B008 (it is frozen)
     service = Service(JobQueue(PacedRuns(world(), "cpu", 2)), "my small.world")
+    if not warm_up:
+        service.warm_up.thread = threading.Thread()
     with listening.open_port("127.0.0.1", 0) as socket:
         server = listening.PageServer(service, access)
-        thread = threading.Thread(target=server.serve_on, args=(socket, warm_up))
+        thread = threading.Thread(target=server.serve_on, args=[socket])
         thread.start()
         try:
             with Client(

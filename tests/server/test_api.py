@@ -9,7 +9,6 @@ import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import jax
 import numpy as np
 import pytest
 import tomli_w
@@ -18,10 +17,9 @@ from click.testing import CliRunner
 import jaxship
 from jaxship.analysis.answer import answer
 from jaxship.cli import main
-from jaxship.runner import live
 from jaxship.scenario.resolve import resolve
 from jaxship.scenario.shocks import KINDS
-from jaxship.server import limits, warm_up
+from jaxship.server import limits, runs, warm_up
 from jaxship.server.presets import presets
 from jaxship.server.questions import Asked, checked_question
 from tests.server.serving import SUEZ, serving, world
@@ -81,10 +79,9 @@ def test_the_first_seeds_are_an_answer_of_their_own(server):
 
 
 @pytest.mark.parametrize("seeds", [1, 2, 3, 8, 200])
-def test_every_seed_comes_once_and_the_maps_come_last(seeds):
-    waves = live._waves(seeds, 2, maps=True)
-    assert [seed for some, _ in waves for seed in some] == list(range(seeds))
-    assert [maps for _, maps in waves] == [False] * (len(waves) - 1) + [True] and not waves[0][1]
+def test_two_seeds_come_first_and_never_wait_for_the_maps(seeds):
+    ends = runs.wave_ends(seeds, 2, maps=True)
+    assert len(ends) > 1 and ends == sorted(ends) and (ends[0], ends[-1]) == (min(seeds, 2), seeds)
 
 
 def test_a_new_question_cancels_the_one_that_it_replaces_and_no_other(server):
@@ -188,9 +185,10 @@ def test_the_api_describes_itself(server):
 
 def test_the_warm_up_gives_way_to_a_question_and_then_ends(monkeypatch):
     rehearsed = checked_question(Asked(scenario=SUEZ), world())
-    monkeypatch.setattr(warm_up, "_one_of_each_kind", lambda world: [rehearsed])
+    monkeypatch.setattr(warm_up, "rehearsals", lambda world, on_jax: [rehearsed])
     with serving() as server:
         server.runs.held = True
+        server.service.warm_up = warm_up.WarmUp(server.service.jobs)
         server.service.warm_up.thread.start()
         while (stage := server.get("api/warm-up").json())["stage"] == "Starting":
             threading.Event().wait(0.01)
@@ -204,16 +202,17 @@ def test_the_warm_up_gives_way_to_a_question_and_then_ends(monkeypatch):
 
 
 def test_only_the_latest_timelines_keep_their_simulators(monkeypatch):
-    runs = live.LiveRuns(world(), "cpu")
-    monkeypatch.setattr(jax, "clear_caches", lambda: None)
-    for end_day in (1501, 1502, 1503, 1501, 1504):
-        longer = checked_question(Asked(scenario=SUEZ | {"timeline": {"end_day": end_day}}), world())
-        runs._simulator(longer.plan, jax.devices()[0])
-    assert [end_day for end_day, _ in runs._simulators] == [1503, 1501, 1504]
+    made, make = [], runs.new_simulator
+    monkeypatch.setattr(runs, "new_simulator", lambda *given: made.append(given[1]) or make(*given))
+    live = runs.LiveRuns(world(), "cpu")
+    for end_day in (1501, 1502, 1503, 1501, 1504, 1501, 1502):
+        asked = Asked(scenario=SUEZ | {"timeline": {"end_day": end_day}}, seeds=1)
+        list(live.run(checked_question(asked, world()).plan, lambda: False, maps=False))
+    assert made == [1501, 1502, 1503, 1504, 1502]
 
 
 def test_the_warm_up_rehearses_every_width_of_gate_and_every_preset():
-    scenarios = [question.scenario for question in warm_up._one_of_each_kind(world())]
+    scenarios = [question.scenario for question in warm_up.rehearsals(world(), on_jax=True)]
     rehearsed = {len(resolve(scenario, world()).edges()) for scenario in scenarios}
     widths = world().network.gate_edges.sum(axis=1)
     assert {math.ceil(edges / 4) for edges in rehearsed} == {0, *np.ceil(widths / 4)} == {0, 1, 2, 3}

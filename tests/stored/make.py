@@ -8,9 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from jaxship.runner import batch, run, snapshots
-from jaxship.runner.device_setup import DeviceSetup
-from jaxship.runner.devices import find_devices
+from jaxship.runner import batch, resume, run
 from jaxship.runner.plan import make_plan
 from jaxship.saving.checkpoints import checkpoints_in
 from jaxship.saving.run_store import RunStore, checkpoint_folder
@@ -80,8 +78,8 @@ def make(folder):
         # Those two seeds, and a third under way.
         plan = make_plan(scenario, world, lead_days=5)
         checkpoint_folder(root, None).mkdir(parents=True)
-        setup = DeviceSetup(plan, find_devices("cpu")[0])
-        unfinished = snapshots.pack([next(batch.steps(setup, batch.Batch((2,)), 1))])
+        setup = batch.DeviceSetup(plan)
+        unfinished = resume.pack([next(batch.steps(setup, batch.Batch((2,)), 1))])
         RunStore(results.meta, None, root).write_checkpoint(results.seeds, results.arrays, unfinished)
         shutil.copytree(checkpoints_in(checkpoint_folder(root, None))[0], folder / "checkpoint")
 

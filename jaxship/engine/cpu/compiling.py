@@ -1,19 +1,16 @@
 """How the engine's functions are compiled, and kept between runs."""
 
 import pickle
-import sys
 from collections.abc import Callable
 from typing import Any
 
 import numba
-import numpy as np
 from numba import extending
 from numba.core import caching, compiler, serialize
 
+from jaxship.engine.cpu.ahead import COMPILER
+from jaxship.engine.programs import keep_program, program_key, recall_program
 from jaxship.errors import InputError
-from jaxship.storage import fingerprint
-from jaxship.storage.cache import COMPILED_LOOP, keep, recall
-from jaxship.storage.hashing import source_fingerprint
 
 _numba: Any = numba
 """Its type stubs leave out the options and settings that are used here."""
@@ -23,9 +20,6 @@ if _numba.config.DISABLE_JIT:
 
 # Compiled code allocates nothing, so numba need not count references to arrays.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
-_SOURCE = source_fingerprint()
-"""Read on import, so that an edit or an upgrade under a live process cannot file old code under a new key."""
 
 
 def compiled(function: Callable, **options: Any) -> Any:
@@ -60,24 +54,18 @@ def program(function: Callable) -> Any:
 
 
 class _KeptPrograms(caching.NullCache):
-    """In jaxship's cache, whose entries are written whole, checked, and keyed by all of the code.
-
-    numba's own would miss an edit to a rule in another file, and two processes can mix up its index.
-    """
+    """numba's own cache would miss an edit to a rule in another file, and two processes can mix it up."""
 
     def __init__(self, name: str) -> None:
         self._name = name
 
     def _key(self, signature: Any, codegen: Any) -> str:
-        tools = numba.__version__, sys.version, codegen.magic_tuple(), _numba.config.BOUNDSCHECK
-        return fingerprint(_SOURCE, tools, self._name, str(signature))
+        return program_key([self._name, str(signature)], [COMPILER, codegen.magic_tuple()])
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
-        if (kept := recall(COMPILED_LOOP, self._key(sig, target_context.codegen()))) is None:
+        if (code := recall_program(self._key(sig, target_context.codegen()))) is None:
             return None
-        return compiler.CompileResult._rebuild(target_context, *pickle.loads(kept["code"].data))
+        return compiler.CompileResult._rebuild(target_context, *pickle.loads(code))
 
     def save_overload(self, sig: Any, cres: Any) -> None:
-        code = np.frombuffer(serialize.dumps(cres._reduce()), np.uint8)
-        keep(COMPILED_LOOP, self._key(sig, cres.codegen), {"code": code})
+        keep_program(self._key(sig, cres.codegen), serialize.dumps(cres._reduce()))

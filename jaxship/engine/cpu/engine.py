@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jaxship.engine.cpu import sailing
+from jaxship.engine.cpu import ahead, sailing
 from jaxship.engine.cpu.batch import LEG
 from jaxship.engine.cpu.berths import list_overnight_calls
 from jaxship.engine.cpu.day import make_turns
@@ -18,6 +18,7 @@ from jaxship.engine.cpu.step import OVERFLOWED, Room, run_days
 from jaxship.engine.cpu.voyage import make_chart
 from jaxship.engine.state import AT_GATE, LOG_COLUMNS, Adapting, Advanced, Leg, Ships, map_arrays
 from jaxship.engine.tables.effects import DemandEffects, Effects, GateEffects, PortEffects
+from jaxship.engine.tables.rules import Rules
 from jaxship.engine.tables.world import WorldTables, ints
 from jaxship.units import MINUTES_PER_DAY
 from jaxship.world import CLASSES
@@ -64,6 +65,7 @@ class CpuEngine:
         self._check(ships, effects := effects or self._calm)
         while (advanced := self._run(_copied(ships), effects, first, stop, log)) is None:
             self.room *= 2
+        ahead.loaded.add(effects.rules is not None)
         return advanced
 
     def _check(self, ships: Ships, effects: LentEffects) -> None:
@@ -76,10 +78,10 @@ class CpuEngine:
             == (len(world.berths), world.onward.shape[2] // 2)
             and ships.next_slot.shape[1] == len(gates.limits.slots)
             and (ships.adapting and ships.adapting.queue_minutes.shape) == adapting
-            and leg.event.max() < AT_GATE + len(gates.sea.tail)
-            and leg.port.max() < max(len(world.berths), gates.sea.part.shape[1])
-            and leg.fleet.max() < len(world.fleet_class)
-            and (leg.row_start + leg.row_length).max() <= len(world.moves) - world.stay_minutes.size
+            and leg.event.max(initial=-1) < AT_GATE + len(gates.sea.tail)
+            and leg.port.max(initial=-1) < max(len(world.berths), gates.sea.part.shape[1])
+            and leg.fleet.max(initial=-1) < len(world.fleet_class)
+            and (leg.row_start + leg.row_length).max(initial=0) <= len(world.moves) - world.stay_minutes.size
         ):
             raise ValueError(
                 "This state is not of this world, or does not descend from this scenario's fork."
@@ -103,8 +105,22 @@ class CpuEngine:
             logs.append(room.log[:, :logged])
         return Advanced(ships, calls, logs)
 
-    def compile_ahead(self, ships: Ships, effects: LentEffects, _seeds: int) -> None:
-        self.run(ships, effects, 0, 0, log=False)
+
+def compile_all(adaptive: bool) -> None:
+    """Every program of a run with maps, by calling it for a world with nothing in it."""
+    world, effects = (
+        _empty(WorldTables),
+        Effects(_empty(GateEffects), rules=_empty(Rules) if adaptive else None),
+    )
+    parts = {name: _empty(kind) for name, kind in Ships.__annotations__.items() if name != "adapting"}
+    ships = Ships(**parts, adapting=_empty(Adapting) if adaptive else None)
+    ships = map_arrays(
+        lambda part: part[None], ships._replace(legs=np.zeros((0, len(Leg._fields)), np.int32))
+    )
+    engine, none = CpuEngine(world, 0), np.zeros(0, int)
+    loaded = engine.load(effects, 0)
+    engine.run(engine.fork(ships, loaded, 0), loaded, 0, 0, log=False)
+    pieces_sailed(world, effects, ships, Leg(*[none] * len(Leg._fields)), none, none, none)
 
 
 def pieces_sailed(

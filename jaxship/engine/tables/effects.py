@@ -67,14 +67,12 @@ class Effects(NamedTuple):
     """Those of ships that adapt."""
 
 
-def scenario_effects(
-    world: World, rows: MoveRows, disruption: Disruption, end_day: int, sea: ShockedSea | None
-) -> Effects:
+def scenario_effects(world: World, disruption: Disruption, end_day: int, sea: ShockedSea | None) -> Effects:
     """`sea` is that of the disruption's edges, if it has any."""
     return Effects(
         sea and _gates(disruption, end_day, sea),
         _ports(world, disruption, end_day) if disruption.berths or disruption.stays else None,
-        _demand(world, rows, disruption.demand, end_day) if disruption.demand else None,
+        _demand(world, disruption.demand, end_day) if disruption.demand else None,
     )
 
 
@@ -126,8 +124,8 @@ def _ports(world: World, disruption: Disruption, end_day: int) -> PortEffects:
     return PortEffects(ints(phase), ints(berths), ints(stays))
 
 
-def _demand(world: World, rows: MoveRows, shifts: list[Scaling], end_day: int) -> DemandEffects:
-    days, phase = _phases(shifts, end_day)
+def _demand(world: World, shifts: list[Scaling], end_day: int) -> DemandEffects:
+    rows, (days, phase) = MoveRows.of(world), _phases(shifts, end_day)
     most = max(MAX_SHIFTED_ENTRIES // len(rows.weight), 1)
     if len(days) - 1 > most:
         raise InputError(

@@ -10,6 +10,7 @@ from jaxship.engine.tables.alias import alias_tables
 from jaxship.storage import fingerprint
 from jaxship.world import Fleet, World
 from jaxship.world.fleet import stacked_table
+from jaxship.world.model import per_world
 
 # A table line is a threshold and two outcomes. An outcome is two words: the next port with the length of
 # the row that the ship will draw from there, and where that row starts.
@@ -41,6 +42,7 @@ class MoveRows:
     """Finds a history's row by its `_code`."""
 
     @staticmethod
+    @per_world
     def of(world: World) -> "MoveRows":
         n, marks = world.n_ports, [_fingerprint(fleet) for fleet in world.fleets]
         distinct = dict(zip(marks, world.fleets, strict=True))

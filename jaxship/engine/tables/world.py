@@ -8,11 +8,16 @@ from numpy.typing import ArrayLike
 
 from jaxship.engine import draws
 from jaxship.engine.tables.moves import MoveRows
-from jaxship.routing.next_hop import arc_ends
+from jaxship.routing.next_hop import arc_ends, is_large
 from jaxship.routing.overlay import countable_gate_arcs, packed
+from jaxship.storage import cached, fingerprint
+from jaxship.storage.hashing import source_fingerprint
 from jaxship.units import MINUTES_PER_DAY
 from jaxship.world import World
 from jaxship.world.fleet import MAX_MEAN_DAYS
+from jaxship.world.model import per_world
+
+_MADE_BY = source_fingerprint()
 
 
 class WorldTables(NamedTuple):
@@ -46,7 +51,17 @@ def chances(probability: ArrayLike | list) -> np.ndarray:
     return ints(np.ceil(np.asarray(probability, float) * draws.ONE))
 
 
-def world_tables(world: World, rows: MoveRows, transits_from: int) -> WorldTables:
+@per_world
+def world_tables(world: World) -> WorldTables:
+    """With all transits counted. The large ones are read whole: mapped, their small pages slow the engine."""
+    if not is_large(world.network):
+        return _built(world)
+    key = fingerprint(world.fingerprint, _MADE_BY)
+    kept = cached("tables", key, lambda: _built(world)._asdict(), mapped=True)
+    return WorldTables(**{name: part.copy() for name, part in kept.items()})
+
+
+def _built(world: World) -> WorldTables:
     tails, heads = arc_ends(world.network, countable_gate_arcs(world.network))
 
     def ways(timed_from: Any, crossing_from: Any) -> np.ndarray:
@@ -62,8 +77,8 @@ def world_tables(world: World, rows: MoveRows, transits_from: int) -> WorldTable
         stay_minutes=mean_minutes(world.by_fleet("stay_days")),
         idle_minutes=mean_minutes(world.by_fleet("idle_days")),
         exponential=draws.exponential_table(),
-        moves=rows.table_with_returns(),
+        moves=MoveRows.of(world).table_with_returns(),
         ways=ways(slice(world.n_ports), slice(world.n_ports)),
         onward=ways(tails, heads),
-        count_from=ints(transits_from * MINUTES_PER_DAY),
+        count_from=ints(0),
     )

@@ -10,6 +10,7 @@ from scipy import special
 from jaxship.units import MINUTES_PER_DAY
 from jaxship.world import World
 from jaxship.world.fleet_routes import voyages
+from jaxship.world.model import per_world
 
 Count = Any
 """A Python integer where it is a size, and a traced one where it is what a day needed."""
@@ -96,6 +97,7 @@ _BACKLOG = 384
 """Room for the ships that come at once after most closures, as a larger size would have to be compiled."""
 
 
+@per_world
 def usual_sizes(world: World) -> Sizes:
     sizes = _steady_sizes(world)
     if SMALL.holds(np.array(sizes)):

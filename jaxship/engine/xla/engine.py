@@ -16,6 +16,7 @@ from jaxship.engine.xla import planning, programs, sailing
 from jaxship.engine.xla.block import BLOCK_DAYS, BlockRecord, scan_block
 from jaxship.engine.xla.buffers import usual_sizes
 from jaxship.engine.xla.day import DeviceEffects
+from jaxship.engine.xla.devices import on_cpu
 from jaxship.engine.xla.loops import LoopTrips
 from jaxship.units import NEVER
 from jaxship.world import CLASSES, World
@@ -40,7 +41,7 @@ class XlaEngine:
         self.world = jax.device_put(tables)
         self.sizes = [usual_sizes(world)]
         """The buffer sizes tried so far, smallest first."""
-        self.trips = None if programs.on_cpu() else LoopTrips()
+        self.trips = None if on_cpu() else LoopTrips()
         """With None, each loop takes as many as it needs."""
         self._gate_free: tuple[Any, Any] = None, None
         """The latest such table, and its copy on the device. Shocks to the world's gates share one."""
@@ -76,7 +77,7 @@ class XlaEngine:
 
     def run(self, ships: Ships, loaded: Loaded | None, first: int, stop: int, log: bool) -> Advanced:
         # On a GPU the calls stay on the device, to be reduced there. On a CPU, NumPy saves compiling.
-        xp: Any = np if programs.on_cpu() else jnp
+        xp: Any = np if on_cpu() else jnp
         calls = [xp.zeros((len(ships.seed), 0, len(CLASSES), len(self.world.berths)), np.int32)]
         logs = [[np.empty((len(LOG_COLUMNS), 0), np.int32)] for _ in ships.seed]
         needs, stride = np.array(0), 1 if log else BLOCK_DAYS

@@ -1,14 +1,31 @@
-"""The cores and memory that this process may use. In a container or a Slurm job they are not the host's."""
+"""What this process may use: cores, memory, and a second process for work that holds the interpreter.
+
+In a container or a Slurm job the cores and the memory are not the host's.
+"""
 
 import contextlib
+import ctypes
 import math
 import os
+import subprocess
+import sys
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
 import psutil
 
 OWN_GROUPS, GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+
+_trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
+
+# It finds the same jaxship as this process, and skips the slow tidying at exit.
+_HELPER = """
+import gc, importlib, os, sys
+gc.disable()
+sys.path[:] = sys.argv[2].split(os.pathsep)
+importlib.import_module(sys.argv[1]).assist(*sys.argv[3:])
+os._exit(0)
+"""
 
 
 def usable_cores() -> int:
@@ -24,6 +41,28 @@ def usable_memory() -> int:
     names = ("memory.max", "memory.high", "memory.limit_in_bytes")
     limits = [numbers[0] for name in names for numbers in _limits("memory", [name])]
     return min([psutil.virtual_memory().total, *limits])
+
+
+def release_memory() -> None:
+    """glibc keeps what each thread frees for that thread alone, and most of that is never used again."""
+    if _trim:
+        _trim(ctypes.c_size_t(0))
+
+
+def start_helper(module: str, *arguments: str) -> subprocess.Popen[bytes] | None:
+    """Run the module's `assist` in another process; None if there is no core for one, or it cannot start.
+
+    It only saves time. Whatever it leaves undone the caller must do, and so meet any error itself.
+    """
+    if usable_cores() < 2 or not sys.executable or getattr(sys, "frozen", False):
+        return None
+    line = [sys.executable, "-c", _HELPER, module, os.pathsep.join(map(str, sys.path)), *arguments]
+    try:
+        return subprocess.Popen(
+            line, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        )
+    except OSError:
+        return None
 
 
 def _limits(controller: str, names: list[str]) -> Iterator[list[int]]:

@@ -1,0 +1,79 @@
+"""The one run loop. Totals are whole numbers, so the order in which seeds finish changes nothing."""
+
+import functools
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from jaxship.cargo import leg_cargo
+from jaxship.machine import release_memory
+from jaxship.results import Results
+from jaxship.runner.batch import Batch
+from jaxship.runner.plan import RunPlan
+from jaxship.runner.workers import Pace, Workers
+from jaxship.storage import Arrays
+
+_RELEASE_SECONDS = 5.0
+_PER_SEED = (".metrics", ".delays", ".during", ".changed")
+
+
+class Run:
+    """A plan, its workers, and what its finished seeds have given."""
+
+    def __init__(self, plan: RunPlan, workers: Workers, prices: Sequence[float] | None = None) -> None:
+        self.plan, self.workers = plan, workers
+        self.meta = plan.meta(workers.name) | {"engine": workers.engine, "usd_per_tonne": prices}
+        self.seeds: list[int] = []
+        self.whole = True
+        """False if Ctrl-C struck in the middle of a change. It must then not be saved."""
+        self._rows, self._totals, self._maps = dict[str, list[np.ndarray]](), Arrays(), Arrays()
+        self._seeds_with: Counter[str] = Counter()
+        """By part. Seeds that an earlier release stored lack some parts, which are then left out."""
+
+    def simulate(self, seeds: Iterable[int], maps: bool, begun: Sequence[Batch] = ()) -> Iterator[None]:
+        """Finish these seeds. It yields to its caller after each batch, and ten times a second."""
+        new = sorted(set(seeds).difference(self.seeds, *(batch.seeds for batch in begun)))
+        size, releasing = self.workers.batch_size(len(new)), Pace(_RELEASE_SECONDS)
+        batches = [*begun, *(Batch(tuple(new[first : first + size])) for first in range(0, len(new), size))]
+        for batch in self.workers.work(batches, maps and bool(self.plan.detailed) and not self._maps):
+            if batch is not None:
+                self.add(batch.seeds, batch.found)
+            releasing.if_due(release_memory)
+            yield
+
+    def add(self, seeds: Sequence[int], found: Arrays) -> None:
+        self.whole = False
+        for name, values in found.items():
+            self._seeds_with[name] += len(seeds)
+            if ".map." in name:
+                self._maps[name] = values
+            elif name.endswith(_PER_SEED):
+                self._rows.setdefault(name, []).append(values)
+            elif name in self._totals:
+                self._totals[name] += values
+            elif not name.endswith(".cargo"):
+                self._totals[name] = values.astype(np.int64)
+        self.seeds += seeds
+        self.whole = True
+
+    def results(self) -> Results:
+        """With the seeds in order. The totals are not copies: the next `add` changes them."""
+        order, self.whole, world = np.argsort(self.seeds), False, self.plan.world
+        self.seeds.sort()
+        for name in [name for name, count in self._seeds_with.items() if count < len(self.seeds)]:
+            self._rows.pop(name, None)
+            self._totals.pop(name, None)
+        for pieces in self._rows.values():
+            pieces[:] = [np.concatenate(pieces)[order]]
+        self.whole = True
+        arrays = (
+            {name: rows for name, (rows,) in self._rows.items()} | self._totals | self._maps | self._cargo
+        )
+        gates = {gate.name: [list(corner) for corner in gate.line] for gate in world.network.gates}
+        return Results({**self.meta, "seeds": list(self.seeds)}, world.ports, gates, arrays)
+
+    @functools.cached_property
+    def _cargo(self) -> Arrays:
+        rates = map(leg_cargo(self.plan.world).rates, self.plan.scenarios)
+        return {f"{number}.cargo": np.array(own, np.float32) for number, own in enumerate(rates)}

@@ -1,0 +1,69 @@
+"""Many runs on one world, each giving its first seeds before the rest."""
+
+import dataclasses
+import functools
+from collections.abc import Callable, Generator
+from typing import NamedTuple
+
+from jaxship.engine import Prepared
+from jaxship.engine.devices import find_devices
+from jaxship.errors import whole_number
+from jaxship.machine import release_memory
+from jaxship.results import Results
+from jaxship.runner.batch import new_simulator
+from jaxship.runner.loop import Run
+from jaxship.runner.plan import MAX_THREADS, RunPlan
+from jaxship.runner.workers import Threads
+from jaxship.storage.cache import trim_cache
+from jaxship.world import World
+
+FIRST_SEEDS = 2
+"""The fewest that give an interval."""
+_TIMELINES_KEPT = 3
+
+
+class Interim(NamedTuple):
+    results: Results
+    """Valid only until the next is asked for."""
+    notes: list[str]
+    final: bool
+
+
+class LiveRuns:
+    """Keeps what a run would build anew: the simulators, and the last scenario's tables."""
+
+    def __init__(
+        self, world: World, device: str = "auto", threads: int | None = None, engine: str = "auto"
+    ) -> None:
+        self.world, self.devices = world, find_devices(device, engine)
+        self._device, self._engine = device, engine
+        self._threads = None if threads is None else whole_number("--threads", threads, 1, MAX_THREADS)
+        self._simulators = functools.lru_cache(_TIMELINES_KEPT * max(len(self.devices), 1))(new_simulator)
+        self._recent: list[Prepared] = []
+
+    def run(
+        self, plan: RunPlan, stopped: Callable[[], bool], maps: bool = True
+    ) -> Generator[Interim, None, None]:
+        """After twice as many seeds each time. The last equals `jaxship.run`'s, unless it was `stopped`."""
+        plan = dataclasses.replace(plan, engine=self._engine)
+        workers = Threads(plan, self._device, self._threads, simulators=self._simulators)
+        run, ends = Run(plan, workers), wave_ends(len(plan.seeds), max(FIRST_SEEDS, workers.count), maps)
+        try:
+            for wave, end in enumerate(ends, 1):
+                final = wave == len(ends)
+                if stopped() or any(stopped() for _ in run.simulate(plan.seeds[:end], maps and final)):
+                    return
+                self._recent = workers.held()
+                yield Interim(run.results(), workers.notes(), final)
+        finally:
+            workers.close(wait=False)
+            trim_cache()
+            release_memory()
+
+
+def wave_ends(seeds: int, first: int, maps: bool) -> list[int]:
+    """How many seeds are finished after each. The maps come with the last, and never hold up the first."""
+    ends = [min(first, seeds)]
+    while ends[-1] < seeds or (maps and len(ends) == 1):
+        ends.append(min(2 * ends[-1], seeds))
+    return ends
