@@ -61,9 +61,10 @@ def run_line(line):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
 def test_examples_run(page, folder):
+    names = {}
     for language, text in blocks(page):
         if language == "python":
-            exec(text, {})
+            exec(text, names)
         elif language == "toml":
             (folder / "example.toml").write_text(text)
             (folder / f"{jaxship.Scenario.load('example.toml').name}.toml").write_text(text)

@@ -31,6 +31,7 @@ class Purpose(enum.IntEnum):
     START = 10
     SHARE = 11
     NEIGHBOUR = 12
+    USERS = 13
 
 
 def _mix(x: Any) -> Any:

@@ -1,6 +1,9 @@
 """Where ships begin: the paper's start-up, and the schedules with which they enter a scenario."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
+from jaxtyping import Int32, UInt32
 
 from jaxship.engine import draws
 from jaxship.engine.draws import Purpose
@@ -16,6 +19,15 @@ from jaxship.world.fleet_routes import voyages
 from jaxship.world.model import per_world
 
 START_DAYS = 30
+
+
+class FirstLegs(NamedTuple):
+    """The histories from which a ship may start, in 32 bits."""
+
+    starts: tuple[UInt32[Any, " histories"], ...]
+    """By fleet: the least draw that picks each."""
+    legs: Int32[Any, "histories 4"]
+    """Fleet after fleet: the two ports, and the words of `MoveRows.outcomes`."""
 
 
 class StartUp:
@@ -70,6 +82,17 @@ class StartUp:
             next_slot=np.zeros(0, np.int32),
             transits=transits,
             delays=np.zeros((len(kind), len(DELAYS)), np.int32),
+        )
+
+    def first_legs(self) -> FirstLegs:
+        """For a start-up within a JAX program."""
+        starts = np.concatenate([[0], self._ends[:-1]])
+        drawn = np.flatnonzero(self._ends > starts)
+        fleet, previous, port = (self._ends[drawn] - 1) >> 32, self._previous[drawn], self._port[drawn]
+        starts = np.maximum(starts[drawn] - (fleet << 32), 0).astype(np.uint32)
+        return FirstLegs(
+            tuple(starts[fleet == number] for number in range(len(self._world.fleets))),
+            ints(np.column_stack([previous, port, MoveRows.of(self._world).outcomes(fleet, previous, port)])),
         )
 
     def _keys(self, seed: int) -> np.ndarray:

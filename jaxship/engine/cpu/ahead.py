@@ -26,7 +26,7 @@ def compile_ahead(adaptive: bool) -> None:
     """Begin, unless the programs are at hand. The paper's ships come first, as every run has some."""
     if adaptive in _helpers or _at_hand(adaptive) or not has_room(_PROGRAMS_BYTES):
         return
-    if helper := start_helper(__name__, *["adaptive"] * adaptive):
+    if helper := start_helper("jaxship.engine.cpu.engine", *["adaptive"] * adaptive):
         atexit.register(helper.kill)
         _helpers.update({False: helper} | _helpers | {adaptive: helper})
 
@@ -35,12 +35,8 @@ def is_compiling(adaptive: bool) -> bool:
     return adaptive in _helpers and _helpers[adaptive].poll() is None and not _at_hand(adaptive)
 
 
-def assist(*adaptive: str) -> None:
-    from jaxship.engine.cpu.engine import compile_all
-
-    for kind in (False, True)[: 1 + len(adaptive)]:
-        compile_all(kind)
-        keep_program(_done(kind), b"done")
+def note_compiled(adaptive: bool) -> None:
+    keep_program(_done(adaptive), b"done")
 
 
 def _at_hand(adaptive: bool) -> bool:

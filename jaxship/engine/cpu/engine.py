@@ -106,7 +106,14 @@ class CpuEngine:
         return Advanced(ships, calls, logs)
 
 
-def compile_all(adaptive: bool) -> None:
+def assist(*adaptive: str) -> None:
+    """What the process that `ahead` starts does."""
+    for kind in (False, True)[: 1 + len(adaptive)]:
+        _compile_all(kind)
+        ahead.note_compiled(kind)
+
+
+def _compile_all(adaptive: bool) -> None:
     """Every program of a run with maps, by calling it for a world with nothing in it."""
     world, effects = (
         _empty(WorldTables),

@@ -58,4 +58,4 @@ def batch_max(value: Array) -> Array:
 
 @batch_max.def_vmap
 def _(_size: int, _batched: list[bool], value: Array) -> tuple[Array, bool]:
-    return value.max(), False
+    return batch_max(value.max()), False  # again, for any `vmap` around this one

@@ -15,6 +15,7 @@ from jaxship.engine.tables.moves import (
     PORT_MASK,
     THRESHOLD,
 )
+from jaxship.engine.tables.world import WorldTables
 from jaxship.engine.xla.arrays import either, take
 from jaxship.engine.xla.day import Day
 
@@ -30,7 +31,7 @@ def next_leg(day: Day, leg: Leg, key: Array) -> Leg:
         chance = jnp.where((phase >= 0) & (leg.previous != leg.port), shifted, chance)
     returns = draws.fraction(key, Purpose.RETURN) < chance
     entry = leg.row_start + draws.below(key, Purpose.COLUMN, leg.row_length)
-    back = len(world.moves) - world.stay_minutes.size + leg.fleet * len(world.berths) + leg.previous
+    back = line_to(world, leg.fleet, leg.previous)
     first, outcome = _draw(take(world.moves, jnp.where(returns, back, entry)), key, Purpose.ALIAS)
 
     if demand is not None:
@@ -43,6 +44,11 @@ def next_leg(day: Day, leg: Leg, key: Array) -> Leg:
     port = bound & PORT_MASK
     event = jnp.where(port == leg.port, WAKES, ARRIVES).astype(jnp.int32)
     return Leg(leg.port, port, row_start, bound >> PORT_BITS, event, leg.call + 1, leg.fleet, leg.frees_berth)
+
+
+def line_to(world: WorldTables, fleet: Array, port: Array) -> Array:
+    """The line of `world.moves` that always leads to this port."""
+    return len(world.moves) - world.stay_minutes.size + fleet * len(world.berths) + port
 
 
 def _draw(lines: Array, key: Array, purpose: Purpose) -> tuple[Array, tuple[Array, Array]]:

@@ -27,6 +27,8 @@ class DeviceEffects(eqx.Module):
     demand: DemandEffects | None = None
     rules: Rules | None = None
     plan_on_host: Callable | None = eqx.field(default=None, static=True)
+    redirect: Callable | None = eqx.field(default=None, static=True)
+    """Given a turn's `Arrivals` and `Departures`, the legs that a user's program wants in their place."""
 
 
 class Day(NamedTuple):

@@ -38,7 +38,8 @@ class Move(NamedTuple):
 def choose_next_ports(day: Day, arrivals: Arrivals, visits: Visits) -> Departures:
     ship, rules = arrivals.buffer.ship, day.effects.rules
     if rules is None or arrivals.schedule is None:
-        return Departures(ship, next_leg(day, arrivals.leg, arrivals.key), visits.leaving, visits.goes_on)
+        drawn = Departures(ship, next_leg(day, arrivals.leg, arrivals.key), visits.leaving, visits.goes_on)
+        return drawn._replace(leg=day.effects.redirect(arrivals, drawn)) if day.effects.redirect else drawn
 
     # The twin waits for berths too, so only the time in a port that has a shock can put a ship behind.
     here, ended = arrivals.leg.port, Move.of(arrivals.leg, arrivals.schedule)
