@@ -5,7 +5,7 @@ from typing import Any
 
 __version__ = "0.2.0"
 
-# Imported on first use, so that `jaxship --help` and `jaxship route` do not wait for JAX.
+# Imported on first use, so that `--help` and `route` do not wait. `__init__.pyi` types them.
 _PUBLIC = {
     "InputError": "errors",
     "route": "routing.query",

@@ -7,6 +7,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 
+from jaxship.flags import in_callers_words
+
 _LONGEST_MESSAGE = 4_000
 _KEPT_OF_MESSAGE = 400
 
@@ -18,8 +20,8 @@ class InputError(ValueError):
         """Messages quote what they refuse, which may be a whole file."""
         message = super().__str__()
         if len(message) > _LONGEST_MESSAGE:
-            return f"{message[:_KEPT_OF_MESSAGE]} ... {message[-_KEPT_OF_MESSAGE:]}"
-        return message
+            message = f"{message[:_KEPT_OF_MESSAGE]} ... {message[-_KEPT_OF_MESSAGE:]}"
+        return in_callers_words(message)
 
 
 @contextlib.contextmanager

@@ -24,6 +24,7 @@ TRACED = """
 install_import_hook([f"jaxship.engine.xla.{module}" for module in TRACED.split()], "beartype.beartype")
 
 
+from jaxship.flags import command_running  # noqa: E402
 from tests import compiling  # noqa: E402 (it imports JAX, so it follows the settings)
 
 # Chromium otherwise calls home as it starts.
@@ -41,6 +42,13 @@ QUIET_FLAGS = [
 def as_released():
     """Compile JAX programs as users do, to check those too."""
     with compiling.as_released():
+        yield
+
+
+@pytest.fixture
+def with_flags():
+    """Errors name flags, as they do in a command, and not arguments."""
+    with command_running():
         yield
 
 

@@ -57,7 +57,7 @@ def test_showing_and_clearing(cache, monkeypatch):
     lines = [" ".join(line.split()) for line in CliRunner().invoke(main, ["cache"]).output.splitlines()]
     assert lines[:3] == [
         f"{cache} holds 4.0 MiB, of at most 2.0 GiB.",
-        "Compiled programs 0.0 MiB in 1 file",
+        "Programs of an earlier release 0.0 MiB in 1 file",
         "Route tables 4.0 MiB in 2 files",
     ]
     assert "Deleted 4.0 MiB" in CliRunner().invoke(main, ["cache", "clear"]).output

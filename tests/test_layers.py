@@ -14,6 +14,7 @@ import jaxship
 
 ROOT = Path(jaxship.__file__).parent
 ORDER = [
+    "flags",
     "errors",
     "units",
     "machine",
@@ -36,6 +37,7 @@ ORDER = [
     "report",
     "results",
     "runner",
+    "sim",
     "server",
     "cli",
     "experiments",  # its command shares the options of `cli`

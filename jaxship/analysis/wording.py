@@ -78,7 +78,7 @@ def shut_ports(scenario: Scenario) -> tuple[str, ...]:
     """Their names, if all that it does is to shut some ports from day 0."""
     match scenario.shocks:
         case [PortShock(berth_factor=0, stay_factor=1, start=0, countries=()) as shock]:
-            return shock.ports
+            return tuple(shock.ports)
     return ()
 
 

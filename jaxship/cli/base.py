@@ -8,6 +8,7 @@ import click
 
 from jaxship.cli.streams import forgiving_output
 from jaxship.errors import InputError
+from jaxship.flags import command_running
 
 
 class Commands(click.Group):
@@ -15,6 +16,7 @@ class Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         _spare_the_collector(ctx)
+        ctx.with_resource(command_running())
         try:
             with forgiving_output():
                 return super().invoke(ctx)

@@ -1,7 +1,7 @@
 """The sea as an undirected graph."""
 
 import functools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -56,9 +56,9 @@ class SeaNetwork:
         rows = [self.gates.index(find_gate(name, self.gates)) for name in names]
         return np.asarray(self.gate_edges[rows].any(axis=0))
 
-    def cut(self, name: str, line: tuple[tuple[float, float], ...] | None) -> np.ndarray:
+    def cut(self, name: str, line: Sequence[tuple[float, float]] | None) -> np.ndarray:
         """The same for one gate, which must cut some. With a `line` it is the user's own."""
-        cut = self.closed_edges([name]) if line is None else self.crossing(Gate(name, line))
+        cut = self.closed_edges([name]) if line is None else self.crossing(Gate(name, tuple(line)))
         if not cut.any():
             raise InputError(
                 f"{name!r} crosses no sea lane. Draw its line from shore to shore, as [lon, lat] pairs."

@@ -1,6 +1,6 @@
 """One route between two places, as `jaxship route` prints it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, runtime_checkable
 
@@ -24,7 +24,7 @@ class Shut(Protocol):
     @property
     def gate(self) -> str: ...
     @property
-    def line(self) -> tuple[tuple[float, float], ...] | None: ...
+    def line(self) -> Sequence[tuple[float, float]] | None: ...
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,8 @@ from jaxship.scenario.shocks import MAX_DAYS
 from jaxship.world import CLASSES, World
 from jaxship.world.likeness import world_record
 
-MAX_SEEDS, MAX_THREADS, LEAD_DAYS = 10_000, 1_024, 60
+MAX_SEEDS, MAX_THREADS = 10_000, 1_024
+LEAD_DAYS = 60
 MOST_DETAILED = 4
 """Up to this many scenarios, all are detailed unless the caller chooses."""
 TABLES_AT_ONCE = 8

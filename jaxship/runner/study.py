@@ -10,6 +10,7 @@ from jaxship.calibration.builtin import load_world
 from jaxship.cargo import checked_prices
 from jaxship.engine.devices import compile_early
 from jaxship.errors import InputError, whole_number
+from jaxship.flags import in_callers_words
 from jaxship.results import Results
 from jaxship.runner.batch import TWIN
 from jaxship.runner.cluster import Cluster
@@ -31,7 +32,7 @@ class Progress:
 
     def note(self, message: str) -> None:
         """Something that the user should know."""
-        logging.getLogger("jaxship").info(message)
+        logging.getLogger("jaxship").info(in_callers_words(message))
 
     def update(self, done: float, total: int) -> None:
         """`done` of `total` seeds are finished, counting parts of those under way."""

@@ -1,12 +1,22 @@
 """Validated, immutable records whose errors name the place and the remedy."""
 
 import reprlib
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, TypeVar
 
 import pydantic
 
 from jaxship.errors import InputError, did_you_mean
+
+_Value = TypeVar("_Value")
+if TYPE_CHECKING:
+    Several = Sequence[_Value]
+    Converted: TypeAlias = _Value | Any
+else:
+    Several = tuple[_Value, ...]
+    """Kept as a tuple. A type checker lets users give a list."""
+    Converted = Annotated[_Value, "converted"]
+    """For a field whose validator takes other types too, such as a text for a date."""
 
 _QUOTED = reprlib.Repr()
 _QUOTED.maxstring = _QUOTED.maxother = 80

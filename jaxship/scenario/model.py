@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, InstanceOf, model_validator
 from jaxship.errors import InputError, fold, located
 from jaxship.network.gate_names import usual_gate_name
 from jaxship.scenario.behaviour import BEHAVIOURS, Behaviour, as_behaviour
-from jaxship.scenario.checked import Checked
+from jaxship.scenario.checked import Checked, Converted, Several
 from jaxship.scenario.file import check_shock_count, dump_parts, parse_parts, read_toml
 from jaxship.scenario.shocks import (
     DEFAULT_WARNING_DAYS,
@@ -28,10 +28,10 @@ DAYS_SEEN_AFTER = 100
 
 
 class Scenario(Checked):
-    shocks: tuple[InstanceOf[Shock], ...] = ()
+    shocks: Several[InstanceOf[Shock]] = ()
     name: str = ""
     timeline: Timeline = Timeline()
-    behaviour: Annotated[Behaviour | None, BeforeValidator(as_behaviour)] = None
+    behaviour: Annotated[Converted[Behaviour | None], BeforeValidator(as_behaviour)] = None
     """None or `"paper"` for the paper's ships; a `Behaviour` or `"adaptive"` for ships that adapt."""
 
     @model_validator(mode="after")

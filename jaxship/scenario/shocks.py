@@ -8,7 +8,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from jaxship.errors import did_you_mean
-from jaxship.scenario.checked import Checked
+from jaxship.scenario.checked import Checked, Converted, Several
 
 Regime = Literal["none", "warning", "reopening", "full"]
 REGIMES: tuple[str, ...] = typing.get_args(Regime)
@@ -47,8 +47,8 @@ def _classes(value: Any) -> Any:
     return names
 
 
-Moment = Annotated[float | dt.datetime, BeforeValidator(_moment)]
-Names = Annotated[tuple[str, ...], BeforeValidator(_names)]
+Moment = Annotated[Converted[float | dt.datetime], BeforeValidator(_moment)]
+Names = Annotated[Several[str], BeforeValidator(_names)]
 Days = Annotated[float, Field(ge=0, le=MAX_DAYS, strict=True)]
 Factor = Annotated[float, Field(ge=0, le=1000, strict=True)]
 PerDay = Annotated[int, Field(ge=1, le=1440, strict=True)]
@@ -101,7 +101,7 @@ class Shock(Checked):
 class GateShock(Shock):
     gate: str = Field(min_length=1)
     """One of the world's gates, or a name for `line`."""
-    line: tuple[Corner, ...] | None = Field(default=None, min_length=2, max_length=1000)
+    line: Several[Corner] | None = Field(default=None, min_length=2, max_length=1000)
     """A gate of your own: corners as (lon, lat)."""
 
 
@@ -113,7 +113,7 @@ class RouteShock(GateShock):
     info: Regime = "none"
     warning_days: Days = DEFAULT_WARNING_DAYS
     """How far ahead the start is announced under `warning` and `full`."""
-    classes: Annotated[tuple[str, ...], BeforeValidator(_classes)] | None = None
+    classes: Annotated[Several[str], BeforeValidator(_classes)] | None = None
     share: float = Field(default=1.0, ge=0, le=1, strict=True)
     """Of the ships in `classes`. A smaller share is always a subset of a larger one."""
 

@@ -43,7 +43,7 @@ class World:
     """With the ports attached, in the order of `ports`."""
     ports: pd.DataFrame
     """`id` (unique), `name`, `iso3`, `locode` (text; empty if unknown), `lon`, `lat`."""
-    fleets: tuple[Fleet, ...]
+    fleets: Sequence[Fleet]
     """Ships are numbered fleet by fleet."""
     berths: np.ndarray
     """(ports,)."""

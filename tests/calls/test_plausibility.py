@@ -9,6 +9,8 @@ from jaxship.network.shore import inland_nm, offshore_nm
 from tests.calls.made import dropped, noted, ring
 from tests.calls.test_command import calibrate
 
+pytestmark = pytest.mark.usefixtures("with_flags")
+
 CALLS = ring("NLRTM", "DEHAM", "BEANR", "GBFXT")
 HOUR = pd.Timedelta(hours=1)
 

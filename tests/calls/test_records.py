@@ -10,6 +10,8 @@ from jaxship.readers.calls.ships import size_thirds
 from jaxship.readers.tabular import ReadOptions
 from tests.calls.made import CODES, at, calls_of, dropped, noted, spelt, wandering
 
+pytestmark = pytest.mark.usefixtures("with_flags")
+
 HOUR = pd.Timedelta(hours=1)
 CALLS = wandering()
 

@@ -8,7 +8,7 @@ import numba
 import numpy as np
 import pytest
 
-from jaxship.engine import Simulator, draws
+from jaxship.engine import Simulator, draws, programs
 from jaxship.engine.cpu import compiling
 from jaxship.engine.cpu import draws as one_draw
 from jaxship.engine.cpu.finding import find_below
@@ -79,7 +79,7 @@ def test_a_program_is_kept_until_the_code_changes_and_made_again_if_damaged(tmp_
     content[len(content) // 2] ^= 1
     entry.path.write_bytes(content)
     assert [compiles(), compiles()] == [True, False]
-    monkeypatch.setattr(compiling, "_SOURCE", "other code")
+    monkeypatch.setattr(programs, "_SOURCE", "other code")
     assert compiles()
 
     monkeypatch.setenv("JAXSHIP_CACHE", str(entry.path / "not a folder"))

@@ -62,7 +62,7 @@ def test_days_outside_the_range_have_no_influence(world):
     after = calibrate_portwatch(ports_table(), daily, transits_from="2021-01-31", **given)
     assert expected_transits(after).loc["suez"].sum() == pytest.approx(true_transits()["suez"] / 2, rel=0.012)
     assert "2021-01-31 to 2021-03-01" in after.source.description
-    with pytest.raises(InputError, match="give --transits as well"):
+    with pytest.raises(InputError, match="give `transits` as well"):
         calibrate_portwatch(ports_table(), transits_until="2021-01-30")
 
 

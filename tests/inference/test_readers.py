@@ -97,7 +97,7 @@ def test_means_cover_2019_to_2023_unless_told_otherwise(file):
     assert later.T.to_dict("list") == {"suez": [6, 10.5, 21]}
     with pytest.raises(InputError, match="runs from 2018-12-31 to 2024-01-01"):
         mean_transits(daily, "2025-01-01", "2025-12-31")
-    with pytest.raises(InputError, match="--transits-until is '31/12/2020'"):
+    with pytest.raises(InputError, match="`transits_until` is '31/12/2020'"):
         mean_transits(daily, None, "31/12/2020")
 
 

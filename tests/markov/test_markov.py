@@ -16,6 +16,8 @@ from jaxship.markov.statistics import ShipBootstrap, holm
 from tests.calls.made import CASES, calls_of, wandering
 from tests.markov.logs import KINDS, log_of
 
+pytestmark = pytest.mark.usefixtures("with_flags")
+
 MAIN = "ports == 'all' and validation == 'cross-validation' and vessel_class == 'all'"
 
 

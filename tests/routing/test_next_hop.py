@@ -44,10 +44,12 @@ def test_no_closure_shortens_a_route():
 
 
 def test_the_cache_is_used_and_rebuilt_if_damaged_or_stale(tmp_path, monkeypatch):
-    network, searches, search = small_world().network, [], next_hop._search
+    network, searches, search = small_world().network, [], next_hop.shortest_routes
     monkeypatch.setenv("JAXSHIP_CACHE", str(tmp_path))
     monkeypatch.setattr(next_hop, "_WORTH_CACHING", 0)
-    monkeypatch.setattr(next_hop, "_search", lambda *arguments: searches.append(1) or search(*arguments))
+    monkeypatch.setattr(
+        next_hop, "shortest_routes", lambda *arguments: searches.append(1) or search(*arguments)
+    )
     expected = port_routes(network).minutes
     (file,) = tmp_path.iterdir()
     good = file.read_bytes()

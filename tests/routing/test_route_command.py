@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
+import jaxship
 from jaxship.cli import main
 
 
@@ -68,3 +69,18 @@ def test_plain_output():
 def test_bad_places_and_gates_are_refused(arguments, words):
     result = CliRunner().invoke(main, ["route", *arguments])
     assert result.exit_code == 2 and all(word in result.stderr for word in words)
+
+
+def test_a_closure_shuts_its_gate_or_its_drawn_line():
+    def miles(close):
+        return jaxship.route("Shanghai", "Rotterdam", close).distance_nm
+
+    def drawn(*line):
+        return jaxship.Closure(gate="own", line=line, days=1)
+
+    across_the_red_sea = drawn((36, 19), (42, 21))
+    assert miles(across_the_red_sea) == miles(["bab-el-mandeb"]) > miles(()) + 3000
+    assert miles([jaxship.Closure(gate="suez", days=1), "panama"]) == miles("suez,panama")
+    for wrong, message in ((drawn((10, 20), (11, 20)), "crosses no sea lane"), ([3], "close takes")):
+        with pytest.raises(jaxship.InputError, match=message):
+            miles(wrong)

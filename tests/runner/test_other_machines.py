@@ -121,7 +121,7 @@ def test_threads_follow_the_cores_the_memory_and_the_flag(monkeypatch):
     assert 1 < chosen(2 * GIB)[0] < 64
     assert "on CPU, 3 threads" in jaxship_run("west.toml --seeds 1 --threads 3 --device cpu").stderr
     for settings in ({"threads": 0}, {"threads": 2, "scheduler": "unused"}):
-        with pytest.raises(InputError, match="--threads"):
+        with pytest.raises(InputError, match="`threads`"):
             study(**settings)
 
 

@@ -223,11 +223,16 @@ OTHER_TIMELINE = Timeline(baseline=(20, 40), shock_day=40, end_day=90)
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"seeds": 0}, "--seeds must be a whole number"),
+        ({"seeds": 0}, "`seeds` must be a whole number"),
         ({"seeds": 10**9}, "from 1 to 10,000"),
-        ({"batch": 2.5}, "--batch must be"),
+        ({"batch": 2.5}, "`batch` must be"),
         ({"device": "tpu"}, "auto, cpu or gpu"),
-        ({"world": "my.world"}, "World.load"),
+        ({"world": "my.world"}, "Cannot read the world my.world"),
+        ({"world": 3}, "a World, a file, or one of built-in"),
+        ({"seeds": []}, "list 1 to 10,000 seeds"),
+        ({"seeds": [1, 1]}, "each once"),
+        ({"seeds": range(10**12)}, "list 1 to 10,000 seeds"),
+        ({"seeds": [-1]}, "from 0 to 4,294,967,295"),
         ({"scenarios": []}, "Give a Scenario"),
         ({"scenarios": "suez"}, "Give a Scenario"),
         ({"scenarios": Scenario.closing("wets", 3)}, "Did you mean west"),
@@ -240,3 +245,14 @@ def test_bad_input_is_refused_before_anything_is_written(settings, message, tmp_
     with pytest.raises(InputError, match=message):
         study(out="out", **settings)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_list_of_seeds_and_a_worlds_file(tmp_path):
+    WORLD.save(tmp_path / "toy.world")
+    some = study([3, 1], world=tmp_path / "toy.world", out="out")
+    assert some.seeds == [1, 3]
+    np.testing.assert_array_equal(some.arrays["0.metrics"], unbroken().arrays["0.metrics"][[1, 3]])
+    with pytest.raises(InputError, match="this run lacks some"):
+        study([0, 3], out="out")
+    study(np.arange(4), world="toy.world", out="out")
+    assert csv_files(tmp_path / "out") == expected_files(tmp_path)

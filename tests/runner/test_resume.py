@@ -83,7 +83,7 @@ def test_more_seeds_computes_only_the_new_ones_and_fewer_are_refused(tmp_path, s
     for _ in range(2):
         study(4, out="out")
         assert sorted(started) == [2, 3]
-    with pytest.raises(InputError, match="--seeds 4 or more"):
+    with pytest.raises(InputError, match="`seeds=4` or more"):
         study(3, out="out")
     with pytest.raises(InputError, match="seeds that these results lack"):
         study(1).save("out")
@@ -168,10 +168,10 @@ def test_other_peoples_files_and_unwritable_places_are_refused_before_computing(
     Path("mine").mkdir()
     Path("mine/summary.csv").write_text("mine")
     for settings, message in [
-        ({"out": "mine"}, "holds files.*another --out"),
+        ({"out": "mine"}, "holds files.*another `out`"),
         ({"out": "mine/summary.csv"}, "is a file"),
-        ({"out": "mine/summary.csv/below"}, "Cannot write in.*another --out"),
-        ({"out": "out", "checkpoints": "mine/summary.csv"}, "Cannot write in.*another --checkpoints"),
+        ({"out": "mine/summary.csv/below"}, "Cannot write in.*another `out`"),
+        ({"out": "out", "checkpoints": "mine/summary.csv"}, "Cannot write in.*another `checkpoints`"),
     ]:
         with pytest.raises(InputError, match=message):
             study(**settings)

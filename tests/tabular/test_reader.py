@@ -14,6 +14,8 @@ from jaxship import InputError
 from jaxship.csvfile import write_csv
 from jaxship.readers.tabular import ReadOptions, formats, options, read_table
 
+pytestmark = pytest.mark.usefixtures("with_flags")
+
 ROLES = {"name": ["port_name"], "iso2": [], "depth": ["depth_m"], "seen": ["last_seen"]}
 HEADER = "port_name,iso2,depth_m,last_seen\n"
 BODY = "Lüderitz,NA,8.75,2024-02-13 06:30\nMalmö,SE,-1200.5,2024-03-01 18:00\n"

@@ -105,6 +105,6 @@ def _crossing(world: World, shock: GateShock) -> np.ndarray:
     if shock.line is not None:
         # Beside the world's own gates, from which fleets may be barred, and one of which may have that name.
         name = f"the line of {shock.gate}"
-        gates = (*world.network.gates, Gate(name, shock.line))
+        gates = (*world.network.gates, Gate(name, tuple(shock.line)))
         world = dataclasses.replace(world, network=dataclasses.replace(world.network, gates=gates))
     return np.asarray(exposed_legs(world, [name])["exposed"])

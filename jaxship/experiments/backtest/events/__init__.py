@@ -174,7 +174,7 @@ def shipped_events() -> list[str]:
 
 
 def affected_classes(closure: Closure) -> tuple[str, ...]:
-    return CLASSES if closure.classes is None else closure.classes
+    return CLASSES if closure.classes is None else tuple(closure.classes)
 
 
 def _named_gate(shock: Shock, world: World) -> str:
