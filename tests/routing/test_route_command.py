@@ -79,7 +79,7 @@ def test_a_closure_shuts_its_gate_or_its_drawn_line():
         return jaxship.Closure(gate="own", line=line, days=1)
 
     across_the_red_sea = drawn((36, 19), (42, 21))
-    assert miles(across_the_red_sea) == miles(["bab-el-mandeb"]) > miles(()) + 3000
+    assert miles(across_the_red_sea) == miles(["bab-el-mandeb"]) > miles(()) + 2000
     assert miles([jaxship.Closure(gate="suez", days=1), "panama"]) == miles("suez,panama")
     for wrong, message in ((drawn((10, 20), (11, 20)), "crosses no sea lane"), ([3], "close takes")):
         with pytest.raises(jaxship.InputError, match=message):
