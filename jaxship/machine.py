@@ -6,17 +6,22 @@ In a container or a Slurm job the cores and the memory are not the host's.
 import contextlib
 import ctypes
 import math
+import mmap
 import os
 import subprocess
 import sys
+import threading
+import weakref
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
+from typing import BinaryIO
 
 import psutil
 
 OWN_GROUPS, GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 _trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
+_mapped, _lock = weakref.WeakSet[mmap.mmap](), threading.Lock()
 
 # It finds the same jaxship as this process, and skips the slow tidying at exit.
 _HELPER = """
@@ -43,8 +48,23 @@ def usable_memory() -> int:
     return min([psutil.virtual_memory().total, *limits])
 
 
+def mapped(file: BinaryIO) -> mmap.mmap:
+    """Its content, read as it is used. It must not be changed, as `let_go_of_mapped` drops what was read."""
+    content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
+    with _lock:
+        _mapped.add(content)
+    return content
+
+
+def let_go_of_mapped() -> None:
+    with _lock:
+        for content in _mapped if hasattr(mmap, "MADV_DONTNEED") else ():
+            content.madvise(mmap.MADV_DONTNEED)
+
+
 def release_memory() -> None:
     """glibc keeps what each thread frees for that thread alone, and most of that is never used again."""
+    let_go_of_mapped()
     if _trim:
         _trim(ctypes.c_size_t(0))
 

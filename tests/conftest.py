@@ -45,6 +45,12 @@ def as_released():
         yield
 
 
+@pytest.fixture(autouse=True)
+def no_helpers(monkeypatch):
+    """The tests keep every core busy, and have the libraries loaded. `test_helpers.py` starts some."""
+    monkeypatch.setattr("jaxship.cli.drawing.start_helper", lambda module: None)
+
+
 @pytest.fixture
 def with_flags():
     """Errors name flags, as they do in a command, and not arguments."""

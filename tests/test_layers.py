@@ -14,6 +14,7 @@ import jaxship
 
 ROOT = Path(jaxship.__file__).parent
 ORDER = [
+    "exports",
     "flags",
     "errors",
     "units",

@@ -21,6 +21,7 @@ PARTS = (
     "routes",
     "scaling",
     "serve",
+    "servers",
 )
 
 
@@ -37,6 +38,11 @@ def main(parts: tuple[str, ...], path: str | None, repeats: int) -> None:
         subprocess.run(
             [sys.executable, "-m", "experiments.benchmark.serving", str(repeats), *asked], check=True
         )
+    if "servers" in parts:
+        from experiments.benchmark.servers import compare_servers
+
+        print("The server, against the release's")
+        compare_servers(cores)
     os.sched_setaffinity(0, {max(cores)})  # before JAX starts its threads
 
     import jax

@@ -1,5 +1,6 @@
 """Timing."""
 
+import contextlib
 import os
 import subprocess
 import sys
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import psutil
 
 from jaxship.engine import Prepared, Simulator
 
@@ -50,16 +52,16 @@ def one_seed(simulator: Simulator, prepared: Prepared, seed: int = 0) -> np.ndar
 class Cost(NamedTuple):
     seconds: float
     gigabytes: float
+    """Of its largest process."""
     stolen: float
     """The share of the time that a virtual machine's host kept the cores for others."""
 
 
 def command(arguments: list[str], cores: set[int], folder: str, **environment: str) -> Cost:
     """What `python -m jaxship ...` takes on the given cores."""
-    pinned = ["taskset", "-c", ",".join(map(str, cores)), sys.executable, "-m", "jaxship", *arguments]
     before = _stolen_seconds(cores)
     done = subprocess.run(
-        [sys.executable, "-c", _WATCHER, *pinned],
+        [sys.executable, "-c", _WATCHER, *_pinned(arguments, cores)],
         cwd=folder,
         env=os.environ | environment,
         capture_output=True,
@@ -69,6 +71,28 @@ def command(arguments: list[str], cores: set[int], folder: str, **environment: s
         raise SystemExit(f"jaxship {' '.join(arguments)} failed:\n{done.stderr}")
     seconds, kilobytes = map(float, done.stdout.split())
     return Cost(seconds, kilobytes / 1e6, (_stolen_seconds(cores) - before) / len(cores) / seconds)
+
+
+def peak_gigabytes(arguments: list[str], cores: set[int], folder: str, **environment: str) -> float:
+    """Of the command and its helpers together, with shared pages counted once. Looking slows them down."""
+    most, places = 0, os.environ | environment
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with psutil.Popen(_pinned(arguments, cores), cwd=folder, env=places, **quiet) as run:
+        while run.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                most = max(most, held_bytes(run))
+            time.sleep(0.03)
+    if run.returncode:
+        raise SystemExit(f"jaxship {' '.join(arguments)} failed.")
+    return most / 1e9
+
+
+def held_bytes(process: psutil.Process) -> int:
+    return sum(own.memory_full_info().pss for own in (process, *process.children()))
+
+
+def _pinned(arguments: list[str], cores: set[int]) -> list[str]:
+    return ["taskset", "-c", ",".join(map(str, cores)), sys.executable, "-m", "jaxship", *arguments]
 
 
 def _stolen_seconds(cores: set[int]) -> float:

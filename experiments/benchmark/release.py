@@ -8,12 +8,12 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
 
-from experiments.benchmark.measure import command
+from experiments.benchmark.measure import command, peak_gigabytes
 from jaxship import World
 
 RELEASE = "e04e586"
@@ -23,6 +23,7 @@ QUESTIONS = [
     "run --close panama --days 20",
     "run --close malacca --days 45 --info reopening",
     "run --close hormuz --days 60",
+    "run --close-port Rotterdam --days 14",
 ]
 """The first meets an empty cache, and each of the others what those before it left."""
 
@@ -30,7 +31,7 @@ TURN_SECONDS = 5
 
 
 @contextlib.contextmanager
-def _trees() -> Iterator[tuple[Path, Path]]:
+def trees() -> Iterator[tuple[Path, Path]]:
     """The release's code, and this clone's."""
     clone = Path(__file__).parents[2]
     with tempfile.TemporaryDirectory() as old:
@@ -40,19 +41,19 @@ def _trees() -> Iterator[tuple[Path, Path]]:
         yield Path(old), clone
 
 
-def _places(tree: Path, folder: str, side: int) -> dict[str, str]:
+def places(tree: Path, folder: str, side: int) -> dict[str, str]:
     return {"PYTHONPATH": str(tree), "JAXSHIP_CACHE": f"{folder}/cache-{side}"}
 
 
 def compare_engine(world: World, repeats: int) -> None:
     """Each tree's engine waits in a process of its own, on this one's core, and they take turns."""
-    with _trees() as trees, tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
+    with trees() as both, tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
         world.save(path := Path(folder, "timed.world"))
         line = [sys.executable, "-P", str(Path(__file__).with_name("released_jobs.py")), str(path)]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
         sides = [
-            stack.enter_context(subprocess.Popen(line, env=os.environ | _places(tree, folder, side), **pipes))
-            for side, tree in enumerate(trees)
+            stack.enter_context(subprocess.Popen(line, env=os.environ | places(tree, folder, side), **pipes))
+            for side, tree in enumerate(both)
         ]
 
         def ask(side: subprocess.Popen, job: str) -> dict:
@@ -74,28 +75,34 @@ def compare_engine(world: World, repeats: int) -> None:
 
 
 def compare_questions(cores: set[int], repeats: int) -> None:
-    seconds = np.zeros((len(QUESTIONS), 2, repeats))
-    with _trees() as trees:
-        for turn in range(repeats):
-            with tempfile.TemporaryDirectory() as folder:
-                for number, side in np.ndindex(len(QUESTIONS), 2):
-                    arguments = [*QUESTIONS[number].split(), "--out", f"{number}-{side}"]
-                    cost = command(arguments, cores, folder, **_places(trees[side], folder, side))
-                    seconds[number, side, turn] = cost.seconds
-    for line, (then, now) in zip(QUESTIONS, seconds, strict=True):
+    def one_round(measure: Callable[..., float]) -> np.ndarray:
+        found = np.zeros((len(QUESTIONS), 2))
+        with tempfile.TemporaryDirectory() as folder:
+            for number, side in np.ndindex(found.shape):
+                arguments = [*QUESTIONS[number].split(), "--out", f"{number}-{side}"]
+                found[number, side] = measure(arguments, cores, folder, **places(both[side], folder, side))
+        return found
+
+    with trees() as both:
+        rounds = [one_round(lambda *line, **where: command(*line, **where).seconds) for _ in range(repeats)]
+        memory = one_round(peak_gigabytes)
+    for line, (then, now), (was, holds) in zip(QUESTIONS, np.stack(rounds, -1), memory, strict=True):
         ratio, each = np.median(now / then), " ".join(f"{ratio:.2f}" for ratio in now / then)
-        print(f"  {line:48}{np.median(now):7.1f} s for{np.median(then):7.1f}: {ratio:.2f} x ({each})")
+        print(f"  {line:48}{np.median(now):7.1f} s for{np.median(then):7.1f}: {ratio:.2f} x ({each})", end="")
+        print(f", {holds:.2f} GB for {was:.2f}: {holds / was:.2f} x")
 
 
 def compare_paper(cores: set[int]) -> None:
     """Each takes longer than the host keeps its speed, so one is suspended while the other has a turn."""
     line = ["taskset", "-c", ",".join(map(str, cores)), sys.executable, "-m", "jaxship.experiments", "all"]
     runs, seconds = [], [0.0, 0.0]
-    with _trees() as trees, tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
-        for side, tree in enumerate(trees):
-            places = os.environ | _places(tree, folder, side)
+    with trees() as both, tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
+        for side, tree in enumerate(both):
+            environment = os.environ | places(tree, folder, side)
             own = ["--out", str(side), *["--world", "built-in"] * side]  # the release has no paper's world
-            runs.append(subprocess.Popen([*line, *own], cwd=folder, env=places, stdout=subprocess.DEVNULL))
+            runs.append(
+                subprocess.Popen([*line, *own], cwd=folder, env=environment, stdout=subprocess.DEVNULL)
+            )
             runs[-1].send_signal(signal.SIGSTOP)
             stack.callback(runs[-1].kill)
         while unfinished := [side for side, run in enumerate(runs) if run.returncode is None]:

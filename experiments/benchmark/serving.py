@@ -47,19 +47,19 @@ _TIMED = """async (scenario) => {
 
 
 @contextlib.contextmanager
-def warm_server(cores: set[int]) -> Iterator[tuple[httpx.Client, psutil.Process]]:
+def warm_server(cores: set[int], **settings: Any) -> Iterator[tuple[httpx.Client, psutil.Process]]:
     line = ["taskset", "-c", ",".join(map(str, cores)), sys.executable, "-m", "jaxship", "serve"]
     began = time.perf_counter()
     with subprocess.Popen(
-        [*line, "--port", "0", "--no-browser"], stdout=subprocess.PIPE, text=True
+        [*line, "--port", "0", "--no-browser"], stdout=subprocess.PIPE, text=True, **settings
     ) as server:
         try:
             with httpx.Client(
                 base_url=server.stdout.readline().split()[-1], timeout=120, trust_env=False
             ) as client:
                 while not client.get("api/warm-up").json()["done"]:
-                    time.sleep(0.5)
-                print(f"  Warm after {time.perf_counter() - began:.0f} s")
+                    time.sleep(0.1)
+                print(f"  Warm after {time.perf_counter() - began:.1f} s")
                 yield client, psutil.Process(server.pid)
         finally:
             server.send_signal(signal.SIGINT)
@@ -67,11 +67,15 @@ def warm_server(cores: set[int]) -> Iterator[tuple[httpx.Client, psutil.Process]
 
 def ask(client: httpx.Client, question: dict[str, Any]) -> dict[str, Any]:
     """Its last status."""
-    status = client.post("api/questions", json=question).raise_for_status().json()
-    while status["state"] in ("waiting", "running"):
+    return followed(client, client.post("api/questions", json=question).raise_for_status().json())
+
+
+def followed(client: httpx.Client, status: dict[str, Any], field: str = "error") -> dict[str, Any]:
+    """Until it has that field, or is done."""
+    while status["state"] in ("waiting", "running") and not status[field]:
         status = client.get(f"api/questions/{status['id']}", params={"after": status["revision"]}).json()
-    if status["state"] != "done":
-        raise SystemExit(f"{question} was not answered: {status['state']}, {status['error']}")
+    if status["state"] not in ("running", "done"):
+        raise SystemExit(f"A question was not answered: {status['state']}, {status['error']}")
     return status
 
 

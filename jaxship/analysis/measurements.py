@@ -107,12 +107,16 @@ class Measurements:
         coords = {"scope": self.places.names[level], "vessel_class": list(VESSEL_CLASSES)}
         return xr.DataArray(calls, coords, list(coords), name="baseline_calls")
 
-    def daily(self, scenario: str | None = None, level: str = "region") -> xr.Dataset:
+    def daily(
+        self, scenario: str | None = None, level: str = "region", *, by_class: bool = True
+    ) -> xr.Dataset:
         """(day, scope, vessel_class): `calls` and `twin_calls` as means over seeds, and both smoothed.
 
         Nine in ten seeds' smoothed calls lie between `low` and `high`. Ports have that band for `all` only.
+        Without `by_class` it gives only the class `all`, in a quarter of the time.
         """
         label, columns, n = self.label(scenario), self.places.columns(level), len(self.seeds)
+        columns = columns if by_class else columns[:, :1]
         if level != "region" and label not in self.detailed:
             raise InputError(f"{label} has daily series for regions only. Name it in run(detail=...).")
         weights = window_weights(self.days, breaks(self.scenarios[label]))
@@ -212,7 +216,8 @@ class Measurements:
         return self.arrays[f"{list(self.scenarios).index(self.label(scenario))}.{name}"]
 
     def _by_day(self, variables: Arrays, **places: list[str]) -> xr.Dataset:
-        coords = {"day": self.days, **places, "vessel_class": list(VESSEL_CLASSES)}
+        classes = next(iter(variables.values())).shape[-1]
+        coords = {"day": self.days, **places, "vessel_class": list(VESSEL_CLASSES[:classes])}
         return xr.Dataset({name: (list(coords), values) for name, values in variables.items()}, coords)
 
 

@@ -9,6 +9,8 @@ from jaxtyping import Int
 
 from jaxship.analysis.smoothing import SCALE, smooth
 
+_CELLS_AT_ONCE = 1 << 16
+
 
 def _where_it_lies(function: Callable[..., Any]) -> Callable[..., Any]:
     """It runs in NumPy, or compiled on the device that holds its first argument. Its keywords are static."""
@@ -36,19 +38,17 @@ def to_columns(
 ) -> Int[Any, "days columns"]:
     """Daily calls in the columns of `PlaceColumns`; those of ports by class only if asked for."""
     xp, days = calls.__array_namespace__(), len(calls)
-    by_port = calls.reshape(-1, calls.shape[-1]).T
     if xp is np:
-        from scipy import sparse
-
-        ones = np.ones_like(country), (country, np.arange(len(country)))
-        nations = sparse.csr_array(ones, (len(membership), len(country))) @ by_port
-        regions = sparse.csr_array(membership.T) @ nations
+        order = np.argsort(country, kind="stable")
+        present, starts = np.unique(country[order], return_index=True)
+        nations = np.zeros((*calls.shape[:2], len(membership)), calls.dtype)
+        nations[..., present] = np.add.reduceat(
+            calls.take(order, axis=-1), starts, axis=-1, dtype=calls.dtype
+        )
     else:
-        nations = xp.zeros((len(membership), by_port.shape[1]), calls.dtype).at[country].add(by_port)
-        regions = membership.T @ nations
+        nations = xp.zeros((*calls.shape[:2], len(membership)), calls.dtype).at[..., country].add(calls)
     parts = []
-    for places in (regions, nations[:-1]):
-        places = places.T.reshape(*calls.shape[:2], -1)
+    for places in (nations @ membership, nations[..., :-1]):
         parts += [places.sum(axis=1, dtype=calls.dtype), places]
     parts += [calls.sum(axis=1, dtype=calls.dtype), *[calls] * by_class]
     return xp.concatenate([part.reshape(days, -1) for part in parts], axis=1)
@@ -74,7 +74,12 @@ def measure(
     """(columns, MEASURES) over these days. A column with no baseline calls has only `missed_calls`."""
     mean, deviation = (part[: series.shape[1]] for part in baseline)
     limits = np.ceil(mean - deviation).astype(np.int32), np.floor(mean + deviation).astype(np.int32)
-    lowest, widest, unusual, unusual_sum, missed = np.asarray(_reduce(series, twin, weights, *limits))
+    figures = np.empty((5, len(mean)), np.int64)
+    for block in _blocks(series):
+        figures[:, block] = _reduce(
+            series[:, block].copy(), twin[:, block], weights, *(own[block] for own in limits)
+        )
+    lowest, widest, unusual, unusual_sum, missed = figures
     mean = np.where(mean > 0, mean, np.nan)
     shortfall, net_loss = np.maximum(1 - lowest / mean, 0), unusual - unusual_sum / mean
     return np.stack([shortfall, net_loss, widest / mean, SCALE * missed / mean, missed], 1, dtype=np.float32)
@@ -82,7 +87,7 @@ def measure(
 
 @_where_it_lies
 def _reduce(series: Any, twin: Any, weights: Any, low: Any, high: Any) -> Int[Any, "5 columns"]:
-    xp, gap = series.__array_namespace__(), twin[:, : series.shape[1]] - series
+    xp, gap = series.__array_namespace__(), twin - series
     smoothed = smooth(series, weights)
     unusual = ((smoothed < low[None]) | (smoothed > high[None])).astype(np.int32)
     figures = [
@@ -102,5 +107,16 @@ def window_squares(series: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 def gap_squares(series: np.ndarray, twin: Any, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The squares of the calls missed in each window, and of their running total. They give intervals."""
-    gap = np.asarray(twin[:, : series.shape[1]]) - series
-    return window_squares(gap, weights), np.square(gap.cumsum(axis=0, dtype=gap.dtype), dtype=np.int64)
+    twin, (windows, totals) = np.asarray(twin[:, : series.shape[1]]), np.empty((2, *series.shape), np.int64)
+    for block in _blocks(series):
+        gap = twin[:, block] - series[:, block]
+        windows[:, block] = window_squares(gap, weights)
+        np.square(gap.cumsum(axis=0, dtype=gap.dtype), out=totals[:, block], dtype=np.int64)
+    return windows, totals
+
+
+def _blocks(series: Any) -> list[slice]:
+    """Of columns. On the host each fits the processor's cache, which makes the work several times quicker."""
+    days, columns = series.shape
+    width = max(_CELLS_AT_ONCE // max(days, 1), 16) if isinstance(series, np.ndarray) else columns
+    return [slice(first, min(first + width, columns)) for first in range(0, columns, width)]

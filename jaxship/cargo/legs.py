@@ -7,9 +7,11 @@ import pandas as pd
 
 from jaxship.cargo.figures import shipped_figures, tonnes_per_call
 from jaxship.network import find_gate
-from jaxship.routing.next_hop import gates_of_arcs
+from jaxship.routing.next_hop import gates_of_arcs, is_large
 from jaxship.scenario import Scenario
 from jaxship.scenario.shocks import GateShock, RouteShock
+from jaxship.storage import Arrays, cached, fingerprint
+from jaxship.storage.hashing import source_fingerprint
 from jaxship.world import CLASSES, World
 from jaxship.world.fleet_routes import voyages
 from jaxship.world.model import per_world
@@ -18,6 +20,8 @@ _ROUNDS = 20
 # A leg's ships, against the mean ship at the gates that it passes. Left free, the factors of several gates
 # pile up into ships larger than any afloat.
 _LEAST, _MOST = 0.25, 2.0
+
+_MADE_BY = source_fingerprint()
 
 
 class CargoRates(NamedTuple):
@@ -46,15 +50,19 @@ class LegCargo:
 
     def __init__(self, world: World) -> None:
         self._world = world
-        legs = world.fleet_legs().query("origin != destination")
-        self._kind, self._port, self._per_day = (
-            legs[name].to_numpy() for name in ("vessel_class", "destination", "per_day")
-        )
-        self._crosses = np.zeros((len(legs), len(world.network.gates)), bool)
-        cuts = np.ascontiguousarray(gates_of_arcs(world.network).T)
-        for routes, arcs in world.fleet_routes.crossings(*voyages(legs)):
+        key = fingerprint(world.fingerprint, _MADE_BY)
+        parts = cached("cargo", key, self._built) if is_large(world.network) else self._built()
+        self._kind, self._port, self._per_day, self._tonnes, self._crosses = parts.values()
+
+    def _built(self) -> Arrays:
+        legs = self._world.fleet_legs().query("origin != destination")
+        parts = {name: legs[name].to_numpy() for name in ("vessel_class", "destination", "per_day")}
+        self._kind, self._port, self._per_day = parts.values()
+        self._crosses = np.zeros((len(legs), len(self._world.network.gates)), bool)
+        cuts = np.ascontiguousarray(gates_of_arcs(self._world.network).T)
+        for routes, arcs in self._world.fleet_routes.crossings(*voyages(legs)):
             self._crosses[routes] |= cuts[arcs]
-        self._tonnes = self._fitted(legs["origin"].to_numpy())
+        return parts | {"tonnes": self._fitted(legs["origin"].to_numpy()), "crosses": self._crosses}
 
     def _fitted(self, origin: np.ndarray) -> np.ndarray:
         figures, ports = shipped_figures(), self._world.ports

@@ -9,6 +9,7 @@ from jaxship.errors import InputError
 
 _TITLES = {
     "builtin": "Built-in worlds",
+    "cargo": "Cargo on each leg",
     "compiled": "Programs of an earlier release",
     "download": "Pages of unfinished downloads",
     "gate-free": "Gate-free route tables",

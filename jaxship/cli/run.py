@@ -1,11 +1,14 @@
 """`jaxship run`."""
 
+import contextlib
+import functools
 import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from jaxship.cli.drawing import Draughtsman, without_dask
 from jaxship.cli.printing import json_option, main_text, paper_metrics_option, prices_option, print_answer
 from jaxship.cli.simulating import load_world, progress_bar, simulating_options
 from jaxship.errors import InputError
@@ -64,6 +67,13 @@ def run(
 
     The same command resumes a run that was stopped. With more --seeds it computes only the new ones.
     """
+    stack = click.get_current_context()
+    draughtsman = stack.with_resource(contextlib.closing(Draughtsman()))
+    if settings["scheduler"] is None:
+        from jaxship.engine.devices import compile_early
+
+        stack.with_resource(without_dask())
+        compile_early(settings["device"], settings["engine"], adaptive=behaviour not in (None, "paper"))
     scenario = _scenario(file, close, bool(close_port), days, info, warning_days)
 
     from jaxship import runner
@@ -75,7 +85,7 @@ def run(
     forms = scenario.under(behaviour)
     out = out or _default_folder(forms[0].label if len(forms) == 1 else f"{scenario.label}-both", world)
     loaded = load_world(world, out)
-    with progress_bar() as progress:
+    with progress_bar(functools.partial(draughtsman.draw, out)) as progress:
         results = runner.run(scenario, loaded, out=out, behaviour=behaviour, progress=progress, **settings)
     print_answer(main_answer(results) | {"folder": str(out)}, main_text(paper_metrics), as_json)
     for form in forms if calls else ():
@@ -85,9 +95,13 @@ def run(
         with atomic_path(out / f"{name}.parquet") as scratch:
             table.to_parquet(scratch, index=False)
 
-    from jaxship.report import write_report
+    from jaxship.report.writing import write_page
 
-    write_report(results, out)
+    write_page(results, out)
+    if not draughtsman.has_drawn():
+        from jaxship.report.figure_files import write_figures
+
+        write_figures(results, out)
     click.echo(f"\nResults are in {out}. Open {out / 'report.html'} for the map.", err=as_json)
 
 

@@ -106,7 +106,7 @@ def load_world(
 
 
 @contextlib.contextmanager
-def progress_bar() -> Iterator["Progress"]:
+def progress_bar(archived: Callable[[], None] = lambda: None) -> Iterator["Progress"]:
     """A bar on a terminal, or a line now and then in a log. Meanwhile SIGTERM acts like Ctrl-C."""
     from rich import progress as bars
     from rich.console import Console
@@ -125,6 +125,9 @@ def progress_bar() -> Iterator["Progress"]:
 
         def note(self, message: str) -> None:
             console.print(message)
+
+        def archived(self) -> None:
+            archived()
 
         def stage(self, doing: str, steady: bool = False) -> None:
             clock.begin(doing, steady)

@@ -1,6 +1,7 @@
 """Which engine runs, and on which devices. JAX is imported only if it may be needed."""
 
 import contextlib
+import functools
 import importlib.util
 import os
 import sys
@@ -58,9 +59,13 @@ def using(device: Any) -> contextlib.AbstractContextManager[Any]:
 
 def _jax_may_count() -> bool:
     """It is loaded already, or has a plugin: it reaches a GPU only through one."""
+    return "jax" in sys.modules or _has_plugins()
+
+
+@functools.cache
+def _has_plugins() -> bool:
     return bool(
-        "jax" in sys.modules
-        or importlib.util.find_spec("jax_plugins")
+        importlib.util.find_spec("jax_plugins")
         or os.environ.get("PJRT_NAMES_AND_LIBRARY_PATHS")
         or metadata.entry_points(group="jax_plugins")
     )

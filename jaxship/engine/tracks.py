@@ -1,6 +1,7 @@
 """Where ships were, for maps. Worked out afterwards from one seed's events, whichever engine logged them."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,9 @@ from scipy import sparse
 from jaxship.engine.simulator import Prepared, Simulator
 from jaxship.engine.state import ARRIVES, AT_GATE, Leg, State, map_arrays
 from jaxship.engine.tables.effects import Effects
+from jaxship.machine import let_go_of_mapped
 from jaxship.network.sphere import unit_vectors
+from jaxship.routing.overlay import way_minutes
 from jaxship.units import MINUTES_PER_DAY, NEVER
 
 
@@ -56,7 +59,8 @@ class Tracks:
         """(edges,) how many ships entered each edge from `first_day` until `last_day`."""
         first, last = first_day * MINUTES_PER_DAY, last_day * MINUTES_PER_DAY
         traffic = np.zeros(len(self._minutes), int)
-        for hops in self.hops(self._events[self._events["departure"] < last], first):
+        events = under_way_from(self._events[self._events["departure"] < last], first_day)
+        for hops in self.hops(events, math.ceil(last)):
             traffic += np.bincount(
                 hops.edge[(hops.entry >= first) & (hops.entry < last)], minlength=len(traffic)
             )
@@ -64,10 +68,11 @@ class Tracks:
 
     def positions(self, ships: np.ndarray, days: np.ndarray) -> np.ndarray:
         """(days, ships, 2) lon and lat at the start of each day; NaN before a ship's first known move."""
-        found = list(self.hops(self._events[self._events["ship"].isin(ships)]))
-        if not found:
+        last = int(np.max(days, initial=0)) * MINUTES_PER_DAY + 1
+        events = self._events[np.isin(self._events["ship"], ships) & (self._events["departure"] < last)]
+        hops = Hops(*map(np.concatenate, zip(*self.hops(events, last), strict=True)))
+        if not len(hops.ship):
             return np.full((len(days), len(ships), 2), np.nan)
-        hops = Hops(*map(np.concatenate, zip(*found, strict=True)))
         stamps = hops.ship.astype(np.int64) << 32 | hops.entry
         order = np.argsort(stamps)
         ship, minute = np.meshgrid(np.asarray(ships, np.int64), np.asarray(days, np.int64) * MINUTES_PER_DAY)
@@ -80,8 +85,8 @@ class Tracks:
         place = np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))], axis=-1))
         return np.where(((latest >= 0) & (hop.ship == ship))[..., None], place, np.nan)
 
-    def hops(self, events: pd.DataFrame, since: float = 0) -> Iterator[Hops]:
-        """The hops of the legs that these events began, in no order; not all from before `since`."""
+    def hops(self, events: pd.DataFrame, until: int = NEVER) -> Iterator[Hops]:
+        """The hops of the legs that these events began, in no order; not all from minute `until` on."""
         legs = events[events["port"] != events["next_port"]]
         ship, event, origin, port, time = (
             legs[name].to_numpy() for name in ("ship", "event", "port", "next_port", "departure")
@@ -100,34 +105,37 @@ class Tracks:
                 self._simulator.arrays, self._effects, self._ships, leg, ship, time, day
             )
             exposed = counts > 0
-            yield from self._follow(gates.sea.table.next_hop, np.repeat(ship, counts), pieces)
-        for number, table in enumerate(fleet_routes.tables):
-            minutes = table.minutes[port, origin]
-            plain = (route_set == number) & ~exposed & (time + minutes >= since) & (minutes < NEVER)
-            yield from self._walk(table.next_hop, *(part[plain] for part in (ship, origin, port, port, time)))
-
-    def _follow(self, next_hop: np.ndarray, ship: np.ndarray, pieces: np.ndarray) -> Iterator[Hops]:
-        one_edge = pieces["row"] < 0
-        ways, edges = pieces[~one_edge], pieces[one_edge]
-        yield from self._walk(
-            next_hop, ship[~one_edge], *(ways[name] for name in ("node", "row", "stop", "start"))
+            whose, one_edge = np.repeat(ship, counts), pieces["row"] < 0
+            ways, edges = pieces[~one_edge], pieces[one_edge]
+            columns = [ways[name] for name in ("node", "row", "stop", "start")]
+            yield from self._walk(gates.sea.table.next_hop, [whose[~one_edge], *columns], until)
+            if len(edges):
+                edge = self._edge_between[edges["node"], edges["stop"]]
+                yield Hops(whose[one_edge], edge, edges["stop"], edges["start"], edges["end"])
+        usual = ~exposed & (
+            way_minutes(self._simulator.arrays.ways[route_set, port, np.where(exposed, 0, origin)]) < NEVER
         )
-        if len(edges):
-            edge = self._edge_between[edges["node"], edges["stop"]]
-            yield Hops(ship[one_edge], edge, edges["stop"], edges["start"], edges["end"])
+        for number, table in enumerate(fleet_routes.tables):
+            own = usual & (route_set == number)
+            yield from self._walk(
+                table.next_hop, [part[own] for part in (ship, origin, port, port, time)], until
+            )
 
-    def _walk(
-        self,
-        next_hop: np.ndarray,
-        ship: np.ndarray,
-        node: np.ndarray,
-        target: np.ndarray,
-        stop: np.ndarray,
-        time: np.ndarray,
-    ) -> Iterator[Hops]:
-        while (moving := node != stop).any():
-            ship, node, target, stop, time = (part[moving] for part in (ship, node, target, stop, time))
-            head = next_hop[target, node].astype(np.int32)
-            edge = self._edge_between[node, head]
-            yield (hops := Hops(ship, edge, head, time, time + self._minutes[edge]))
-            node, time = head, hops.exit
+    def _walk(self, next_hop: np.ndarray, ways: Sequence[np.ndarray], until: int) -> Iterator[Hops]:
+        from jaxship.engine.cpu.walking import walk
+
+        yield from map(
+            Hops._make, walk(next_hop, self._edge_between, self._minutes, np.column_stack(ways), until)
+        )
+        let_go_of_mapped()  # each table is large, and is needed once
+
+
+def under_way_from(events: pd.DataFrame, day: float, spare: int = 0) -> pd.DataFrame:
+    """Without those whose legs were over before that day, but for each ship's last `spare` ones."""
+    ship, time = events["ship"].to_numpy(), events["departure"].to_numpy()
+    sails = (events["port"] != events["next_port"]).to_numpy()
+    since = np.full(ship.max(initial=0) + 1, math.ceil(day * MINUTES_PER_DAY), time.dtype)
+    for _ in range(1 + spare):  # a ship sails one leg at a time
+        earlier, since = sails & (time < since[ship]), np.full_like(since, -1)
+        np.maximum.at(since, ship[earlier], time[earlier])
+    return events[time >= since[ship]]

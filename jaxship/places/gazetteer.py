@@ -4,10 +4,9 @@ import functools
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from jaxship.errors import InputError, did_you_mean, fold
 from jaxship.network.sphere import unit_vectors
@@ -155,7 +154,9 @@ class Gazetteer:
         return "; ".join(titles[:_MOST_LISTED]) + f"; and {more} more" * (more > 0)
 
     @functools.cached_property
-    def _tree(self) -> tuple[list[Port], KDTree]:
+    def _tree(self) -> tuple[list[Port], Any]:
+        from scipy.spatial import KDTree  # slow to import, and seldom needed
+
         placed = [port for port in self.ports if port.placed]
         return placed, KDTree(unit_vectors(np.array([(p.lon, p.lat) for p in placed]).reshape(-1, 2)))
 

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from jaxship.network.sphere import EARTH_RADIUS_NM, unit_vectors
 from jaxship.places.names import NamedPlace, named_places
@@ -66,6 +65,8 @@ def other_names(ports: Sequence[Port], size: Mapping[Port, float]) -> OtherNames
 
 def _ports_around(ports: Sequence[Port]) -> list[dict[Port, float]]:
     """For each named place, the ports of its country that lie near it, with their distances in nm."""
+    from scipy.spatial import KDTree  # slow to import, and seldom needed
+
     places, placed = named_places(), [port for port in ports if port.placed]
     located = [number for number, place in enumerate(places) if not math.isnan(place.lon)]
     of_places, of_ports = (

@@ -7,7 +7,7 @@ from jaxship import __version__
 from jaxship.analysis.comparison import RunComparison, cells, comparison_data, world_cells
 from jaxship.csvfile import write_csv
 from jaxship.errors import InputError
-from jaxship.report import style
+from jaxship.report import palette
 from jaxship.report.html import page_style, page_template
 from jaxship.storage import atomic_path
 
@@ -46,7 +46,7 @@ def _with_bars(places: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
     def row(name: str, figure: dict[str, Any]) -> dict[str, Any]:
         gap = figure["difference"]
-        bar = f"{between(0, gap)}; background: {style.LOSS_STOPS[1 if gap < 0 else -2]}"
+        bar = f"{between(0, gap)}; background: {palette.LOSS_STOPS[1 if gap < 0 else -2]}"
         whisker = (
             "display: none" if figure["ci_low"] is None else between(figure["ci_low"], figure["ci_high"])
         )

@@ -58,8 +58,8 @@ def estimate(results: Measurements, label: str, level: str) -> Estimates:
     )
 
 
-def daily_arrivals(results: Measurements, label: str, level: str) -> xr.Dataset:
-    return results.daily(label, level).sel(day=slice(FIRST_DAY, None))
+def daily_arrivals(results: Measurements, label: str, level: str, by_class: bool = True) -> xr.Dataset:
+    return results.daily(label, level, by_class=by_class).sel(day=slice(FIRST_DAY, None))
 
 
 def firm_calls_a_day(results: Measurements) -> float:

@@ -13,7 +13,7 @@ from jaxship.analysis.answer import firm_twin_calls, ranking
 from jaxship.analysis.scopes import find_scope, region_title
 from jaxship.analysis.text import short_name
 from jaxship.errors import InputError
-from jaxship.report import style
+from jaxship.report import palette
 from jaxship.report.estimates import (
     Estimates,
     chosen_label,
@@ -78,8 +78,8 @@ def _draw_ranking(
     worst = ranking(results, label, "port", metric, kind)[:_RANKED_PORTS]
     mean, low, high = (scale * part[metric][kind, worst] for part in (ports.mean, ports.low, ports.high))
     rows, names = np.arange(len(worst)), (results.gazetteer.ports[port].title for port in worst)
-    axes.barh(rows, mean, height=0.62, color=style.LOSS_STOPS[-2])
-    axes.hlines(rows, low, high, color=style.INK, linewidth=1.1)
+    axes.barh(rows, mean, height=0.62, color=palette.LOSS_STOPS[-2])
+    axes.hlines(rows, low, high, color=palette.INK, linewidth=1.1)
     axes.set_yticks(rows, [plain(short_name(name)) for name in names], fontsize=8.5)
     axes.set(title=title, ylim=(_RANKED_PORTS - 0.4, -0.6), xlim=(0, None))
     axes.grid(axis="x")
@@ -99,11 +99,11 @@ def plot_arrivals(
     )
     figure = new_figure()
     axes = figure.subplots()
-    axes.plot(daily["day"], daily["smoothed"], color=style.LOSS, label="With the shock", zorder=3)
+    axes.plot(daily["day"], daily["smoothed"], color=palette.LOSS, label="With the shock", zorder=3)
     if len(results.seeds) > 1 and daily["low"].notnull().any():
         band = daily["day"], daily["low"], daily["high"]
-        axes.fill_between(*band, color=style.LOSS, alpha=0.14, linewidth=0, label="90% of seeds")
-    axes.plot(daily["day"], daily["twin_smoothed"], color=style.MUTED, lw=1.1, label="Twin, with no shock")
+        axes.fill_between(*band, color=palette.LOSS, alpha=0.14, linewidth=0, label="90% of seeds")
+    axes.plot(daily["day"], daily["twin_smoothed"], color=palette.MUTED, lw=1.1, label="Twin, with no shock")
     for number, window in enumerate(sorted(set(results.scenarios[label].windows()))):
         axes.axvspan(*window, color="#ecedee", linewidth=0, zorder=0, label=None if number else "Shock")
     axes.set(title=plain(name), xlabel="Days since the shock began", ylabel="Arrivals a day, 7-day mean")
@@ -125,9 +125,9 @@ def plot_regions(results: Measurements, scenario: str | None = None, vessel_clas
     panels = figure.subplots(3, 2, sharey=True)
     lost, shortfall = "Days of arrivals lost", "Worst shortfall, % of normal arrivals"
     contents = (
-        *((metric, scale, title, style.LOSS) for metric, (title, scale) in _RANKINGS.items()),
-        ("paired_days_lost", 1, lost, style.LOSS_STOPS[-2]),
-        ("paired_max_shortfall", 100, shortfall, style.LOSS_STOPS[-2]),
+        *((metric, scale, title, palette.LOSS) for metric, (title, scale) in _RANKINGS.items()),
+        ("paired_days_lost", 1, lost, palette.LOSS_STOPS[-2]),
+        ("paired_max_shortfall", 100, shortfall, palette.LOSS_STOPS[-2]),
         ("net_days_lost", 1, lost, "#b4bcc4"),
         ("max_shortfall", 100, shortfall, "#b4bcc4"),
     )
@@ -135,8 +135,8 @@ def plot_regions(results: Measurements, scenario: str | None = None, vessel_clas
         parts = regions.mean, regions.low, regions.high
         mean, low, high = (scale * part[metric][kind, order] for part in parts)
         axes.barh(rows, mean, height=0.62, color=colour)
-        axes.hlines(rows, low, high, color=style.INK, linewidth=1.1)
-        axes.axvline(0, color=style.MUTED, linewidth=0.6)
+        axes.hlines(rows, low, high, color=palette.INK, linewidth=1.1)
+        axes.axvline(0, color=palette.MUTED, linewidth=0.6)
         axes.set_xlabel(title)
         axes.grid(axis="x")
         axes.spines["left"].set_visible(False)
@@ -171,7 +171,7 @@ def plot_durations(results: Measurements, place: str = "Global", vessel_class: s
     axes = figure.subplots()
     families = wording.families(results.scenarios.values())
     colours = dict(
-        zip(dict.fromkeys(families[line[0]] for line in lines.values()), itertools.cycle(style.COLOURS))
+        zip(dict.fromkeys(families[line[0]] for line in lines.values()), itertools.cycle(palette.COLOURS))
     )
     for title, labels in lines.items():
         days = [results.scenarios[label].days for label in labels]
@@ -207,5 +207,7 @@ def _titled(figure: Figure, results: Measurements, heading: str, note: str = "")
     inches = figure.get_figwidth()
     footer = f"{note} Simulated by jaxship ({wording.provenance(results)}).".strip()
     figure.suptitle(plain(textwrap.fill(heading, int(10 * inches))), x=0.012, ha="left")
-    figure.supxlabel(textwrap.fill(footer, int(19 * inches)), x=0.012, ha="left", size=7.5, color=style.MUTED)
+    figure.supxlabel(
+        textwrap.fill(footer, int(19 * inches)), x=0.012, ha="left", size=7.5, color=palette.MUTED
+    )
     return figure

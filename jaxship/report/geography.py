@@ -10,9 +10,9 @@ from jaxship.analysis import MapData
 from jaxship.analysis.wording import gate_title
 from jaxship.network.land import land_rings
 from jaxship.network.sphere import great_circle_nm
-from jaxship.report.maps import FAINTEST_LANE
 from jaxship.report.packing import Block, pack
 from jaxship.report.projection import arc_segments, gate_marks, outline, project
+from jaxship.report.scales import FAINTEST_LANE
 
 # A day's sailing. Many more ships are a few hours out, from waiting for another berth than in the twin.
 DIVERTED_NM = 240

@@ -17,7 +17,7 @@ from jaxship.analysis import Measurements, wording
 from jaxship.analysis.answer import firm_twin_calls
 from jaxship.analysis.behaviours import only_pair
 from jaxship.analysis.frames import scope_table
-from jaxship.report import style
+from jaxship.report import palette
 from jaxship.report.estimates import chosen_label, firm_calls_a_day
 from jaxship.report.packing import Blocks
 from jaxship.report.payload import page_data
@@ -81,11 +81,11 @@ def script_hash(script: str) -> str:
 
 def page_style(more: Sequence[str] = ()) -> str:
     colours = {
-        "ink": style.INK,
-        "muted": style.MUTED,
-        "rule": style.RULE,
-        "loss": style.LOSS,
-        "gain": style.GAIN,
+        "ink": palette.INK,
+        "muted": palette.MUTED,
+        "rule": palette.RULE,
+        "loss": palette.LOSS,
+        "gain": palette.GAIN,
     }
     variables = "".join(f"--{name}: {colour};" for name, colour in colours.items())
     return f":root {{{variables}}}\n" + "\n".join(_source(f"{name}.css") for name in (*_STYLES, *more))

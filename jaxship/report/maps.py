@@ -1,5 +1,6 @@
 """World maps on a matplotlib axis."""
 
+import functools
 from collections.abc import Iterable
 
 import numpy as np
@@ -16,12 +17,9 @@ from numpy.typing import ArrayLike
 from jaxship.analysis.wording import gate_title
 from jaxship.network.gates import Gate
 from jaxship.network.land import land_rings
-from jaxship.report import style
+from jaxship.report import palette, style
 from jaxship.report.projection import arc_segments, gate_marks, outline, project, robinson
-from jaxship.report.scales import colour_limit, round_up
-
-# Lanes that changed by less than this share of the largest change are noise, and would veil the map.
-FAINTEST_LANE = 0.02
+from jaxship.report.scales import FAINTEST_LANE, colour_limit, round_up
 
 _KEY_HEIGHT = 27
 _HALO = [withStroke(linewidth=2.2, foreground="white")]
@@ -30,11 +28,15 @@ _HALO = [withStroke(linewidth=2.2, foreground="white")]
 def draw_land(axes: Axes) -> None:
     """Sea and land in the Robinson projection. Place things on it with `robinson`."""
     edge = outline()
-    axes.add_artist(Polygon(edge, facecolor=style.SEA, edgecolor=style.RULE, linewidth=0.6, zorder=0))
-    land = Path.make_compound_path(*(Path(project(ring), closed=True) for ring in land_rings()))
-    axes.add_artist(PathPatch(land, facecolor=style.LAND, linewidth=0, zorder=1)).set_in_layout(False)
+    axes.add_artist(Polygon(edge, facecolor=palette.SEA, edgecolor=palette.RULE, linewidth=0.6, zorder=0))
+    axes.add_artist(PathPatch(_land(), facecolor=palette.LAND, linewidth=0, zorder=1)).set_in_layout(False)
     axes.set(xlim=(-181, 181), ylim=(edge[:, 1].min() - 1, edge[:, 1].max() + 1), aspect="equal")
     axes.set_axis_off()
+
+
+@functools.cache
+def _land() -> Path:
+    return Path.make_compound_path(*(Path(project(ring), closed=True) for ring in land_rings()))
 
 
 def draw_port_map(
@@ -91,7 +93,7 @@ def draw_port_map(
             marker="o",
             ms=np.sqrt(value * area_per_unit),
             mfc="white",
-            mec=style.MUTED,
+            mec=palette.MUTED,
             mew=0.6,
         )
         for value in (largest / 10, largest / 2, largest)
@@ -112,7 +114,7 @@ def draw_lanes(axes: Axes, ends: np.ndarray, change_per_day: np.ndarray, title: 
     gained = change_per_day[shown][lane] > 0
     broken = np.concatenate([segments, np.full((len(segments), 1, 2), np.nan)], axis=1)
     for points in np.unique(width):
-        for side, colour in ((~gained, style.LANE_LOST), (gained, style.LANE_GAINED)):
+        for side, colour in ((~gained, palette.LANE_LOST), (gained, palette.LANE_GAINED)):
             x, y = broken[side & (width == points)].reshape(-1, 2).T
             # Thin lanes fade, so that one near the cut-off does not show as loose fragments.
             alpha = min(8 * points / (largest * points_per_ship), 1)
@@ -122,7 +124,7 @@ def draw_lanes(axes: Axes, ends: np.ndarray, change_per_day: np.ndarray, title: 
     sample = round_up(largest / 2.5)
     lines = {
         f"{sample:g} {word}": Line2D([], [], color=colour, lw=sample * points_per_ship)
-        for word, colour in (("fewer", style.LANE_LOST), ("more", style.LANE_GAINED))
+        for word, colour in (("fewer", palette.LANE_LOST), ("more", palette.LANE_GAINED))
     }
     _draw_key(axes, title, lines, centre=0.8)
 
@@ -130,8 +132,8 @@ def draw_lanes(axes: Axes, ends: np.ndarray, change_per_day: np.ndarray, title: 
 def _draw_gate(axes: Axes, gate: Gate) -> None:
     (x, y), segments = gate_marks(np.array(gate.line))
     for segment in segments:
-        axes.plot(*segment.T, color=style.INK, linewidth=1.2, zorder=4)
-    axes.plot(x, y, "X", color=style.INK, mec="white", mew=0.7, ms=8, zorder=5)
+        axes.plot(*segment.T, color=palette.INK, linewidth=1.2, zorder=4)
+    axes.plot(x, y, "X", color=palette.INK, mec="white", mew=0.7, ms=8, zorder=5)
     axes.annotate(
         style.plain(gate_title(gate.name)),
         (x, y),

@@ -22,7 +22,7 @@ from jaxship.errors import PLAIN_LETTERS
 from jaxship.places import Gazetteer, country_name
 from jaxship.places.countries import country_spellings
 from jaxship.places.spelling import PLAIN_WORDS
-from jaxship.report import geography, style
+from jaxship.report import geography, palette
 from jaxship.report.estimates import (
     FIRST_DAY,
     Estimates,
@@ -45,16 +45,16 @@ _UNITS = {"tonnes_during": 1e3, "usd_during": 1e6}
 _DECIMALS = {"missed_during": 1, "shortfall_during": 3, "peak_missed_calls": 1}
 
 _COLOURS = {
-    "ink": style.INK,
-    "muted": style.MUTED,
-    "sea": style.SEA,
-    "land": style.LAND,
-    "loss": style.LOSS,
-    "laneLost": style.LANE_LOST,
-    "laneGained": style.LANE_GAINED,
-    "diverted": style.COLOURS[1],
-    "scale": style.LOSS_STOPS,
-    "series": style.COLOURS,
+    "ink": palette.INK,
+    "muted": palette.MUTED,
+    "sea": palette.SEA,
+    "land": palette.LAND,
+    "loss": palette.LOSS,
+    "laneLost": palette.LANE_LOST,
+    "laneGained": palette.LANE_GAINED,
+    "diverted": palette.COLOURS[1],
+    "scale": palette.LOSS_STOPS,
+    "series": palette.COLOURS,
 }
 
 
@@ -244,7 +244,7 @@ def _add_map(entry: dict[str, Any], results: Measurements, blocks: Blocks, room_
 
 def _add_port_arrivals(entry: dict[str, Any], results: Measurements, blocks: Blocks, room_bytes: int) -> None:
     """For all ports if they fit, and otherwise for the busiest."""
-    daily = daily_arrivals(results, entry["label"], "port").sel(vessel_class="all")
+    daily = daily_arrivals(results, entry["label"], "port", by_class=False).sel(vessel_class="all")
     kept = np.argsort(-daily["twin_calls"].to_numpy().sum(axis=0), kind="stable")
     while len(kept):
         packed, rows = _series_blocks(daily.isel(scope=kept)), pack(kept, 0)

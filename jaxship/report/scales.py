@@ -4,6 +4,9 @@ import math
 
 import numpy as np
 
+# Lanes that changed by less than this share of the largest change are noise, and would veil the map.
+FAINTEST_LANE = 0.02
+
 
 def round_up(value: float, steps: tuple[int, ...] = (1, 2, 5)) -> float:
     """The least of `steps` times a power of ten that reaches `value`; 1 if that is not positive."""

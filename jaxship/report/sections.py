@@ -6,15 +6,16 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from jaxship.csvfile import write_csv
 from jaxship.errors import InputError
-from jaxship.report.style import save_figure
 from jaxship.storage import atomic_path, read_json
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FORMAT_VERSION = 1
 FIGURES = "figures"
@@ -36,7 +37,7 @@ class SectionTable:
 class SectionFigure:
     name: str
     """Saved as `figures/name.png` and `.svg`."""
-    figure: Figure
+    figure: "Figure"
     caption: str = ""
 
 
@@ -106,6 +107,8 @@ def _save_block(folder: Path, block: str | SectionTable | SectionFigure) -> dict
     _check_name(block.name)
     about = {"name": block.name, "caption": block.caption}
     if isinstance(block, SectionFigure):
+        from jaxship.report.style import save_figure
+
         save_figure(block.figure, folder / FIGURES / block.name)
         return {"kind": "figure", **about}
     write_csv(block.frame, folder / f"{block.name}.csv")

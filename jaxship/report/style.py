@@ -14,17 +14,9 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from jaxship.plotting import default_settings
+from jaxship.report.palette import COLOURS, INK, LOSS_STOPS, MUTED, RULE
 from jaxship.storage import atomic_path
 
-INK, MUTED, RULE = "#1d2733", "#5f6b78", "#dfe3e6"
-SEA, LAND = "#f3f7f9", "#dddcd5"
-LOSS, GAIN = "#b2182b", "#2166ac"
-LANE_LOST, LANE_GAINED = "#e9a23b", "#3aa6a0"
-
-# Okabe and Ito's colours (brown for their yellow), and Brewer's red-blue scale: readers with colour
-# blindness can tell them apart.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#8C510A")
-LOSS_STOPS = (GAIN, "#4393c3", "#92c5de", "#d1e5f0", "#f7f7f7", "#fddbc7", "#f4a582", "#d6604d", LOSS)
 LOSS_COLOURS = LinearSegmentedColormap.from_list("loss", LOSS_STOPS)
 
 PNG_DPI = 200
@@ -102,15 +94,19 @@ def plain(text: str) -> str:
 def save_figure(figure: Figure, stem: str | os.PathLike[str]) -> tuple[Path, Path]:
     """Write `stem.png` and `stem.svg`."""
     png, svg = Path(f"{stem}.png"), Path(f"{stem}.svg")
+    engine, dpi = figure.get_layout_engine(), figure.dpi
     with figure_style():
-        with atomic_path(png) as scratch:
-            figure.savefig(scratch, format="png", dpi=PNG_DPI)
-        # The layout is settled now, and working it out again would double the time.
-        engine = figure.get_layout_engine()
-        figure.set_layout_engine(None)
         try:
+            # Once for both files, and with no trial drawing, which would double the time.
+            figure.set_dpi(PNG_DPI)
+            if engine is not None:
+                engine.execute(figure)
+            figure.set_layout_engine(None)
+            with atomic_path(png) as scratch:
+                figure.savefig(scratch, format="png", dpi=PNG_DPI, pil_kwargs={"compress_level": 3})
             with atomic_path(svg) as scratch:
                 figure.savefig(scratch, format="svg", metadata={"Date": None})
         finally:
+            figure.set_dpi(dpi)
             figure.set_layout_engine(engine)
     return png, svg

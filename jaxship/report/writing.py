@@ -1,17 +1,12 @@
 """The report's files in a results folder."""
 
 import os
-from collections.abc import Callable
 from pathlib import Path
 
-from matplotlib.figure import Figure
-
 from jaxship.analysis import Measurements
-from jaxship.report import figures
 from jaxship.report.geojson import write_geojson
 from jaxship.report.html import render_page
-from jaxship.report.sections import FIGURES, INDEX, read_index, set_title
-from jaxship.report.style import save_figure
+from jaxship.report.sections import INDEX, set_title
 from jaxship.saving.results_folder import ARCHIVE, read_results
 from jaxship.storage import atomic_path
 
@@ -24,12 +19,21 @@ def write_report(results: Measurements | None, folder: str | os.PathLike[str], t
     folder = Path(folder)
     if title:
         set_title(folder, title)
+    page = write_page(results, folder)
+    if results is not None:
+        from jaxship.report.figure_files import write_figures
+
+        write_figures(results, folder)
+    return page
+
+
+def write_page(results: Measurements | None, folder: Path) -> Path:
+    """The report, but for its figures."""
     page, text = folder / "report.html", render_page(results, folder)
     with atomic_path(page) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="\n")
     if results is not None:
         write_geojson(results, folder / "ports.geojson")
-        _write_figures(results, folder)
     return page
 
 
@@ -38,17 +42,3 @@ def rebuild_report(folder: str | os.PathLike[str]) -> Path:
     folder = Path(folder)
     sections_only = (folder / INDEX).is_file() and not (folder / ARCHIVE).exists()
     return write_report(None if sections_only else read_results(folder), folder)
-
-
-def _write_figures(results: Measurements, folder: Path) -> None:
-    plots: dict[str, Callable[[Measurements], Figure]] = {
-        "port-map": figures.plot_map,
-        "daily-arrivals": figures.plot_arrivals,
-        "region-losses": figures.plot_regions,
-    }
-    if figures.duration_lines(results):
-        plots["loss-by-duration"] = figures.plot_durations
-    sections = read_index(folder)["sections"].values()
-    taken = {block["name"] for section in sections for block in section if block["kind"] == "figure"}
-    for name in sorted(plots.keys() - taken):
-        save_figure(plots[name](results), folder / FIGURES / name)

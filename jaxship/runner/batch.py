@@ -1,6 +1,6 @@
 """One batch of seeds: its twin from day 0, then each scenario forked from that twin."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -15,6 +15,7 @@ from jaxship.engine.devices import using
 from jaxship.runner.cache import TwinCache
 from jaxship.runner.plan import RunPlan
 from jaxship.storage import Arrays
+from jaxship.storage.archives import widened
 from jaxship.world import World
 
 STRIDE_DAYS = 300
@@ -62,9 +63,13 @@ class Twin(NamedTuple):
     """What one seed's scenarios are measured against."""
 
     series: Any
-    """(days from the shock, columns)."""
-    baseline: Baseline
+    """(days from the plan's `first_shown`, columns)."""
+    mean: np.ndarray
+    deviation: np.ndarray
+    """These two are its `Baseline`."""
+    baseline_calls: np.ndarray
     delays: np.ndarray
+    transits: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,29 +100,27 @@ class Batch:
 def steps(setup: DeviceSetup, batch: Batch, stop: int) -> Iterator[Batch]:
     """The batch after each stride, until the scenarios before number `stop` are finished."""
     while batch.stage < stop:
-        if batch.state is None or batch.state.day < setup.plan.timeline.end_day:
-            batch = _twin_stride(setup, batch) if batch.stage == TWIN else _scenario_stride(setup, batch)
-        else:
+        if batch.state is not None and batch.state.day == setup.plan.timeline.end_day:
             batch = _reduce_twin(setup, batch) if batch.stage == TWIN else _reduce_scenario(setup, batch)
-            batch = replace(batch, stage=batch.stage + 1, state=None, calls=())
+        else:
+            batch = _twin_stride(setup, batch) if batch.stage == TWIN else _scenario_stride(setup, batch)
         yield batch
 
 
 def _twin_stride(setup: DeviceSetup, batch: Batch) -> Batch:
-    plan, forks = setup.plan, batch.forks
-    days = sorted({*plan.fork_days, plan.timeline.end_day})
+    plan, days = setup.plan, sorted(set(setup.plan.fork_days))
     if batch.state is None and (kept := setup.twins.recall(batch.seeds, days)) is not None:
-        forks = {state.day: state for state in kept[0] if state.day in plan.fork_days}
-        return replace(batch, state=kept[0][-1], calls=(kept[1],), forks=forks)
+        twins = [
+            Twin(own["series"].astype(np.int32), *(widened(own[name]) for name in Twin._fields[1:]))
+            for own in kept[1]
+        ]
+        return _with_twins(setup, replace(batch, forks=dict(zip(days, kept[0], strict=True))), twins)
 
     state = batch.state or setup.simulator.start(batch.seeds)
-    forks = {**forks, state.day: state} if state.day in plan.fork_days else forks
-    stop = min(state.day + STRIDE_DAYS, *(day for day in days if day > state.day))
+    forks = {**batch.forks, state.day: state} if state.day in days else batch.forks
+    stop = min(state.day + STRIDE_DAYS, plan.timeline.end_day, *(day for day in days if day > state.day))
     after, recording = setup.simulator.advance(state, stop)
     calls = batch.calls + _from_day(recording.calls, state.day, plan.first_kept)
-    if stop == plan.timeline.end_day:
-        calls = (_joined(calls, axis=1),)
-        setup.twins.keep(batch.seeds, [*(forks[day] for day in days[:-1]), after], calls[0])
     return replace(batch, state=after, calls=calls, forks=forks)
 
 
@@ -135,34 +138,39 @@ def _from_day(calls: Any, first_day: int, wanted_day: int) -> tuple[Any, ...]:
     return () if skipped >= calls.shape[1] else (calls[:, skipped:].copy() if skipped else calls,)
 
 
-def _joined(pieces: Sequence[Any], axis: int = 0) -> Any:
-    """On the host or the device, wherever the engine left them."""
-    return pieces[0] if len(pieces) == 1 else pieces[0].__array_namespace__().concatenate(pieces, axis=axis)
+def _one_seed(batch: Batch, row: int) -> Any:
+    """(days, classes, ports), on the host or the device, wherever the engine left it."""
+    pieces = [piece[row] for piece in batch.calls]
+    return pieces[0] if len(pieces) == 1 else pieces[0].__array_namespace__().concatenate(pieces)
 
 
 def _reduce_twin(setup: DeviceSetup, batch: Batch) -> Batch:
     assert batch.state is not None
-    plan, places, timeline = setup.plan, setup.places, setup.plan.timeline
-    first, last, shock, shown = (
-        day - plan.first_kept for day in (*timeline.baseline, timeline.shock_day, plan.first_shown)
-    )
-    around = np.arange(max(first - REACH, 0), min(last + REACH, shock))
-    lead_weights = window_weights(np.arange(plan.lead_days), [])
-    found: Arrays = {"twin.transits": setup.simulator.transits(batch.state).sum(axis=0, dtype=np.int64)}
-    twins = []
-    for row, delays in enumerate(setup.simulator.delays(batch.state)):
-        calls = _joined([piece[row] for piece in batch.calls])
-        series = to_columns(calls, places.country, places.membership, by_class=True)
-        on_host = np.asarray(series)
-        baseline = Baseline.of(
-            on_host[around], window_weights(around, []), slice(first - around[0], last - around[0])
+    plan, places, simulator, timeline = setup.plan, setup.places, setup.simulator, setup.plan.timeline
+    first, last, shock = (day - plan.first_kept for day in (*timeline.baseline, timeline.shock_day))
+    around, twins = np.arange(max(first - REACH, 0), min(last + REACH, shock)), []
+    weights, inside = window_weights(around, []), slice(first - around[0], last - around[0])
+    for row, others in enumerate(
+        zip(simulator.delays(batch.state), simulator.transits(batch.state), strict=True)
+    ):
+        series = to_columns(_one_seed(batch, row), places.country, places.membership, by_class=True)
+        near, shown = np.asarray(series[around]), series[plan.first_shown - plan.first_kept :].copy()
+        twins.append(Twin(shown, *Baseline.of(near, weights, inside), near[inside].sum(0, np.int64), *others))
+    setup.twins.keep(batch.seeds, list(batch.forks.values()), [twin._asdict() for twin in twins])
+    return _with_twins(setup, batch, twins)
+
+
+def _with_twins(setup: DeviceSetup, batch: Batch, twins: list[Twin]) -> Batch:
+    plan, places, found = setup.plan, setup.places, Arrays()
+    for twin in twins:
+        series = np.asarray(twin.series[:, : None if plan.detailed else places.regional])
+        squares = window_squares(
+            series[: plan.lead_days, : places.brief], window_weights(np.arange(plan.lead_days), [])
         )
-        twins.append(Twin(series[shock:], baseline, delays))
-        _add(found, "twin.baseline", on_host[first:last].sum(axis=0, dtype=np.int64))
-        _add(found, "twin.calls", on_host[shown:, : None if plan.detailed else places.regional])
-        banded = on_host[shown:shock, : places.brief if plan.detailed else places.regional]
-        _add(found, "twin.squares", window_squares(banded, lead_weights))
-    return replace(batch, twins=tuple(twins), found=found)
+        _add(
+            found, "twin", transits=twin.transits, baseline=twin.baseline_calls, calls=series, squares=squares
+        )
+    return Batch(batch.seeds, 0, forks=batch.forks, twins=tuple(twins), found=found)
 
 
 def _reduce_scenario(setup: DeviceSetup, batch: Batch) -> Batch:
@@ -173,25 +181,27 @@ def _reduce_scenario(setup: DeviceSetup, batch: Batch) -> Batch:
     found, metrics, during = dict(batch.found), [], []
     shocked, by_class = shock_days(plan.scenarios[number]), places.columns("port").T[1:]
     for row, twin in enumerate(batch.twins):
-        calls = _joined([piece[row] for piece in batch.calls])
+        calls, calm = _one_seed(batch, row), twin.series[plan.lead_days :]
         series = to_columns(calls, places.country, places.membership, by_class=detailed)
-        usual, own = (np.asarray(part)[shocked.start : shocked.stop].sum(0) for part in (twin.series, calls))
+        usual, own = (np.asarray(part[shocked.start : shocked.stop]).sum(0) for part in (calm, calls))
         during.append([usual[by_class], own])
-        metrics.append(measure(series, twin.series, weights, twin.baseline))
-        kept = np.asarray(series if detailed else series[:, : places.regional])
-        _add(found, f"{number}.calls", kept)
-        _add(found, f"{number}.squares", window_squares(kept[:, : places.brief], weights))
-        windows, totals = gap_squares(kept, twin.series, weights)
-        _add(found, f"{number}.gap_squares", windows)
-        _add(found, f"{number}.total_squares", totals)
+        metrics.append(measure(series, calm, weights, Baseline(twin.mean, twin.deviation)))
+        kept = np.asarray(series if detailed else series[:, : places.regional].copy())
+        squares, (gaps, totals) = (
+            window_squares(kept[:, : places.brief], weights),
+            gap_squares(kept, calm, weights),
+        )
+        _add(found, number, calls=kept, squares=squares, gap_squares=gaps, total_squares=totals)
     found[f"{number}.metrics"] = np.stack(metrics)
     found[f"{number}.during"] = np.array(during, np.int32)
     found[f"{number}.delays"] = setup.simulator.delays(batch.state) - [twin.delays for twin in batch.twins]
     if plan.scenarios[number].behaviour is not None:
         found[f"{number}.changed"] = setup.simulator.changed_calls(batch.state)
     found[f"{number}.transits"] = setup.simulator.transits(batch.state).sum(axis=0, dtype=np.int64)
-    return replace(batch, found=found)
+    return replace(batch, stage=number + 1, state=None, calls=(), found=found)
 
 
-def _add(totals: Arrays, name: str, values: np.ndarray) -> None:
-    totals[name] = np.add(totals[name], values, dtype=np.int64) if name in totals else values.copy()
+def _add(totals: Arrays, owner: int | str, **parts: np.ndarray) -> None:
+    for part, values in parts.items():
+        name = f"{owner}.{part}"
+        totals[name] = np.add(totals[name], values, dtype=np.int64) if name in totals else values

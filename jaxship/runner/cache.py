@@ -9,7 +9,7 @@ import numpy as np
 from jaxship.engine import MODEL_VERSION, State
 from jaxship.engine.state import Ships
 from jaxship.runner.plan import RunPlan
-from jaxship.storage import fingerprint
+from jaxship.storage import Arrays, fingerprint
 from jaxship.storage.archives import narrowed
 from jaxship.storage.cache import cache_limit, keep, recall
 from jaxship.storage.hashing import source_fingerprint
@@ -20,14 +20,14 @@ _SHARE = 0.5
 
 
 class TwinCache:
-    """An entry is a seed's state on some days, and its calls from the plan's `first_kept` day on."""
+    """An entry is a seed's state on some days, and any other arrays of that seed."""
 
     def __init__(self, plan: RunPlan) -> None:
         self._plan, days = plan, (plan.timeline.model_dump(mode="json"), plan.first_kept, plan.first_shown)
         # The code is part of the key, as it lays out a state.
         self._key = fingerprint(plan.world.fingerprint, days, MODEL_VERSION, source_fingerprint())
 
-    def recall(self, seeds: Sequence[int], days: Sequence[int]) -> tuple[list[State], np.ndarray] | None:
+    def recall(self, seeds: Sequence[int], days: Sequence[int]) -> tuple[list[State], list[Arrays]] | None:
         """None unless every seed is there."""
         entries = []
         for seed in seeds:
@@ -39,14 +39,13 @@ class TwinCache:
             kind = np.uint32 if name.endswith(".seed") else np.int32
             return np.array([entry[name] for entry in entries], kind)
 
-        return [State(Ships(*(part(f"{day}.{name}") for name in _PARTS)), day) for day in days], part("calls")
+        return [State(Ships(*(part(f"{day}.{name}") for name in _PARTS)), day) for day in days], entries
 
-    def keep(self, seeds: Sequence[int], states: list[State], calls: np.ndarray) -> None:
+    def keep(self, seeds: Sequence[int], states: list[State], more: Sequence[Arrays]) -> None:
         parts = {f"{state.day}.{name}": getattr(state.ships, name) for state in states for name in _PARTS}
         for row, seed in enumerate(seeds if self._plan.cache else ()):
-            entry = {
-                name: narrowed(np.asarray(part[row])) for name, part in (parts | {"calls": calls}).items()
-            }
+            own = {name: part[row] for name, part in parts.items()} | more[row]
+            entry = {name: narrowed(np.asarray(part)) for name, part in own.items()}
             with_earlier = bisect.bisect_left(self._plan.seeds, seed) + 1
             if with_earlier * sum(part.nbytes for part in entry.values()) <= _SHARE * cache_limit():
                 keep(_KIND, fingerprint(self._key, seed, [state.day for state in states]), entry)

@@ -41,6 +41,7 @@ class Run:
                 self.add(batch.seeds, batch.found)
             releasing.if_due(release_memory)
             yield
+        release_memory()
 
     def add(self, seeds: Sequence[int], found: Arrays) -> None:
         self.whole = False

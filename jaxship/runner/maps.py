@@ -10,7 +10,7 @@ import pandas as pd
 from jaxship.analysis import MapData
 from jaxship.analysis.smoothing import breaks
 from jaxship.engine import Prepared, State
-from jaxship.engine.tracks import Tracks
+from jaxship.engine.tracks import Tracks, under_way_from
 from jaxship.runner.batch import Batch, DeviceSetup
 from jaxship.scenario import Scenario
 from jaxship.storage import Arrays
@@ -37,7 +37,10 @@ def map_steps(setup: DeviceSetup) -> Iterator[Batch]:
 
     @functools.lru_cache(maxsize=1)
     def until_fork(day: int) -> tuple[State, pd.DataFrame]:
-        return logged(start, day)
+        state, events = logged(start, day)
+        return state, under_way_from(
+            events, shock_day + min(first for _, first, _ in spans.values()), spare=1
+        )
 
     def tracks(fork_day: int, last_day: int, prepared: Prepared | None) -> Tracks:
         state, before = until_fork(fork_day)
@@ -91,6 +94,6 @@ def _span(scenario: Scenario) -> tuple[np.ndarray, int, int]:
 def _warmed_up(setup: DeviceSetup, day: int) -> State:
     if (kept := setup.twins.recall([SEED], [day])) is not None:
         return kept[0][0]
-    state, recording = setup.simulator.advance(setup.simulator.start([SEED]), day)
-    setup.twins.keep([SEED], [state], recording.calls[:, :0])
+    state, _ = setup.simulator.advance(setup.simulator.start([SEED]), day)
+    setup.twins.keep([SEED], [state], [{}])
     return state

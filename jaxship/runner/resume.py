@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from jaxship.analysis.metrics import Baseline
 from jaxship.engine.state import Adapting, Ships, State
 from jaxship.errors import InputError
 from jaxship.runner.batch import Batch, Twin
@@ -22,7 +21,7 @@ CHECKPOINT_SECONDS = 60.0
 """The least time between checkpoints, and between writes of the results."""
 _SHIPS_CHECKED = 30_000
 """In a small world one seed says little, and many cost little."""
-_RECORDS: dict[str, Any] = {kind.__name__: kind for kind in (Batch, Twin, Baseline, State, Ships, Adapting)}
+_RECORDS: dict[str, Any] = {kind.__name__: kind for kind in (Batch, Twin, State, Ships, Adapting)}
 
 
 class Autosave:
@@ -51,9 +50,9 @@ class Autosave:
                 self.write_results()
         return max(in_checkpoint, self._store.seeds_in_results)
 
-    def write_results(self) -> None:
+    def write_results(self, archived: Callable[[], None] = lambda: None) -> None:
         if self._store.keeps_results:
-            self._store.write_results(self._run.results())
+            self._store.write_results(self._run.results(), archived)
 
     def write_checkpoint(self) -> None:
         if self._store.keeps_checkpoints:

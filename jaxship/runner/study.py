@@ -40,6 +40,9 @@ class Progress:
     def stage(self, doing: str, steady: bool = False) -> None:
         """What the run is doing. Only when it is `steady` does its pace say how long it will take."""
 
+    def archived(self) -> None:
+        """All seeds are in the folder's `results.npz`. The tables are written next."""
+
 
 def run(
     scenarios: Scenario | Iterable[Scenario],
@@ -116,7 +119,7 @@ def run(
                 if len(work.seeds) < len(plan.seeds):
                     autosave.keep_up()
                 _report(work, resumed, progress, said)
-            autosave.write_results()
+            autosave.write_results(progress.archived)
         except BaseException:
             if (safe := autosave.rescue()) is not None:
                 progress.note(f"Stopped. Finished seeds saved: {safe}. The same command resumes.")

@@ -2,6 +2,7 @@
 
 import contextlib
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
@@ -17,11 +18,14 @@ from jaxship.storage.archives import narrowed, widened
 ARCHIVE = "results.npz"
 
 
-def write_results(results: Measurements, folder: Path) -> list[str]:
+def write_results(
+    results: Measurements, folder: Path, archived: Callable[[], None] = lambda: None
+) -> list[str]:
     """Into a folder that the caller has claimed. Returns what the user should be told."""
     header = {"run": results.meta, "ports": results.ports.to_dict("list"), "gates": results.gates}
     arrays = {name: narrowed(values) for name, values in results.arrays.items()}
     save_archive(folder / ARCHIVE, "results", FORMAT_VERSION, header, arrays, compress=False)
+    archived()
     notes = [note for name, table in csv_tables(results) if (note := _write_table(table, folder / name))]
     write_manifest(folder, results.meta)
     return notes

@@ -137,9 +137,9 @@ class RunStore:
         other = difference(theirs, self._meta)
         return held_by_another(path.parent, what, other) if other else None
 
-    def write_results(self, results: Measurements) -> None:
+    def write_results(self, results: Measurements, archived: Callable[[], None]) -> None:
         assert self._out is not None
-        notes = write_results(results, self._out)
+        notes = write_results(results, self._out, archived)
         for note in notes:
             if note not in self._warned:
                 self._note(note)

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from jaxship.engine import Prepared
 from jaxship.engine.devices import find_devices
 from jaxship.errors import whole_number
-from jaxship.machine import release_memory
 from jaxship.results import Results
 from jaxship.runner.batch import new_simulator
 from jaxship.runner.loop import Run
@@ -58,7 +57,6 @@ class LiveRuns:
         finally:
             workers.close(wait=False)
             trim_cache()
-            release_memory()
 
 
 def wave_ends(seeds: int, first: int, maps: bool) -> list[int]:

@@ -3,7 +3,6 @@
 import io
 import json
 import math
-import mmap
 import struct
 import zipfile
 import zlib
@@ -14,6 +13,7 @@ from typing import IO, Any
 import numpy as np
 
 from jaxship.errors import InputError
+from jaxship.machine import mapped
 from jaxship.storage.files import MAX_JSON_BYTES, atomic_path
 
 Arrays = dict[str, np.ndarray]
@@ -105,13 +105,10 @@ def _aligned(name: str, position: int) -> zipfile.ZipInfo:
 
 
 def map_archive(path: Path) -> Arrays:
-    """Arrays that are read from the file as they are used. It must be known to be sound, and uncompressed.
-
-    Writing to one changes only this process's copy.
-    """
+    """Arrays that are read from the file as they are used. It must be sound and uncompressed."""
     arrays = {}
     with path.open("rb") as file, zipfile.ZipFile(file) as archive:
-        content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
+        content = mapped(file)
         for entry in archive.infolist()[1:]:
             file.seek(entry.header_offset + _ZIP_HEADER_BYTES - 4)
             file.seek(sum(struct.unpack("<HH", file.read(4))), io.SEEK_CUR)

@@ -4,9 +4,9 @@ import functools
 import os
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -244,6 +244,16 @@ class World:
 
     def __repr__(self) -> str:
         return f"World({self.source.kind}: {self.n_ships:,} ships, {self.n_ports:,} ports)"
+
+
+def unchecked_world(parts: WorldParts) -> World:
+    """From the parts of a world that this same code has checked and tidied."""
+    world, fleets = object.__new__(World), []
+    for own in parts.fleets:
+        plain: dict[str, Any] = {"ships": int(own.ships), "return_chance": float(own.return_chance)}
+        fleets.append(replace(own, **plain, barred_gates=tuple(own.barred_gates)))
+    vars(world).update(parts._replace(fleets=tuple(fleets))._asdict())
+    return world
 
 
 def per_world(make: Callable[[World], Derived]) -> Callable[[World], Derived]:

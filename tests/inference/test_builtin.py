@@ -100,3 +100,14 @@ def test_the_shipped_summary_is_what_the_real_tables_give(reference_data):
         assert fresh[name] == pytest.approx(shipped[name], abs=0.011)
     assert by_class(fresh["rule"]).to_numpy() == pytest.approx(by_class(shipped["rule"]).to_numpy(), abs=0.01)
     assert min(fresh["held_out"][f"r_{name}"] for name in ("all", *CLASSES)) >= 0.75
+
+
+def test_the_cached_world_is_as_its_checks_would_leave_it():
+    cached = builtin_world()
+    checked = World(**cached.parts()._asdict())
+    pd.testing.assert_frame_equal(cached.ports, checked.ports)
+    assert cached.fingerprint == checked.fingerprint and isinstance(cached.fleets, tuple)
+    for own, other in zip(cached.fleets, checked.fleets, strict=True):
+        assert {name: type(part) for name, part in vars(own).items()} == {
+            name: type(part) for name, part in vars(other).items()
+        }

@@ -202,7 +202,7 @@ def test_a_full_disk_is_a_clear_error_and_loses_nothing(seconds, message, tmp_pa
     ):
         patch.setattr(resume, "CHECKPOINT_SECONDS", seconds)
         if not seconds:
-            patch.setattr(resume.Autosave, "write_results", lambda self: None)
+            patch.setattr(resume.Autosave, "write_results", lambda *_: None)
         with no_room():
             study(out="out")
     assert (csv_files(tmp_path / "out"), sorted(os.listdir(folder))) == before

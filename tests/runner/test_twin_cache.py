@@ -50,7 +50,7 @@ def test_what_a_twin_depends_on_is_in_its_key(change, started, monkeypatch):
         monkeypatch.setattr(cache, "MODEL_VERSION", -1)
     else:
         content = bytearray(twins()[0].path.read_bytes())
-        content[content.index(b"calls.npy") + 400] ^= 1
+        content[content.index(b"series.npy") + 400] ^= 1
         twins()[0].path.write_bytes(content)
     second = study(1, cache=True, **settings)
     assert started == [0, 0]

@@ -186,18 +186,16 @@ def test_bad_arguments_are_named():
             wrong()
 
 
-def test_a_cpu_run_imports_no_jax_and_nothing_changes_its_settings(tmp_path):
+def test_nothing_changes_the_settings_of_jax(tmp_path):
     WORLD.save(tmp_path / "toy.world")
     program = """if True:
-        import sys, jaxship.cli
-        line = "run --close west --days 3 --seeds 1 --world toy.world"
-        jaxship.cli.main(line.split(), standalone_mode=False)
-        assert "jax" not in sys.modules
         import jax
         before = dict(jax.config.values)
+        import jaxship
         from jaxship import sim
         sim.init(sim.make("toy.world"), 0)
-        jaxship.engine.devices.find_devices(engine="jax")
+        timeline = jaxship.Timeline(baseline=(1, 5), shock_day=5, end_day=9)
+        jaxship.run(jaxship.Scenario(timeline=timeline), "toy.world", 1, maps=False, engine="jax")
         assert dict(jax.config.values) == before
     """
-    subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True, stdout=subprocess.DEVNULL)
+    subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True)

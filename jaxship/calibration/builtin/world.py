@@ -5,18 +5,22 @@ import functools
 import json
 from collections.abc import Iterator
 from importlib import metadata
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from jaxship.calibration.inference import Assumptions, infer_world
-from jaxship.calibration.inference.build import Report
+from jaxship.calibration.inference import Assumptions
 from jaxship.calibration.inference.summary import by_class, shipped_summary
 from jaxship.storage import Arrays, cached, fingerprint
 from jaxship.storage.hashing import source_fingerprint
 from jaxship.units import DAYS_PER_YEAR
 from jaxship.world import Source, World
+from jaxship.world.model import unchecked_world
 from jaxship.world.store import FORMAT_VERSION, flatten, unflatten
+
+if TYPE_CHECKING:
+    from jaxship.calibration.inference.build import Report
 
 _SOURCES = {
     "built-in": Source(
@@ -37,7 +41,7 @@ _SOURCES = {
     ),
 }
 
-_MADE_BY = source_fingerprint("calibration", "network", "routing")
+_MADE_BY = source_fingerprint("calibration", "network", "routing", "world")
 
 BUILT_IN_1 = Assumptions(flows="distance")
 """With these, `builtin_world` gives the world of release 0.1.0, which commands call `built-in-1`."""
@@ -65,11 +69,11 @@ def _cached_world(kind: str, assumptions: Assumptions) -> World:
 
     key = fingerprint(FORMAT_VERSION, metadata.version("searoute"), kind, repr(assumptions), _MADE_BY)
     arrays = cached("builtin", key, build)
-    return World(**unflatten(json.loads(arrays["meta"].tobytes()), arrays)._asdict())
+    return unchecked_world(unflatten(json.loads(arrays["meta"].tobytes()), arrays))
 
 
 @contextlib.contextmanager
-def _shown(title: str) -> Iterator[Report]:
+def _shown(title: str) -> Iterator["Report"]:
     """A bar on a terminal or in a notebook. A log gets only the title."""
     from rich import progress as bars
     from rich.console import Console
@@ -86,8 +90,10 @@ def _shown(title: str) -> Iterator[Report]:
 
 
 def build_world(
-    assumptions: Assumptions | None = None, kind: str = "built-in", report: Report | None = None
+    assumptions: Assumptions | None = None, kind: str = "built-in", report: "Report | None" = None
 ) -> World:
+    from jaxship.calibration.inference import infer_world
+
     transits = by_class(shipped_summary()["transits_per_day"])
     return infer_world(builtin_ports(), transits, _SOURCES[kind], assumptions, report=report)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from jaxship.engine.cpu import ahead, sailing
 from jaxship.engine.cpu.batch import LEG
@@ -16,6 +17,7 @@ from jaxship.engine.cpu.lending import Lent
 from jaxship.engine.cpu.quays import make_quay_lists
 from jaxship.engine.cpu.step import OVERFLOWED, Room, run_days
 from jaxship.engine.cpu.voyage import make_chart
+from jaxship.engine.cpu.walking import walk
 from jaxship.engine.state import AT_GATE, LOG_COLUMNS, Adapting, Advanced, Leg, Ships, map_arrays
 from jaxship.engine.tables.effects import DemandEffects, Effects, GateEffects, PortEffects
 from jaxship.engine.tables.rules import Rules
@@ -128,6 +130,7 @@ def _compile_all(adaptive: bool) -> None:
     loaded = engine.load(effects, 0)
     engine.run(engine.fork(ships, loaded, 0), loaded, 0, 0, log=False)
     pieces_sailed(world, effects, ships, Leg(*[none] * len(Leg._fields)), none, none, none)
+    next(walk(np.zeros((0, 0), np.int16), sparse.csr_array((0, 0)), none, np.zeros((0, 5)), 0))
 
 
 def pieces_sailed(

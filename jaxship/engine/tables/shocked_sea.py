@@ -11,10 +11,10 @@ from jaxtyping import Bool, Int32, UInt32
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from jaxship.engine.tables.world import ints
+from jaxship.engine.tables.world import ints, world_tables
 from jaxship.network import SeaNetwork
 from jaxship.routing.next_hop import arc_ends, arcs_of, gate_arcs
-from jaxship.routing.overlay import GateFreeTable, overlay_minutes
+from jaxship.routing.overlay import GateFreeTable, overlay_minutes, way_minutes
 from jaxship.units import NEVER
 from jaxship.world import World
 
@@ -56,6 +56,7 @@ def make_shocked_sea(world: World, edges: np.ndarray) -> ShockedSea:
     )
     pairs = np.repeat(heads, len(arcs)), np.tile(tail_rows, len(arcs))
     counted = {arc: index for index, arc in enumerate(gate_arcs(network).tolist())}
+    to_tails, to_heads = _usual_minutes(world, tails), _usual_minutes(world, heads)
     return ShockedSea(
         table,
         np.array(routes.is_drawn(cut)),
@@ -68,13 +69,17 @@ def make_shocked_sea(world: World, edges: np.ndarray) -> ShockedSea:
         gate_arc=ints([counted.get(arc, -1) for arc in arcs.tolist()]),
         minutes=ints(minutes),
         between=ints([overlay_minutes(table, own, *pairs).reshape(len(arcs), -1) for own in overlays]),
-        usual_to_arc=ints([usual.minutes[:, tails] for usual in routes.tables]),
-        usual_onward=ints(
-            np.minimum(
-                np.array([usual.minutes[:, heads] for usual in routes.tables]) + minutes[:, None], NEVER
-            )
-        ),
+        usual_to_arc=ints(to_tails),
+        usual_onward=ints(np.minimum(to_heads + minutes[:, None], NEVER)),
     )
+
+
+def _usual_minutes(world: World, nodes: np.ndarray) -> np.ndarray:
+    """(sets, ports, nodes). Those from a gate's ends are at hand; others lie all over the large tables."""
+    at_gates = {node: arc for arc, node in enumerate(arc_ends(world.network, gate_arcs(world.network))[0])}
+    if all(node in at_gates for node in nodes):
+        return way_minutes(world_tables(world).onward[:, :, [at_gates[node] for node in nodes]])
+    return np.array([usual.minutes[:, nodes] for usual in world.fleet_routes.tables])
 
 
 def _parts(network: SeaNetwork, closed: np.ndarray) -> np.ndarray:

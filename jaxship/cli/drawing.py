@@ -1,0 +1,59 @@
+"""Drawing a run's figures in another process, while this one writes its tables and its page."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from jaxship.machine import start_helper
+
+_DONE = b"drawn"
+
+
+class Draughtsman:
+    """It loads its libraries at once, on the core that is idle while the command loads its own."""
+
+    def __init__(self) -> None:
+        self._helper = start_helper(__name__)
+
+    def draw(self, folder: Path) -> None:
+        """From the folder's `results.npz`."""
+        if self._helper and self._helper.stdin:
+            with contextlib.suppress(OSError), self._helper.stdin as orders:
+                orders.write(os.fsencode(folder.absolute()))
+
+    def has_drawn(self) -> bool:
+        """Waits for it."""
+        return bool(self._helper and self._helper.stdout and self._helper.stdout.read() == _DONE)
+
+    def close(self) -> None:
+        if self._helper:
+            with contextlib.suppress(OSError), self._helper:
+                self._helper.kill()
+
+
+@contextlib.contextmanager
+def without_dask() -> Iterator[None]:
+    """Where Dask is installed, xarray would spend a third of a second on importing it, for nothing.
+
+    It must not be hidden from an xarray that has seen it already.
+    """
+    if hidden := not {"dask", "xarray"} & sys.modules.keys():
+        sys.modules["dask"] = None  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        if hidden:
+            del sys.modules["dask"]
+
+
+@without_dask()
+def assist() -> None:
+    from jaxship.report import figure_files
+    from jaxship.saving.results_folder import read_results
+
+    figure_files.warm_up()
+    if order := sys.stdin.buffer.read():
+        figure_files.write_figures(read_results(folder := Path(os.fsdecode(order))), folder)
+        os.write(sys.stdout.fileno(), _DONE)

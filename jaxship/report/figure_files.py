@@ -1,0 +1,36 @@
+"""A results folder's figures."""
+
+import io
+from collections.abc import Callable
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from jaxship.analysis import Measurements
+from jaxship.report import figures
+from jaxship.report.maps import draw_land
+from jaxship.report.sections import FIGURES, read_index
+from jaxship.report.style import figure_style, new_figure, save_figure
+
+
+def warm_up() -> None:
+    """Load what the first figure would wait for: its fonts, its writers and the land."""
+    with figure_style():
+        (figure := new_figure(1, 1)).suptitle("0")
+        draw_land(figure.subplots())
+        for kind in ("png", "svg"):
+            figure.savefig(io.BytesIO(), format=kind)
+
+
+def write_figures(results: Measurements, folder: Path) -> None:
+    plots: dict[str, Callable[[Measurements], Figure]] = {
+        "port-map": figures.plot_map,
+        "daily-arrivals": figures.plot_arrivals,
+        "region-losses": figures.plot_regions,
+    }
+    if figures.duration_lines(results):
+        plots["loss-by-duration"] = figures.plot_durations
+    sections = read_index(folder)["sections"].values()
+    taken = {block["name"] for section in sections for block in section if block["kind"] == "figure"}
+    for name in sorted(plots.keys() - taken):
+        save_figure(plots[name](results), folder / FIGURES / name)
