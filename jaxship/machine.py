@@ -27,6 +27,7 @@ _mapped, _lock = weakref.WeakSet[mmap.mmap](), threading.Lock()
 _HELPER = """
 import gc, importlib, os, sys
 gc.disable()
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
 sys.path[:] = sys.argv[2].split(os.pathsep)
 importlib.import_module(sys.argv[1]).assist(*sys.argv[3:])
 os._exit(0)

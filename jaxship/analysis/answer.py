@@ -26,7 +26,7 @@ def firm_twin_calls(results: Measurements) -> float:
 
 def ranking(results: Measurements, label: str, level: str, metric: str, kind: int = 0) -> np.ndarray:
     """The numbers of the places that miss calls, the worst first. Shares count only where they are firm."""
-    found = during(results, level, label).isel(vessel_class=kind)
+    found = during(results, level, label, peaks=not metric.endswith("_during")).isel(vessel_class=kind)
     values = found["mean"].sel(metric=metric).to_numpy()
     counted = values > 0
     if metric == "shortfall_during":

@@ -29,12 +29,16 @@ _CELLS_AT_ONCE = 100_000
 """Days times places. Finding peaks takes many arrays of that size, so a long run would fill the memory."""
 
 
-def during(results: Measurements, level: str = "region", scenario: str | None = None) -> xr.Dataset:
+def during(
+    results: Measurements, level: str = "region", scenario: str | None = None, peaks: bool = True
+) -> xr.Dataset:
     """(scope, vessel_class, metric) for each of `STATISTICS`, and `twin_calls` over the shock's days.
 
-    What the results cannot give is NaN.
+    What the results cannot give is NaN. So are peaks and recovery days without `peaks`, which is far quicker.
     """
     key = "during", level, results.label(scenario)
+    if not peaks and key not in results.remembered:
+        return _during(results, *key[1:], peaks=False)
     # The report reads these several times, but a study's would fill the memory.
     if key not in results.remembered:
         if len(results.remembered) >= 3:
@@ -43,7 +47,7 @@ def during(results: Measurements, level: str = "region", scenario: str | None = 
     return results.remembered[key]
 
 
-def _during(results: Measurements, level: str, label: str) -> xr.Dataset:
+def _during(results: Measurements, level: str, label: str, peaks: bool = True) -> xr.Dataset:
     shape, n = results.places.columns(level).shape, len(results.seeds)
     figures = {name: np.full((*shape, len(DURING)), np.nan) for name in STATISTICS}
     values = by_seed(results, level, label)
@@ -58,7 +62,7 @@ def _during(results: Measurements, level: str, label: str) -> xr.Dataset:
             figures[name][..., share] = own[name]
     for name in ("mean", "ci_high"):
         figures[name][..., share] = np.minimum(figures[name][..., share], 1)
-    if level == "region" or label in results.detailed:
+    if peaks and (level == "region" or label in results.detailed):
         end = shock_days(results.scenarios[label]).stop
         for places, gap in _gaps(results, level, label):
             for metric, found in peak_and_recovery(gap, end).items():

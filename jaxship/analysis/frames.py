@@ -13,10 +13,10 @@ from jaxship.analysis.measurements import Measurements
 from jaxship.analysis.scopes import scope_titles
 
 
-def statistics(results: Measurements, level: str, label: str) -> xr.Dataset:
+def statistics(results: Measurements, level: str, label: str, peaks: bool = True) -> xr.Dataset:
     """(scope, vessel_class, metric) for every metric. Only detailed scenarios have ports by class."""
     metrics = results.metrics(level, label)
-    figures, now = describe(metrics), during(results, level, label)
+    figures, now = describe(metrics), during(results, level, label, peaks)
     shares = np.isin(MEASURES, SHORTFALLS)
     figures["ci_high"][..., shares] = np.minimum(figures["ci_high"][..., shares], 1)
     coords = {name: metrics[name].to_numpy() for name in ("scope", "vessel_class")}

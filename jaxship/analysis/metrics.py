@@ -102,17 +102,24 @@ def _reduce(series: Any, twin: Any, weights: Any, low: Any, high: Any) -> Int[An
 
 def window_squares(series: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """The square of each window's calls. Summed over seeds, they give the spread of the smoothed series."""
-    return np.square(smooth(series, np.sign(weights)), dtype=np.int64)
+    return _squared(smooth(series, np.sign(weights)))
 
 
 def gap_squares(series: np.ndarray, twin: Any, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The squares of the calls missed in each window, and of their running total. They give intervals."""
-    twin, (windows, totals) = np.asarray(twin[:, : series.shape[1]]), np.empty((2, *series.shape), np.int64)
-    for block in _blocks(series):
-        gap = twin[:, block] - series[:, block]
-        windows[:, block] = window_squares(gap, weights)
-        np.square(gap.cumsum(axis=0, dtype=gap.dtype), out=totals[:, block], dtype=np.int64)
-    return windows, totals
+    gap = np.asarray(twin[:, : series.shape[1]]) - series
+    windows = np.empty_like(gap)
+    for block in _blocks(gap):
+        windows[:, block] = smooth(gap[:, block].copy(), np.sign(weights))
+    for day in range(1, len(gap)):  # `cumsum` would go down each column in turn, which is far slower
+        gap[day] += gap[day - 1]
+    return _squared(windows), _squared(gap)
+
+
+def _squared(values: np.ndarray) -> np.ndarray:
+    """In place, if they fit: new memory costs more than the arithmetic."""
+    fits = max(-int(values.min(initial=0)), int(values.max(initial=0))) ** 2 <= np.iinfo(values.dtype).max
+    return np.square(values, out=values) if fits else np.square(values, dtype=np.int64)
 
 
 def _blocks(series: Any) -> list[slice]:

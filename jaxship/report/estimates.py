@@ -42,12 +42,12 @@ class Estimates(NamedTuple):
     high: dict[str, np.ndarray]
 
 
-def estimate(results: Measurements, label: str, level: str) -> Estimates:
+def estimate(results: Measurements, label: str, level: str, peaks: bool = True) -> Estimates:
     """Ports have the first class alone, `all`, unless the scenario is detailed."""
-    found = statistics(results, level, label).transpose("metric", "vessel_class", "scope")
+    found = statistics(results, level, label, peaks).transpose("metric", "vessel_class", "scope")
     names, classes = found["metric"].to_numpy().tolist(), found.sizes["vessel_class"]
     normal = results.baseline_calls(level).to_numpy().T[:classes]
-    twin_calls = during(results, level, label)["twin_calls"].to_numpy().T[:classes]
+    twin_calls = during(results, level, label, peaks=False)["twin_calls"].to_numpy().T[:classes]
     return Estimates(
         found["scope"].to_numpy().tolist(),
         normal,

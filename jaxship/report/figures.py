@@ -37,7 +37,7 @@ _DASHES = {"none": "-", "warning": "-.", "reopening": "--", "full": ":", "mixed"
 def plot_map(results: Measurements, scenario: str | None = None, vessel_class: str = "all") -> Figure:
     """Ports by the calls that they miss during the shock, over the lanes that lost and gained ships."""
     label = chosen_label(results, scenario)
-    ports = estimate(results, label, "port")
+    ports = estimate(results, label, "port", peaks=False)
     kind = class_number(vessel_class, ports)
     # An earlier release's study has no figures during the shock for its ports.
     whole_run = bool(np.isnan(ports.twin_calls).all())

@@ -103,7 +103,7 @@ def save_figure(figure: Figure, stem: str | os.PathLike[str]) -> tuple[Path, Pat
                 engine.execute(figure)
             figure.set_layout_engine(None)
             with atomic_path(png) as scratch:
-                figure.savefig(scratch, format="png", dpi=PNG_DPI, pil_kwargs={"compress_level": 3})
+                figure.savefig(scratch, format="png", dpi=PNG_DPI, pil_kwargs={"compress_level": 2})
             with atomic_path(svg) as scratch:
                 figure.savefig(scratch, format="svg", metadata={"Date": None})
         finally:

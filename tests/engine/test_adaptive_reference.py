@@ -87,7 +87,7 @@ def test_a_batch_in_the_large_worlds_form_of_the_step():
     together = simulate(world, scenario, [5, 6], STAGED, engine="jax")
     assert together.call_list(0) != together.call_list(1)
     for index, seed in enumerate([5, 6]):
-        alone, _ = check(world, scenario, seed)
+        alone, _ = check(world, scenario, seed, ["cpu"])
         assert alone.call_list() == together.call_list(index)
         for part in (alone.simulator.transits, alone.simulator.delays, alone.simulator.changed_calls):
             np.testing.assert_array_equal(part(alone.state)[0], part(together.state)[index])

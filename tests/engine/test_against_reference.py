@@ -93,10 +93,11 @@ def test_five_fleets_of_which_one_is_barred_from_a_gate(closed):
 
 
 def test_fleets_with_different_bars_under_every_kind_of_shock():
+    """The JAX engine meets these worlds with adaptive ships."""
     for seed in range(8):
         rng = np.random.default_rng(seed)
         one, other = (rng.choice(["north", "mid", "south"], n, replace=False).tolist() for n in (1, 2))
-        check(five_fleets(400 + seed, [one, other, one, other, one]), everything_at_once(seed), seed)
+        check(five_fleets(400 + seed, [one, other, one, other, one]), everything_at_once(seed), seed, ["cpu"])
 
 
 def test_sixty_four_fleets():

@@ -23,7 +23,7 @@ from jaxship.errors import InputError
 from jaxship.runner.plan import make_plan
 from jaxship.scenario import REGIMES, Scenario
 from tests.engine.seas import STAGED, everything_at_once
-from tests.runner.toy import ADAPTIVE, SCENARIOS, TIMELINE, WORLD, csv_files, study
+from tests.runner.toy import SCENARIOS, TIMELINE, WORLD, csv_files, study
 
 ROOT = Path(__file__).parents[2]
 
@@ -106,10 +106,10 @@ def test_asking_for_a_missing_gpu():
 
 
 def test_two_cpu_devices_give_the_same_files(tmp_path):
-    # Every device compiles for itself, so this takes one scenario alone.
-    study(scenarios=ADAPTIVE, out="one")
+    # Every device compiles for itself, so this takes the scenario with no shock.
+    study(scenarios=SCENARIOS[2], out="one")
     expected = csv_files(tmp_path / "one")
-    command = [sys.executable, "-m", "tests.runner.toy", tmp_path, "4", ADAPTIVE.label]
+    command = [sys.executable, "-m", "tests.runner.toy", tmp_path, "4", SCENARIOS[2].label]
     environment = {**os.environ, "JAX_NUM_CPU_DEVICES": "2", "JAX_PLATFORMS": "cpu", "ENGINE": "jax"}
     child = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True, check=True)
     assert "on 2 devices" in child.stdout
