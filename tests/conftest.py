@@ -48,7 +48,8 @@ def as_released():
 @pytest.fixture(autouse=True)
 def no_helpers(monkeypatch):
     """The tests keep every core busy, and have the libraries loaded. `test_helpers.py` starts some."""
-    monkeypatch.setattr("jaxship.cli.drawing.start_helper", lambda module: None)
+    monkeypatch.setattr("jaxship.cli.drawing.start_helper", lambda *_: None)
+    monkeypatch.setattr("jaxship.engine.cpu.ahead.start_helper", lambda *_: None)
 
 
 @pytest.fixture

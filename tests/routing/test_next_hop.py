@@ -50,7 +50,7 @@ def test_the_cache_is_used_and_rebuilt_if_damaged_or_stale(tmp_path, monkeypatch
     monkeypatch.setattr(
         next_hop, "shortest_routes", lambda *arguments: searches.append(1) or search(*arguments)
     )
-    expected = port_routes(network).minutes
+    expected = port_routes(network).minutes.copy()  # it is mapped from the file that is damaged below
     (file,) = tmp_path.iterdir()
     good = file.read_bytes()
     port_routes(network)

@@ -36,6 +36,7 @@ def test_a_helper_draws_the_same_figures_and_is_not_missed_if_it_dies(two_cores,
 
 def test_a_run_with_maps_needs_no_program_but_those_compiled_ahead(two_cores, monkeypatch, tmp_path):
     monkeypatch.setenv("JAXSHIP_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr(ahead, "start_helper", machine.start_helper)
     monkeypatch.setattr(ahead, "loaded", set())
     monkeypatch.setattr(ahead, "_helpers", {})
     ahead.compile_ahead(adaptive=False)
