@@ -77,7 +77,7 @@ def start_helper(module: str, *arguments: str) -> subprocess.Popen[bytes] | None
     """
     if usable_cores() < 2 or not sys.executable or getattr(sys, "frozen", False):
         return None
-    line = [sys.executable, "-c", _HELPER, module, os.pathsep.join(map(str, sys.path)), *arguments]
+    line = [sys.executable, "-P", "-c", _HELPER, module, os.pathsep.join(map(str, sys.path)), *arguments]
     try:
         return subprocess.Popen(
             line, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL

@@ -42,11 +42,15 @@ def print_ratios(seconds: dict[str, float]) -> None:
         print(f"  {name:20}{value:7.3f} s {value / next(iter(seconds.values())):6.2f} x")
 
 
-def one_seed(simulator: Simulator, prepared: Prepared, seed: int = 0) -> np.ndarray:
-    """(days, classes, ports) calls, from the start-up to the last day."""
+def before_and_after(simulator: Simulator, prepared: Prepared, seed: int = 0) -> list[np.ndarray]:
+    """(days, classes, ports) calls, from the start-up to the fork, and from there to the last day."""
     state, before = simulator.advance(simulator.start([seed]), prepared.first_day)
     _, after = simulator.advance(simulator.fork(state, prepared), simulator.end_day, prepared)
-    return np.concatenate([before.calls[0], after.calls[0]])
+    return [before.calls[0], after.calls[0]]
+
+
+def one_seed(simulator: Simulator, prepared: Prepared, seed: int = 0) -> np.ndarray:
+    return np.concatenate(before_and_after(simulator, prepared, seed))
 
 
 class Cost(NamedTuple):

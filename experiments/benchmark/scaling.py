@@ -2,7 +2,9 @@
 
 import functools
 
-from experiments.benchmark.measure import TRIPLE, median_seconds, one_seed, print_ratios
+import numpy as np
+
+from experiments.benchmark.measure import TRIPLE, before_and_after, median_seconds, print_ratios
 from experiments.benchmark.worlds import with_more_ships
 from jaxship import Scenario, Timeline, World
 from jaxship.engine import Simulator
@@ -14,15 +16,16 @@ def scale_up(world: World, repeats: int) -> None:
         timeline = Timeline(shock_day=1200 * stretch, end_day=1500 * stretch)
         simulator = Simulator(world, timeline.end_day, timeline.shock_day)
         prepared = simulator.prepare(Scenario.closing(TRIPLE, 50, timeline=timeline))
-        one_seed(simulator, prepared)
-        return functools.partial(one_seed, simulator, prepared)
+        # Not `one_seed`: joining 300 MB of calls would time the machine's fresh pages, and not the engine.
+        before_and_after(simulator, prepared)
+        return functools.partial(before_and_after, simulator, prepared)
 
     usual = job(world)
     works = {
         "one seed": usual,
         "10 x ships": job(with_more_ships(world, 10)),
         "10 x days": job(world, 10),
-        "10 x seeds": lambda: [usual(seed).sum() for seed in range(10)],
+        "10 x seeds": lambda: [sum(map(np.sum, usual(seed))) for seed in range(10)],
     }
     print_ratios(median_seconds(works, repeats))
 

@@ -15,17 +15,20 @@ class Draughtsman:
     """It loads its libraries at once, on the core that is idle while the command loads its own."""
 
     def __init__(self) -> None:
-        self._helper = start_helper(__name__)
+        self._helper, self._ordered = start_helper(__name__), False
 
     def draw(self, folder: Path) -> None:
         """From the folder's `results.npz`."""
         if self._helper and self._helper.stdin:
             with contextlib.suppress(OSError), self._helper.stdin as orders:
                 orders.write(os.fsencode(folder.absolute()))
+            self._ordered = True
 
     def has_drawn(self) -> bool:
         """Waits for it."""
-        return bool(self._helper and self._helper.stdout and self._helper.stdout.read() == _DONE)
+        return bool(
+            self._ordered and self._helper and self._helper.stdout and self._helper.stdout.read() == _DONE
+        )
 
     def close(self) -> None:
         if self._helper:

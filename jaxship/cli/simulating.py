@@ -102,7 +102,7 @@ def load_world(
     from jaxship.calibration import builtin
     from jaxship.saving.manifest import world_to_go_on_with
 
-    return world_to_go_on_with([folder], note, default) if path is None else builtin.load_world(path)
+    return world_to_go_on_with([folder], note, default) if path is None else builtin.as_world(path)
 
 
 @contextlib.contextmanager

@@ -71,6 +71,10 @@ class Twin(NamedTuple):
     delays: np.ndarray
     transits: np.ndarray
 
+    @staticmethod
+    def recalled(entry: Arrays) -> "Twin":
+        return Twin(entry["series"].astype(np.int32), *(widened(entry[name]) for name in Twin._fields[1:]))
+
 
 @dataclass(frozen=True, eq=False)
 class Batch:
@@ -110,10 +114,7 @@ def steps(setup: DeviceSetup, batch: Batch, stop: int) -> Iterator[Batch]:
 def _twin_stride(setup: DeviceSetup, batch: Batch) -> Batch:
     plan, days = setup.plan, sorted(set(setup.plan.fork_days))
     if batch.state is None and (kept := setup.twins.recall(batch.seeds, days)) is not None:
-        twins = [
-            Twin(own["series"].astype(np.int32), *(widened(own[name]) for name in Twin._fields[1:]))
-            for own in kept[1]
-        ]
+        twins = list(map(Twin.recalled, kept[1]))
         return _with_twins(setup, replace(batch, forks=dict(zip(days, kept[0], strict=True))), twins)
 
     state = batch.state or setup.simulator.start(batch.seeds)
@@ -150,9 +151,8 @@ def _reduce_twin(setup: DeviceSetup, batch: Batch) -> Batch:
     first, last, shock = (day - plan.first_kept for day in (*timeline.baseline, timeline.shock_day))
     around, twins = np.arange(max(first - REACH, 0), min(last + REACH, shock)), []
     weights, inside = window_weights(around, []), slice(first - around[0], last - around[0])
-    for row, others in enumerate(
-        zip(simulator.delays(batch.state), simulator.transits(batch.state), strict=True)
-    ):
+    lost_and_passed = zip(simulator.delays(batch.state), simulator.transits(batch.state), strict=True)
+    for row, others in enumerate(lost_and_passed):
         series = to_columns(_one_seed(batch, row), places.country, places.membership, by_class=True)
         near, shown = np.asarray(series[around]), series[plan.first_shown - plan.first_kept :].copy()
         twins.append(Twin(shown, *Baseline.of(near, weights, inside), near[inside].sum(0, np.int64), *others))
@@ -162,14 +162,11 @@ def _reduce_twin(setup: DeviceSetup, batch: Batch) -> Batch:
 
 def _with_twins(setup: DeviceSetup, batch: Batch, twins: list[Twin]) -> Batch:
     plan, places, found = setup.plan, setup.places, Arrays()
+    weights = window_weights(np.arange(plan.lead_days), [])
     for twin in twins:
         series = np.asarray(twin.series[:, : None if plan.detailed else places.regional])
-        squares = window_squares(
-            series[: plan.lead_days, : places.brief], window_weights(np.arange(plan.lead_days), [])
-        )
-        _add(
-            found, "twin", transits=twin.transits, baseline=twin.baseline_calls, calls=series, squares=squares
-        )
+        _add(found, "twin", transits=twin.transits, baseline=twin.baseline_calls, calls=series)
+        _add(found, "twin", squares=window_squares(series[: plan.lead_days, : places.brief], weights))
     return Batch(batch.seeds, 0, forks=batch.forks, twins=tuple(twins), found=found)
 
 
@@ -187,11 +184,9 @@ def _reduce_scenario(setup: DeviceSetup, batch: Batch) -> Batch:
         during.append([usual[by_class], own])
         metrics.append(measure(series, calm, weights, Baseline(twin.mean, twin.deviation)))
         kept = np.asarray(series if detailed else series[:, : places.regional].copy())
-        squares, (gaps, totals) = (
-            window_squares(kept[:, : places.brief], weights),
-            gap_squares(kept, calm, weights),
-        )
-        _add(found, number, calls=kept, squares=squares, gap_squares=gaps, total_squares=totals)
+        _add(found, number, calls=kept, squares=window_squares(kept[:, : places.brief], weights))
+        windows, totals = gap_squares(kept, calm, weights)
+        _add(found, number, gap_squares=windows, total_squares=totals)
     found[f"{number}.metrics"] = np.stack(metrics)
     found[f"{number}.during"] = np.array(during, np.int32)
     found[f"{number}.delays"] = setup.simulator.delays(batch.state) - [twin.delays for twin in batch.twins]

@@ -6,7 +6,7 @@ import os
 import numpy as np
 import pandas as pd
 
-from jaxship.calibration.builtin import load_world
+from jaxship.calibration.builtin import as_world
 from jaxship.engine import Simulator
 from jaxship.engine.state import ARRIVES, WAKES
 from jaxship.runner.plan import make_plan
@@ -28,7 +28,7 @@ def ship_calls(
     Times are timestamps: a dated scenario's own, or else counted from 1 January 2000. `day` is when the
     call ended, in days after the scenario's day 0.
     """
-    world, timeline = make_plan(scenario, load_world(world)).world, scenario.timeline
+    world, timeline = make_plan(scenario, as_world(world)).world, scenario.timeline
     simulator = Simulator(world, timeline.end_day, transits_from=timeline.end_day, engine=engine)
     prepared = simulator.prepare(scenario)
     state, before = simulator.advance(simulator.start([seed]), prepared.first_day, log=True)

@@ -37,10 +37,8 @@ def map_steps(setup: DeviceSetup) -> Iterator[Batch]:
 
     @functools.lru_cache(maxsize=1)
     def until_fork(day: int) -> tuple[State, pd.DataFrame]:
-        state, events = logged(start, day)
-        return state, under_way_from(
-            events, shock_day + min(first for _, first, _ in spans.values()), spare=1
-        )
+        (state, events), first_frame = logged(start, day), min(first for _, first, _ in spans.values())
+        return state, under_way_from(events, shock_day + first_frame, spare=1)
 
     def tracks(fork_day: int, last_day: int, prepared: Prepared | None) -> Tracks:
         state, before = until_fork(fork_day)
@@ -54,18 +52,13 @@ def map_steps(setup: DeviceSetup) -> Iterator[Batch]:
     found: Arrays = {}
     for number, (window, first, last) in spans.items():
         yield MAPS
-        fork_day, days = (
-            plan.fork_days[number],
-            np.arange(first, last, math.ceil((last - first) / MOST_FRAMES)),
-        )
-        twin = twin_tracks(fork_day)  # first, as the scenario's tables may not be ready yet
+        days = np.arange(first, last, math.ceil((last - first) / MOST_FRAMES))
+        twin = twin_tracks(plan.fork_days[number])  # first, as the scenario's tables may not be ready yet
         yield MAPS
-        both = tracks(fork_day, shock_day + last, setup.prepared(number)), twin
+        both = tracks(plan.fork_days[number], shock_day + last, setup.prepared(number)), twin
         yield MAPS
         traffic = np.stack([each.lane_traffic(*window + shock_day) for each in both])
-        positions, twin_positions = (
-            each.positions(ships, days + shock_day).astype(np.float32) for each in both
-        )
+        positions = [each.positions(ships, days + shock_day).astype(np.float32) for each in both]
         used = traffic.any(axis=0)
         per_day = (traffic[:, used] / (window[1] - window[0])).astype(np.float32)
         data = MapData(
@@ -74,8 +67,8 @@ def map_steps(setup: DeviceSetup) -> Iterator[Batch]:
             twin_traffic=per_day[1],
             window=window,
             days=days,
-            positions=positions,
-            twin_positions=twin_positions,
+            positions=positions[0],
+            twin_positions=positions[1],
             vessel_class=world.ship_class[ships],
         )
         found |= {f"{number}.map.{name}": part for name, part in data._asdict().items()}

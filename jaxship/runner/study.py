@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from jaxship.calibration.builtin import load_world
+from jaxship.calibration.builtin import as_world
 from jaxship.cargo import checked_prices
 from jaxship.engine.devices import compile_early
 from jaxship.errors import InputError, whole_number
@@ -97,7 +97,7 @@ def run(
         compile_early(device, engine, adaptive=behaviour not in (None, "paper"))
     if world is None:
         world = world_to_go_on_with([out, checkpoint_folder(checkpoints, out)], progress.note)
-    plan = make_plan(scenarios, load_world(world), detail, lead_days, behaviour, bool(cache), engine, seeds)
+    plan = make_plan(scenarios, as_world(world), detail, lead_days, behaviour, bool(cache), engine, seeds)
     for remark in plan.remarks:
         progress.note(remark)
     workers = (

@@ -77,9 +77,7 @@ class Threads:
 
     def _as_memory_allows(self, threads: int) -> int:
         if (room := self._plan.threads_within(usable_memory(), self._batch or 1)) < threads:
-            self._notes.append(
-                f"The memory has room for {room} of {threads} threads; --threads overrules that."
-            )
+            self._notes = [f"The memory has room for {room} of {threads} threads; --threads overrules that."]
         return min(room, threads)
 
     def batch_size(self, seeds: int) -> int:

@@ -62,17 +62,16 @@ class WarmUp:
 
 def rehearsals(world: World, on_jax: bool) -> list[Question]:
     """The first simulates the twins. Each of the others needs a program that no earlier one does."""
-    gates = [
-        gate.name
-        for gate, cut in zip(world.network.gates, world.network.gate_edges, strict=True)
-        if cut.any()
-    ]
+    widths = zip(world.network.gates, world.network.gate_edges.sum(axis=1).tolist(), strict=True)
+    gates = {gate.name: edges for gate, edges in widths if edges}
+    shocks: list[dict[str, Any]] = [{"closure": {"gate": gate, "days": 30}} for gate in list(gates)[:1]]
     busiest = world.ports["id"].iloc[calls_a_day(world).argmax()]
-    scenarios: list[dict[str, Any]] = [{"closure": {"gate": gate, "days": 30}} for gate in gates[:1]]
-    scenarios.append({"port_shock": {"ports": busiest, "days": 30, "berth_factor": 0}})
-    first, *others = (Asked(scenario=scenario) for scenario in scenarios)
+    shocks.append({"port_shock": {"ports": busiest, "days": 30, "berth_factor": 0}})
+    first, *others = (
+        Asked(scenario=scenario) for scenario in shocks + (_other_shapes(gates) if on_jax else [])
+    )
     if on_jax:
-        others += [*_other_shapes(world, gates), *(preset.asked for preset in presets(world))]
+        others += [preset.asked for preset in presets(world)]
     else:
         others = [first.model_copy(update={"behaviour": "adaptive"})]
     questions = []
@@ -82,18 +81,14 @@ def rehearsals(world: World, on_jax: bool) -> list[Question]:
     return questions
 
 
-def _other_shapes(world: World, gates: list[str]) -> Iterator[Asked]:
-    """The JAX engine has a program for each width of gate and each kind of shock."""
+def _other_shapes(gates: dict[str, int]) -> list[dict[str, Any]]:
+    """The JAX engine has a program for each width of gate, in edges, and for each kind of shock."""
     from jaxship.engine.xla.engine import EDGES_PER_PROGRAM
 
-    widths = {
-        (world.network.closed_edges([gate]).sum() - 1) // EDGES_PER_PROGRAM: gate for gate in gates[::-1]
-    }
-    yield from (
-        Asked(scenario={"closure": {"gate": gate, "days": 30}})
-        for gate in widths.values()
-        if gate != gates[0]
-    )
-    yield from (
-        Asked(scenario={"slowdown": {"gate": gate, "days": 30, "extra_hours": 24}}) for gate in gates[:1]
-    )
+    by_width: dict[int, dict[str, Any]] = {}
+    for gate, edges in gates.items():
+        by_width.setdefault((edges - 1) // EDGES_PER_PROGRAM, {"gate": gate, "days": 30})
+    shut = list(by_width.values())
+    return [{"closure": own} for own in shut[1:]] + [
+        {"slowdown": own | {"extra_hours": 24}} for own in shut[:1]
+    ]

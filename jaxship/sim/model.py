@@ -9,7 +9,7 @@ import equinox as eqx
 import jax
 from jax.typing import ArrayLike
 
-from jaxship.calibration.builtin import load_world
+from jaxship.calibration.builtin import as_world
 from jaxship.engine import Simulator
 from jaxship.engine.startup import FirstLegs, before_fork, start_up
 from jaxship.engine.state import Ships, map_arrays
@@ -89,7 +89,7 @@ def make(
         raise InputError(
             f'scenario must be a Scenario, such as Scenario.closing("suez", 30), not {scenario!r}.'
         )
-    world, timeline = load_world(world), scenario.timeline
+    world, timeline = as_world(world), scenario.timeline
     simulator = Simulator(world, timeline.end_day, timeline.end_day, "jax")
     prepared = simulator.prepare(scenario)
     blank = map_arrays(

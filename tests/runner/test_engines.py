@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from types import SimpleNamespace
 
+import jax.numpy as jnp
 import numpy as np
 import pytest
 
@@ -52,6 +53,20 @@ def test_both_write_the_same_files_and_say_which_they_are(monkeypatch):
         assert json.loads(Path(engine, "run.json").read_text())["engine"] == engine
     assert csv_files(Path("cpu")) == csv_files(Path("jax"))
     np.testing.assert_equal(*(Results.load(engine).arrays for engine in ("cpu", "jax")))
+
+
+def test_calls_that_stay_on_a_device_give_the_same_files(tmp_path, monkeypatch):
+    """As on a GPU, where they are reduced by JAX. The second run takes its twins from the cache."""
+
+    def run(*arguments, on_host=CpuEngine.run):
+        return (advanced := on_host(*arguments))._replace(calls=jnp.asarray(advanced.calls))
+
+    expected = expected_files(tmp_path)
+    monkeypatch.setenv("JAXSHIP_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr(CpuEngine, "run", run)
+    for out in ("first", "second"):
+        study(out=out, batch=2, cache=True)
+        assert csv_files(tmp_path / out) == expected
 
 
 @EACH_WAY

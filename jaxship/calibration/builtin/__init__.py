@@ -7,7 +7,7 @@ from jaxship.calibration.builtin.world import BUILT_IN_1, builtin_world, paper_w
 from jaxship.errors import InputError
 from jaxship.world import World
 
-__all__ = ["BUILT_IN_1", "NAMED_WORLDS", "builtin_world", "load_world", "paper_world"]
+__all__ = ["BUILT_IN_1", "NAMED_WORLDS", "as_world", "builtin_world", "paper_world"]
 
 NAMED_WORLDS = {
     "built-in": lambda: builtin_world(),
@@ -17,7 +17,7 @@ NAMED_WORLDS = {
 """What `--world` takes besides a file."""
 
 
-def load_world(world: World | str | os.PathLike[str] | None) -> World:
+def as_world(world: World | str | os.PathLike[str] | None) -> World:
     """A world, its file or its name; or None for the built-in one. A file is preferred to a name."""
     if world is None:
         return NAMED_WORLDS["built-in"]()
