@@ -1,5 +1,7 @@
 """Handing tables and ships to the compiled loop, one seed after another."""
 
+import math
+import mmap
 import operator
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -24,6 +26,9 @@ from jaxship.engine.tables.rules import Rules
 from jaxship.engine.tables.world import WorldTables, ints
 from jaxship.units import MINUTES_PER_DAY
 from jaxship.world import CLASSES
+
+_REUSED_BYTES = 32 << 20
+"""Below this size, glibc hands out memory that it already has."""
 
 
 class LentEffects(NamedTuple):
@@ -91,7 +96,7 @@ class CpuEngine:
 
     def _run(self, ships: Ships, effects: LentEffects, first: int, stop: int, log: bool) -> Advanced | None:
         (n_seeds, n_ships), n_ports = ships.due.shape, len(self._tables.berths)
-        calls, logs = np.zeros((n_seeds, stop - first, len(CLASSES), n_ports), np.int32), []
+        calls, logs = _blank_record((n_seeds, stop - first, len(CLASSES), n_ports)), []
         for seed, own in zip(_each_seed(ships), calls, strict=True):
             rows = self.room * (n_ships + (stop - first) * (n_ships // 4 + 64)) if log else 0
             room = Room(
@@ -164,6 +169,13 @@ def _each_seed(ships: Ships) -> Iterator[Lent]:
         adapting = seed.adapting or _empty(Adapting)
         adapting = adapting._replace(schedule=adapting.schedule.reshape(-1).view(SCHEDULE))
         yield Lent(seed._replace(legs=seed.legs.reshape(-1).view(LEG), adapting=adapting))
+
+
+def _blank_record(shape: tuple[int, ...]) -> np.ndarray:
+    """A long one gains nothing from NumPy's huge pages, and a virtual machine is slow to supply those."""
+    if (size := 4 * math.prod(shape)) < _REUSED_BYTES:
+        return np.zeros(shape, np.int32)
+    return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY), np.int32).reshape(shape)
 
 
 def _copied(ships: Ships) -> Ships:
