@@ -135,7 +135,8 @@ class Threads:
         except BaseException:
             self._stopping.set()
             raise
-        return batch if batch.stage == len(self._plan.scenarios) else None
+        last = group.stop == len(self._plan.scenarios) or not batch.seeds
+        return batch if last and batch.stage == len(self._plan.scenarios) else None
 
     def _may_go_on(self, batch: Batch) -> bool:
         """Waits while another process compiles what the batch needs next."""

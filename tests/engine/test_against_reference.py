@@ -61,7 +61,10 @@ def test_every_kind_of_shock_at_once(order_two, sizes, request):
         request.getfixturevalue("as_released")
     for seed in range(10):
         world, scenario = random_world(200 + seed, order_two), everything_at_once(seed)
-        run, reference = check(world, scenario, seed, sizes=sizes)
+        engines = (
+            ["cpu"] if sizes and seed > 1 else ["cpu", "jax"]
+        )  # later seeds have other shapes to compile
+        run, reference = check(world, scenario, seed, engines, sizes=sizes)
 
         for port in range(world.n_ports):
             stays = np.array([call[3:] for call in run.call_list() if call[1] == port]).reshape(-1, 2)

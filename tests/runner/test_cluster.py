@@ -25,7 +25,7 @@ LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None}
 def test_a_cluster_that_loses_a_worker_gives_the_same_files(tmp_path):
     expected, killed = expected_files(tmp_path, 20), []
     settings = {**LOOPBACK, "threads_per_worker": 1}
-    with distributed.LocalCluster(n_workers=2, preload=["tests.runner.toy"], **settings) as loopback:
+    with distributed.LocalCluster(n_workers=2, preload=["jaxship.runner"], **settings) as loopback:
         victim = next(iter(loopback.workers.values()))
 
         def kill_once(done):

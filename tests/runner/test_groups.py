@@ -1,5 +1,6 @@
 """Many different drawn lines: their tables take turns in memory, and the results do not notice."""
 
+import contextlib
 import gc
 import weakref
 from pathlib import Path
@@ -93,3 +94,11 @@ def test_a_run_stopped_between_groups_resumes(two_at_once, monkeypatch, tmp_path
     assert heard.said("Resuming")
     assert csv_files(tmp_path / "out") == csv_files(tmp_path / "unbroken")
     assert not list(Path("checkpoints").iterdir())
+
+
+def test_a_batch_that_was_saved_whole_but_not_yet_counted_counts_once(two_at_once):
+    two_at_once()
+    own = make_plan(SWEEP, WORLD, cache=False)
+    *_, whole = batch.steps(batch.DeviceSetup(own), batch.Batch((0,)), len(SWEEP))
+    with contextlib.closing(workers.Threads(own, "cpu")) as threads:
+        assert len(own.groups) == 2 and list(filter(None, threads.work([whole], False))) == [whole]
