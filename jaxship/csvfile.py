@@ -42,7 +42,7 @@ def save_csv(frame: pd.DataFrame, path: Path | IO[bytes]) -> None:
 
 
 def _plain_rows(frame: pd.DataFrame) -> pa.Buffer | None:
-    """The bytes that pandas would write, in a fifth of the time. None unless all are numbers or texts."""
+    """The bytes that pandas would write, in about half the time. None unless all are numbers or texts."""
     columns = [_cells(column) for _, column in frame.items()]
     if len(columns) < 2 or any(column is None for column in columns):
         return None

@@ -12,7 +12,7 @@ from jax.typing import ArrayLike
 
 from jaxship.engine.draws import ONE
 from jaxship.engine.tables.effects import END, KNOWN_FROM, GateEffects, Obstacles
-from jaxship.engine.tables.world import ints
+from jaxship.engine.tables.world import chances, ints
 from jaxship.engine.xla.day import DeviceEffects
 from jaxship.errors import InputError
 from jaxship.scenario import Closure, Scenario, TransitLimit
@@ -130,7 +130,7 @@ def shock_numbers(scenario: Scenario, disruption: Disruption, effects: DeviceEff
             own |= {
                 name: round(getattr(shock, name) * _UNITS[name]) for name in names if hasattr(shock, name)
             }
-            own["share"], dated = int(np.ceil(shock.share * ONE)), obstacle.dated
+            own["share"], dated = int(chances(shock.share)), obstacle.dated
             classes = np.isin(np.arange(effects.gates.closures.share.shape[1]), obstacle.classes)
             place = np.isin(effects.gates.sea.edge, obstacle.edges), classes
         numbers.append({name: ints(value) for name, value in own.items()})
