@@ -90,7 +90,9 @@ def prepare_cimba(model: EventQueue, seed: int, end_day: int) -> Callable[[], np
                 row = fleet * n_ports + self.previous
                 self.bound, self.row_start = port_rows[row, 0], port_rows[row, 1]
             else:
-                line = self.row_start + cb.random.dice(0, (self.bound >> 16) - 1)
+                line = self.row_start + int(
+                    cb.random.uniform() * (self.bound >> 16)
+                )  # `dice` refuses one face
                 column = 1 if cb.random.uniform() * 2**24 < moves[line, 0] else 3
                 self.bound, self.row_start = moves[line, column], moves[line, column + 1]
             self.previous = port

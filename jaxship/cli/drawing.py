@@ -1,6 +1,7 @@
 """Drawing a run's figures in another process, while this one writes its tables and its page."""
 
 import contextlib
+import gc
 import os
 import sys
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from pathlib import Path
 from jaxship.machine import start_helper
 
 _DONE = b"drawn"
+_OBJECTS_PER_COLLECTION = 100_000
 
 
 class Draughtsman:
@@ -42,7 +44,10 @@ def lean_imports() -> Iterator[None]:
 
     NumPy's threads for linear algebra would only spin. And where Dask is installed, xarray would spend a
     third of a second on importing it. It must not be hidden from an xarray that has seen it already.
+    Imports make many objects and no garbage, so the collector runs less often.
     """
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     if "numpy" not in sys.modules:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if hidden := not {"dask", "xarray"} & sys.modules.keys():
@@ -50,6 +55,7 @@ def lean_imports() -> Iterator[None]:
     try:
         yield
     finally:
+        gc.set_threshold(*usual)
         if hidden:
             del sys.modules["dask"]
 

@@ -86,11 +86,16 @@ class Prepared:
     """The effects in the engine's own form."""
 
 
-class Recording(NamedTuple):
+class _Unpacked(NamedTuple):
     calls: np.ndarray
     """(seeds, days, classes, ports) completed calls; or by the world's types, if asked for."""
     events: list[pd.DataFrame] | None
     """Per seed, each turn that a ship took (`LOG_COLUMNS`, in minutes), if asked for."""
+
+
+class Recording(_Unpacked):
+    """It unpacks as `calls, events`."""
+
     waits: np.ndarray
     """(seeds, days, ports, 4) for `queue_rows`."""
 
@@ -192,7 +197,9 @@ class Simulator:
             state.ships, prepared and prepared.loaded, state.day, to_day, log
         )
         events = [pd.DataFrame(own.T, columns=LOG_COLUMNS, copy=False) for own in logs] if log else None
-        return State(ships, to_day), Recording(calls if by_type else summed_by_class(calls, 2), events, waits)
+        recording = Recording(calls if by_type else summed_by_class(calls, 2), events)
+        recording.waits = waits
+        return State(ships, to_day), recording
 
     def compile_ahead(self, prepared: Prepared, seeds: int) -> None:
         """What the JAX engine will need for a batch of so many seeds. The other has `cpu/ahead.py`."""

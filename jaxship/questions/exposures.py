@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MAX_FOREIGN_PORTS = 100
-_DAYS_AFTER = 120
+DAYS_AFTER = 120
 """Two long voyages."""
 _ROWS_SHOWN = 12
 
@@ -52,7 +52,7 @@ def exposure(
     foreign_ports = whole_number("--foreign-ports", foreign_ports, 0, MAX_FOREIGN_PORTS)
     if not 0 < days < math.inf:
         raise InputError(f"--days must be over 0, not {days:g}.")
-    common: dict[str, Any] = {"timeline": timeline_for(days + _DAYS_AFTER - 100), "given": given}
+    common: dict[str, Any] = {"timeline": timeline_for(days + DAYS_AFTER - 100), "given": given}
     world = world_of(settings)
     standing = standing_world(world, Scenario(**common).given)
     code = find_country(country, world.ports["iso3"].unique())
@@ -81,7 +81,7 @@ class _Imports:
 
     def __init__(self, plan: RunPlan, code: str, tonnes: np.ndarray, shut: list[int], days: float) -> None:
         self._world, self._tonnes, self.shut, self._zero = plan.world, tonnes, shut, plan.timeline.shock_day
-        self.last_days = [math.ceil(days) + _DAYS_AFTER] * len(shut)
+        self.last_days = [math.ceil(days) + DAYS_AFTER] * len(shut)
         self._home = (plan.world.ports["iso3"] == code).to_numpy()
         self._country, self.origins = pd.factorize(plan.world.ports["iso3"], sort=True)
 

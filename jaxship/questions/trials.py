@@ -14,11 +14,11 @@ from jaxship.calibration.builtin import as_world
 from jaxship.engine import Simulator, State
 from jaxship.engine.devices import compile_early
 from jaxship.engine.simulator import Recording
-from jaxship.errors import InputError, whole_number
+from jaxship.errors import InputError
 from jaxship.runner.batch import TWIN, Batch, DeviceSetup
-from jaxship.runner.plan import LEAD_DAYS, MAX_THREADS, RunPlan, make_plan
+from jaxship.runner.plan import LEAD_DAYS, RunPlan, make_plan
 from jaxship.runner.study import Progress
-from jaxship.runner.workers import Pace, Threads
+from jaxship.runner.workers import Pace, Threads, thread_count
 from jaxship.saving.manifest import claimed
 from jaxship.scenario import Scenario
 from jaxship.storage import Arrays, load_archive, save_archive
@@ -92,8 +92,7 @@ def run_trials(plan: RunPlan, trial: Trial, question: dict[str, Any], settings: 
     `question` is all else that those depend on. A folder `out` keeps finished seeds, and is resumed from.
     """
     progress, out = settings.get("progress") or Progress(), settings.get("out")
-    if (threads := settings.get("threads")) is not None:
-        threads = whole_number("--threads", threads, 1, MAX_THREADS)
+    threads = thread_count(settings.get("threads"))
     workers = Threads(
         plan, settings.get("device", "auto"), threads, own_steps=functools.partial(_steps, trial)
     )

@@ -11,13 +11,14 @@ from jaxship.cargo import checked_prices
 from jaxship.engine.devices import compile_early
 from jaxship.errors import InputError, whole_number
 from jaxship.flags import in_callers_words
+from jaxship.machine import release_memory
 from jaxship.results import Results
 from jaxship.runner.batch import TWIN
 from jaxship.runner.cluster import Cluster
 from jaxship.runner.loop import Run
-from jaxship.runner.plan import LEAD_DAYS, MAX_SEEDS, MAX_THREADS, make_plan
+from jaxship.runner.plan import LEAD_DAYS, MAX_SEEDS, make_plan
 from jaxship.runner.resume import Autosave, resume
-from jaxship.runner.workers import Threads
+from jaxship.runner.workers import Threads, thread_count
 from jaxship.saving.manifest import rules_to_go_on_with, world_to_go_on_with
 from jaxship.saving.run_store import RunStore, checkpoint_folder
 from jaxship.scenario import Behaviour, Scenario
@@ -25,6 +26,8 @@ from jaxship.storage.cache import trim_cache
 from jaxship.world import World
 
 Location = str | os.PathLike[str]
+BEGINS = "Simulating"
+"""The first word of the note that only says where a run takes place."""
 
 
 class Progress:
@@ -87,8 +90,10 @@ def run(
         cache: False simulates each warm-up and twin anew, and keeps none. The results are the same.
         engine: `cpu`, `jax`, or `auto` for the first unless the device is a GPU. The results are the same.
     """
-    batch = None if batch is None else whole_number("--batch", batch, 1, MAX_SEEDS)
-    threads = None if threads is None else whole_number("--threads", threads, 1, MAX_THREADS)
+    batch, threads = (
+        None if batch is None else whole_number("--batch", batch, 1, MAX_SEEDS),
+        thread_count(threads),
+    )
     if threads and scheduler is not None:
         raise InputError("--threads is for this machine. On a cluster, use `dask worker --nthreads`.")
     prices, progress = checked_prices(usd_per_tonne), progress or Progress()
@@ -115,7 +120,7 @@ def run(
         autosave, begun = Autosave(store, work), resume(work, store.load(), progress.note)
         if (resumed := len(work.seeds)) < len(plan.seeds):
             progress.note(
-                f"Simulating {plan.world.n_ships:,} ships on {workers.name} (engine: {workers.engine})."
+                f"{BEGINS} {plan.world.n_ships:,} ships on {workers.name} (engine: {workers.engine})."
             )
         try:
             _report(work, resumed, progress, said := set[str]())
@@ -123,6 +128,8 @@ def run(
                 if len(work.seeds) < len(plan.seeds):
                     autosave.keep_up()
                 _report(work, resumed, progress, said)
+            workers.close()  # its tables make room for the results'
+            release_memory()
             autosave.write_results(getattr(progress, "archived", lambda: None))  # it may be no subclass
         except BaseException:
             if (safe := autosave.rescue()) is not None:

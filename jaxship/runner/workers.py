@@ -11,10 +11,11 @@ from typing import Any, Protocol
 from jaxship.engine import Prepared
 from jaxship.engine.cpu.ahead import is_compiling
 from jaxship.engine.devices import find_devices, using
+from jaxship.errors import whole_number
 from jaxship.machine import usable_cores, usable_memory
 from jaxship.runner.batch import Batch, DeviceSetup, Simulators, new_simulator, steps
 from jaxship.runner.maps import MAPS, map_steps
-from jaxship.runner.plan import RunPlan
+from jaxship.runner.plan import MAX_THREADS, RunPlan
 
 POLL_SECONDS = 0.1
 WAVE_SEEDS = 16
@@ -33,6 +34,10 @@ class Pace:
         if (began := time.monotonic()) >= self._next:
             chore()
             self._next = time.monotonic() + max(self._least, REST * (time.monotonic() - began))
+
+
+def thread_count(threads: int | None) -> int | None:
+    return None if threads is None else whole_number("--threads", threads, 1, MAX_THREADS)
 
 
 class Workers(Protocol):
@@ -154,3 +159,4 @@ class Threads:
         self._pool.shutdown(wait, cancel_futures=True)
         for setup in list(self._setups.values()):
             setup.builder.shutdown(wait=False, cancel_futures=True)
+        self._setups = {}

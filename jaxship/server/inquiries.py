@@ -17,7 +17,7 @@ from jaxship.csvfile import save_csv
 from jaxship.errors import InputError, located
 from jaxship.questions.answer import Answer
 from jaxship.questions.events import read_events
-from jaxship.questions.exposures import exposure
+from jaxship.questions.exposures import DAYS_AFTER, exposure
 from jaxship.questions.lanes import lane
 from jaxship.questions.risks import Measure, risk
 from jaxship.questions.sweeps import sweep_answer
@@ -28,7 +28,7 @@ from jaxship.server import limits
 from jaxship.server.questions import SCENARIO_FILE, Asked, at_most, checked_question, command_line
 from jaxship.world import World
 
-Days = Annotated[float, Field(gt=0, le=limits.DAYS_AFTER - 120)]
+Days = Annotated[float, Field(gt=0, le=limits.DAYS_AFTER - DAYS_AFTER)]
 Answering = Callable[..., Answer]
 """It takes the `Settings`."""
 

@@ -11,7 +11,9 @@ from typing import Any, Literal
 
 from jaxship.analysis.behaviours import main_answer
 from jaxship.errors import InputError
+from jaxship.machine import release_memory
 from jaxship.runner import Progress
+from jaxship.runner.study import BEGINS
 from jaxship.server import answers, limits
 from jaxship.server.inquiries import Inquiry, page_and_files
 from jaxship.server.questions import Question
@@ -121,6 +123,8 @@ class JobQueue:
                 self._answer(job)
             except Exception as error:
                 self._change(job.id, state="failed", error=_explained(error), summary=None, page=None)
+            if not self.busy:
+                release_memory()
 
     def _next(self) -> Job | None:
         with self._changed:
@@ -158,7 +162,7 @@ class JobQueue:
             seeds = 0
 
             def note(self, message: str) -> None:
-                notes.extend([message] * (not message.startswith("Simulating")))
+                notes.extend([message] * (not message.startswith(BEGINS)))
 
             def update(self, done: float, _total: int) -> None:
                 if stopped():

@@ -62,6 +62,9 @@ class Question:
     def command(self, world_name: str | None) -> str:
         return command_line(["run", SCENARIO_FILE], self.seeds, behaviour=self.behaviour, world=world_name)
 
+    def toml(self, world_name: str | None) -> str:
+        return scenario_toml(self.scenario, self.command(world_name))
+
 
 def command_line(words: list[str], seeds: int, **flags: str | None) -> str:
     words = ["jaxship", *words, "--seeds", str(seeds)]

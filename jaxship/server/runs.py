@@ -7,12 +7,11 @@ from typing import Any, NamedTuple
 
 from jaxship.engine import Prepared
 from jaxship.engine.devices import find_devices
-from jaxship.errors import whole_number
 from jaxship.results import Results
 from jaxship.runner.batch import new_simulator
 from jaxship.runner.loop import Run
-from jaxship.runner.plan import MAX_THREADS, RunPlan
-from jaxship.runner.workers import Threads
+from jaxship.runner.plan import RunPlan
+from jaxship.runner.workers import Threads, thread_count
 from jaxship.storage.cache import trim_cache
 from jaxship.world import World
 
@@ -36,7 +35,7 @@ class LiveRuns:
     ) -> None:
         self.world, self.devices = world, find_devices(device, engine)
         self._device, self._engine = device, engine
-        self._threads = None if threads is None else whole_number("--threads", threads, 1, MAX_THREADS)
+        self._threads = thread_count(threads)
         self._simulators = functools.lru_cache(_TIMELINES_KEPT * max(len(self.devices), 1))(new_simulator)
         self._recent: list[Prepared] = []
 
