@@ -15,13 +15,13 @@ import pyarrow.compute as pc
 from jaxship.storage import atomic_path
 
 # Where the list separator is a semicolon, Excel splits at it, and does not see quotes that follow a comma.
-# A cell can then also start after a semicolon or a line break. `page/csv.js` has the same rule.
-_FORMULA = re.compile(r"""^(?=\s*[=+\-@]|[\t\r])|[;\t\r\n](?=[ "]*[=+\-@])""")
+# A cell can then also start after a semicolon or a line break. The pages are given this pattern too.
+FORMULA = re.compile(r"""^(?=\s*[=+\-@]|[\t\r])|[;\t\r\n](?=[ "]*[=+\-@])""")
 _MANY_ROWS, _TEXT = 1000, pa.large_string()
 
 
 def _safe(cell: object) -> object:
-    return _FORMULA.sub(r"\g<0>'", cell) if isinstance(cell, str) else cell
+    return FORMULA.sub(r"\g<0>'", cell) if isinstance(cell, str) else cell
 
 
 def save_csv(frame: pd.DataFrame, path: Path | IO[bytes]) -> None:
@@ -29,7 +29,7 @@ def save_csv(frame: pd.DataFrame, path: Path | IO[bytes]) -> None:
     safe, changed = frame.rename(columns=_safe), [str(name) for name in frame if _safe(name) != name]
     for position, (_, column) in enumerate(frame.items()):
         texts = column.unique() if column.dtype.kind == "O" else ()
-        if found := [cell for cell in texts if isinstance(cell, str) and _FORMULA.search(cell)]:
+        if found := [cell for cell in texts if isinstance(cell, str) and FORMULA.search(cell)]:
             safe.isetitem(position, column.astype(object).map(_safe))
             changed += found
     quoting = csv.QUOTE_NONNUMERIC if re.search("[;\t\r]", "".join(changed)) else csv.QUOTE_MINIMAL

@@ -4,8 +4,10 @@ import contextlib
 import difflib
 import numbers
 import re
+import types
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, Self
 
 from jaxship.flags import in_callers_words
 
@@ -16,6 +18,13 @@ _KEPT_OF_MESSAGE = 400
 class InputError(ValueError):
     """Something the user can mend. The message names the cause and the remedy."""
 
+    field: Mapping[str, Any] = types.MappingProxyType({})
+    """For a form, as far as they are known: the `shock` and `key` at fault, the `problem` and a `limit`."""
+
+    def about(self, **field: Any) -> Self:
+        self.field = {**self.field, **field}
+        return self
+
     def __str__(self) -> str:
         """Messages quote what they refuse, which may be a whole file."""
         message = super().__str__()
@@ -25,17 +34,19 @@ class InputError(ValueError):
 
 
 @contextlib.contextmanager
-def located(place: str) -> Iterator[None]:
+def located(place: str, **field: Any) -> Iterator[None]:
     """Put `place` in front of any `InputError`."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}" if place else str(error)) from None
+        known = {"problem": str(error), **error.field, **field}
+        raise InputError(f"{place}: {error}" if place else str(error)).about(**known) from None
 
 
 def whole_number(name: str, value: object, least: int, most: int) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
-        raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}.")
+        problem = f"must be a whole number from {least} to {most:,}"
+        raise InputError(f"{name} {problem}, not {value!r}.").about(key=name, problem=problem)
     return int(value)
 
 

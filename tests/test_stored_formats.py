@@ -53,7 +53,9 @@ def test_results(stored, tmp_path):
     shares, figures = before["metric"].str.contains("shortfall"), ["mean", "p05", "p95", "ci_low", "ci_high"]
     # Format 1 let shortfalls pass 1, and only rows that did so change.
     kept = ~(shares & (before[figures] > 1).any(axis=1))
+    # Earlier releases also gave small losses a day of recovery that was too late, or none.
     now = now[now["metric"].isin(before["metric"])].reset_index(drop=True)
+    kept &= ~((now["metric"] == "recovery_day") & ~(now["mean"] > before["mean"]))
     assert kept.mean() > 0.8
     pd.testing.assert_frame_equal(now[kept], before[kept], rtol=1e-11, atol=0)
     assert now.loc[shares, figures].max().max() <= 1

@@ -33,14 +33,15 @@ _TIMED = """async (scenario) => {
   const [began, { classList, dataset }] = [performance.now(), document.body];
   const drawn = async (holds) => {
     while (!holds()) {
-      if (dataset.state === "error") throw new Error($("error").textContent);
+      if (dataset.state === "error") throw new Error(document.getElementById("error").textContent);
       await new Promise((resume) => setTimeout(resume, 10));
     }
     await new Promise((resume) => requestAnimationFrame(() => setTimeout(resume)));
     return (performance.now() - began) / 1000;
   };
-  draft = draftOf({ scenario });
-  edited();
+  modules["live/draft"].startFrom({ scenario });
+  modules["live/editor"].drawEditor();
+  modules["live/asking"].putQuestion(modules.main.page.map, { scenario });
   const first = await drawn(() => !classList.contains("stale") && !classList.contains("unanswered"));
   return [first, await drawn(() => dataset.state === "done")];
 }"""

@@ -8,11 +8,12 @@ import xarray as xr
 
 from jaxship.analysis import wording
 from jaxship.analysis.during import during, fleet_fuel, missing_parts
-from jaxship.analysis.frames import statistics
+from jaxship.analysis.frames import DECIMALS, statistics
 from jaxship.analysis.measurements import Measurements
 from jaxship.analysis.queues import queues_of
 from jaxship.analysis.scopes import Scope, scope_titles
 from jaxship.analysis.smoothing import shock_days
+from jaxship.analysis.verdicts import has_clear_peak
 from jaxship.cargo.fuel import CO2_PER_FUEL
 from jaxship.world.ship_types import CLASS_OF_OWN_TYPE
 
@@ -34,7 +35,9 @@ def ranking(results: Measurements, label: str, level: str, metric: str, kind: in
     if metric == "shortfall_during":
         counted &= found["twin_calls"].to_numpy() >= firm_twin_calls(results)
     elif metric == "peak_tonnes":
-        counted &= found["ci_low"].sel(metric="peak_missed_calls").to_numpy() != 0
+        counted &= has_clear_peak(
+            *(found[name].sel(metric="peak_missed_calls") for name in ("mean", "ci_low"))
+        )
     order = np.lexsort((-found["twin_calls"].to_numpy(), -values))
     return order[counted[order]]
 
@@ -94,7 +97,7 @@ def _changed(results: Measurements, label: str, level: str, place: int, kind: in
 
 
 def plain_number(value: float) -> float | None:
-    return round(float(value), 6) + 0.0 if math.isfinite(value) else None
+    return float(np.round(value, DECIMALS)) + 0.0 if math.isfinite(value) else None
 
 
 def about(results: Measurements, label: str) -> dict[str, Any]:

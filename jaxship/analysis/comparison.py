@@ -8,13 +8,17 @@ import pandas as pd
 
 from jaxship.analysis import wording
 from jaxship.analysis.columns import VESSEL_CLASSES
+from jaxship.analysis.differences import differences, distinct_names
 from jaxship.analysis.during import DURING, by_seed, during, missing_parts
+from jaxship.analysis.frames import DECIMALS
 from jaxship.analysis.intervals import describe
 from jaxship.analysis.measurements import Measurements
 from jaxship.analysis.scopes import scope_titles
 from jaxship.analysis.text import CARGO_NOTE, interval, join_parts, number, short_name, table
+from jaxship.analysis.verdicts import has_recovery, may_be_chance
 from jaxship.errors import InputError
 from jaxship.storage import Arrays
+from jaxship.world import REGIONS
 from jaxship.world.likeness import alike
 
 COMPARED = (*DURING, "paired_days_lost")
@@ -29,23 +33,45 @@ class RunComparison:
     notes: list[str]
     table: pd.DataFrame
     """The rows of `compare.csv`."""
+    names: list[str]
+    """What tells the two apart, in as few words as will do."""
+    settings: list[tuple[str, str, str]]
+    """Those that differ."""
+    country_of: dict[str, str]
+    """By port."""
 
-    def rows(self, level: str, metric: str = "missed_during") -> pd.DataFrame:
-        """For all ships. Regions keep their order; other places go by the size of the difference."""
-        rows = self.table.query("level == @level and metric == @metric and vessel_class == 'all'")
+    def rows(
+        self, level: str, metric: str = "missed_during", vessel_class: str = "all", within: str = "Global"
+    ) -> pd.DataFrame:
+        """Regions keep their order. Other places lie `within` one, and go by the size of the difference."""
+        rows = self.table.query("level == @level and metric == @metric and vessel_class == @vessel_class")
         rows = rows.dropna(subset="difference")
-        return rows if level == "region" else rows.sort_values("difference", key=lambda gap: -gap.abs())
+        if level == "region":
+            return rows
+        if within != "Global":
+            countries = rows["scope"].map(self.country_of) if level == "port" else rows["scope"]
+            rows = rows[countries.isin(REGIONS[within])]
+        return rows.sort_values("difference", key=lambda gap: -gap.abs(), kind="stable")
 
-    def verdict(self) -> str:
-        world = self.rows("region").iloc[0]
-        gap = f"{abs(world['difference']):,.0f} {'fewer' if world['difference'] < 0 else 'more'} calls"
-        text = f"While its shock lasts, the world's ports miss {gap} in the second than in the first"
-        if np.isnan(world["ci_low"]):
-            return f"{text}."
-        if world["ci_low"] == world["ci_high"] == 0:
-            return "The world's ports miss the same number of calls in both, in every seed."
-        chance = ", which may be chance" * bool(world["ci_low"] <= 0 <= world["ci_high"])
-        return f"{text}{chance}."
+    def figures(self, scope: str, vessel_class: str = "all", level: str = "region") -> dict[str, Any]:
+        """One place's, JSON-able and by metric. A place with no such calls has none."""
+        rows = self.table.query("level == @level and scope == @scope and vessel_class == @vessel_class")
+        rows = rows.set_index("metric").loc[:, "first":]
+        return dict(rows.astype(object).where(rows.notna(), None).to_dict("index"))
+
+    def verdict(self, region: str = "Global", vessel_class: str = "all") -> str:
+        ports = "the world's ports" if region == "Global" else f"ports in {region}"
+        ships = wording.class_suffix(vessel_class)
+        if (missed := self.figures(region, vessel_class).get("missed_during")) is None:
+            return f"There are no calls{ships} at {ports}."
+        gap, low, high = missed["difference"], missed["ci_low"], missed["ci_high"]
+        if low == high == 0:
+            return (
+                f"{ports[0].upper()}{ports[1:]} miss the same number of calls{ships} in both, in every seed."
+            )
+        calls = f"{abs(gap):,.0f} {'fewer' if gap < 0 else 'more'} calls{ships}"
+        chance = ", which may be chance" * bool(may_be_chance(low, high))
+        return f"“{self.names[1]}” costs {ports} {calls} than “{self.names[0]}”{chance}."
 
 
 def compare(first: Measurements, second: Measurements, labels: tuple[str, str]) -> RunComparison:
@@ -56,8 +82,8 @@ def compare(first: Measurements, second: Measurements, labels: tuple[str, str]) 
         raise InputError("The two runs share no finished seed. Let both finish first.")
     subjects = [f"{wording.subject(run.scenarios[label])} ({label})" for run, label in runs]
     notes = [
-        f"Differences are the second less the first, over the {len(seeds)} seed{'s' * (len(seeds) > 1)} that "
-        "both hold. Each run's missed calls are those of its own shock's days, and days lost cover the whole "
+        f"Differences are taken seed by seed, over the {len(seeds)} seed{'s' * (len(seeds) > 1)} that both "
+        "runs hold. Each run's missed calls are those of its own shock's days, and days lost cover the whole "
         "run. Peaks and recovery days come from each run's mean, and their differences have no interval.",
         CARGO_NOTE,
         *dict.fromkeys(note for run, label in runs for note in missing_parts(run, label)),
@@ -68,7 +94,15 @@ def compare(first: Measurements, second: Measurements, labels: tuple[str, str]) 
         notes.insert(
             2, "The two runs may price a tonne differently, so compare their tonnes, not their dollars."
         )
-    return RunComparison(subjects, notes, pd.concat([_level(runs, level, seeds) for level in LEVELS]))
+    scenarios, ports = [run.scenarios[label] for run, label in runs], first.ports
+    return RunComparison(
+        subjects,
+        notes,
+        pd.concat([_level(runs, level, seeds) for level in LEVELS]),
+        distinct_names(*scenarios),
+        differences(*scenarios),
+        dict(zip(ports["id"], ports["iso3"], strict=True)),
+    )
 
 
 def _check_paired(first: Measurements, second: Measurements) -> None:
@@ -96,8 +130,14 @@ def _same_world(first: Measurements, second: Measurements) -> bool:
 
 def _by_seed(results: Measurements, level: str, label: str, seeds: list[int]) -> Arrays:
     """(seeds, places, classes) by metric. Where only the mean is known, there is one row."""
-    rows, means = np.searchsorted(results.seeds, seeds), during(results, level, label)["mean"]
-    values = {metric: means.sel(metric=metric).to_numpy()[None] for metric in DURING}
+    rows, found = np.searchsorted(results.seeds, seeds), during(results, level, label)
+    values = {metric: found["mean"].sel(metric=metric).to_numpy()[None] for metric in DURING}
+    timing = (
+        found[name].sel(metric=metric)
+        for metric in ("peak_missed_calls", "recovery_day")
+        for name in ("mean", "ci_low")
+    )
+    values["recovery_day"] = np.where(has_recovery(*timing), values["recovery_day"], np.nan)
     if results.part(label, "during") is not None:
         values |= by_seed(results, level, label, rows)
     lost = results.metrics(level, label).sel(metric="paired_days_lost")
@@ -120,7 +160,9 @@ def _level(runs: list[tuple[Measurements, str]], level: str, seeds: list[int]) -
         columns = {"first": describe(pair[0])["mean"], "second": describe(pair[1])["mean"]}
         columns |= {"difference": gap["mean"], "ci_low": gap["ci_low"], "ci_high": gap["ci_high"]}
         parts.append(
-            places.assign(metric=metric, **{name: v.ravel().round(6) + 0.0 for name, v in columns.items()})
+            places.assign(
+                metric=metric, **{name: v.ravel().round(DECIMALS) + 0.0 for name, v in columns.items()}
+            )
         )
     called_at = results.baseline_calls(level).to_numpy().ravel() > 0
     return pd.concat([part[called_at] for part in parts]).sort_index(kind="stable")
@@ -128,16 +170,12 @@ def _level(runs: list[tuple[Measurements, str]], level: str, seeds: list[int]) -
 
 def comparison_data(found: RunComparison, top: int) -> dict[str, Any]:
     """JSON-able: every metric for all ships, in the regions and in the places that differ most."""
-    everything = found.table.query("vessel_class == 'all'")
-    everything = everything.astype(object).where(everything.notna(), None)
-
-    def place(level: str, scope: str) -> dict[str, Any]:
-        rows = everything[(everything["level"] == level) & (everything["scope"] == scope)].set_index("metric")
-        return {"id": scope, "name": rows["name"].iloc[0], **rows.loc[:, "first":].to_dict("index")}
-
     lists = {
         name: [
-            place(level, scope) for scope in found.rows(level)["scope"][: None if level == "region" else top]
+            {"id": scope, "name": title, **found.figures(scope, level=level)}
+            for scope, title in found.rows(level)[["scope", "name"]].to_numpy()[
+                : None if level == "region" else top
+            ]
         ]
         for level, name in zip(LEVELS, ("regions", "countries", "ports"), strict=True)
     }
@@ -151,17 +189,24 @@ def cells(name: str, figure: dict[str, Any], form: str = "z,.0f") -> list[str]:
     return [name, *values, interval(figure, form)]
 
 
-def world_cells(data: dict[str, Any]) -> list[list[str]]:
-    world = data["regions"][0]
-    millions = {key: value and value / 1e6 for key, value in world["tonnes_during"].items()}
-    return [
-        cells("Calls missed during the shock", world["missed_during"]),
-        cells("Share of calls", world["shortfall_during"], "z.1%"),
-        cells("Million tonnes, indicative", millions, "z,.1f"),
-        cells("Peak of missed calls", world["peak_missed_calls"]),
-        cells("Back to normal on day", world["recovery_day"]),
-        cells("Days lost over the whole run", world["paired_days_lost"], "z.2f"),
+def scope_cells(figures: dict[str, Any]) -> list[tuple[list[str], dict[str, Any]]]:
+    """The main metrics of one place: the `cells` of each, and its figures."""
+    if not figures:
+        return []
+    millions = {key: value and value / 1e6 for key, value in figures["tonnes_during"].items()}
+    rows = [
+        ("Calls missed during the shock", figures["missed_during"], "z,.0f"),
+        ("Share of calls", figures["shortfall_during"], "z.1%"),
+        ("Million tonnes, indicative", millions, "z,.1f"),
+        ("Peak of missed calls", figures["peak_missed_calls"], "z,.0f"),
+        ("Back to normal on day", figures["recovery_day"], "z,.0f"),
+        ("Days lost over the whole run", figures["paired_days_lost"], "z.2f"),
     ]
+    return [(cells(*row), row[1]) for row in rows]
+
+
+def world_cells(data: dict[str, Any]) -> list[list[str]]:
+    return [own for own, _ in scope_cells(data["regions"][0])]
 
 
 def comparison_text(data: dict[str, Any]) -> str:

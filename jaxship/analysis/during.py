@@ -270,4 +270,4 @@ def _gaps(results: Measurements, level: str, label: str) -> Iterator[tuple[slice
             margin(windows, "gap_squares", columns) / lengths,
             margin(daily.cumsum(axis=0), "total_squares", columns),
         )
-        yield places, Gap(daily / n, windows / lengths / n, *margins)
+        yield places, Gap(daily / n, windows / lengths / n, *margins, twin[:, columns].mean(axis=0) / n)

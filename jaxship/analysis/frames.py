@@ -13,6 +13,9 @@ from jaxship.analysis.measurements import Measurements
 from jaxship.analysis.queues import queue_table, queues_of
 from jaxship.analysis.scopes import scope_titles
 
+DECIMALS = 6
+"""Of the metrics in the CSV files and in JSON. The terminal and the pages round from these."""
+
 
 def statistics(results: Measurements, level: str, label: str, peaks: bool = True) -> xr.Dataset:
     """(scope, vessel_class, metric) for every metric. Only detailed scenarios have ports by class."""
@@ -74,11 +77,11 @@ def port_table(results: Measurements, labels: list[str]) -> pd.DataFrame:
 
 def csv_tables(results: Measurements) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each file's name and content, rounded."""
-    yield "summary.csv", _rounded(scope_table(results, "region"), 6)
-    yield "countries.csv", _rounded(scope_table(results, "country"), 6)
+    yield "summary.csv", _rounded(scope_table(results, "region"), DECIMALS)
+    yield "countries.csv", _rounded(scope_table(results, "country"), DECIMALS)
     if results.by_type is not None:
-        yield "types.csv", _rounded(type_table(results.by_type), 6)
-    yield "ports.csv", _rounded(port_table(results, list(results.scenarios)), 5)
+        yield "types.csv", _rounded(type_table(results.by_type), DECIMALS)
+    yield "ports.csv", _rounded(port_table(results, list(results.scenarios)), DECIMALS)
     yield "delays.csv", _rounded(_described(results.delays()), 2)
     if adaptive := [label for label, scenario in results.scenarios.items() if scenario.behaviour is not None]:
         changed = {label: _changed_table(results, label) for label in adaptive}

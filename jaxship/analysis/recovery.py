@@ -10,6 +10,13 @@ TOLERANCE = 0.1
 STEADY_DAYS = 14
 _LEAST_STEADY_DAYS = 7
 
+ONE_A_WEEK = 1 / 7
+"""A gap this small is normal, however small the worst shortfall was, once the peak has passed."""
+LEAST_SHORTFALL = 3 * ONE_A_WEEK
+"""A loss whose worst week is under this is next to nothing."""
+SLIGHT_SHARE, SLIGHT_CALLS = 0.01, 5
+"""So is one whose mean until its peak is under both: of the normal calls, and in calls a day."""
+
 
 class Gap(NamedTuple):
     """The twin's calls less the scenario's. Each is (days from day 0, places)."""
@@ -20,6 +27,8 @@ class Gap(NamedTuple):
     """Half the width of its 95% interval; NaN if there is none."""
     total_margin: np.ndarray
     """The same for the running total."""
+    normal: np.ndarray | float = 0
+    """(places,) the twin's calls a day."""
 
 
 def peak_and_recovery(gap: Gap, shock_end: int) -> dict[str, np.ndarray]:
@@ -30,7 +39,8 @@ def peak_and_recovery(gap: Gap, shock_end: int) -> dict[str, np.ndarray]:
     """
     days = np.arange(len(gap.daily))[:, None]
     total = gap.daily.cumsum(axis=0)
-    recovery = _recovery(gap, total, shock_end)
+    worst = gap.smoothed.max(axis=0)
+    recovery = _recovery(gap, total, shock_end, TOLERANCE * worst)
     last = np.nan_to_num(recovery[0], nan=len(days))
     until = (days <= last) | (days < shock_end)
     peak_day = np.where(until, total, -np.inf).argmax(axis=0)
@@ -41,15 +51,23 @@ def peak_and_recovery(gap: Gap, shock_end: int) -> dict[str, np.ndarray]:
     span = np.where(peak > 0, span, 0 * margin)
     small = (total < TOLERANCE * peak) & (days < peak_day)
     onset = np.nan_to_num(len(days) - _first(small[::-1]))
+    slight = peak / (peak_day + 1) < np.minimum(SLIGHT_SHARE * gap.normal, SLIGHT_CALLS)
+    slight |= worst < LEAST_SHORTFALL
+    if len(few := np.flatnonzero(~slight & (TOLERANCE * worst < ONE_A_WEEK))):
+        sooner = _recovery(
+            Gap._make([*(part[:, few] for part in gap[:-1]), 0]), total[:, few], shock_end, ONE_A_WEEK
+        )
+        sooner[::2] = np.maximum(sooner[::2], peak_day[few])
+        recovery[:, few] = sooner
     return {
         "peak_missed_calls": np.stack([peak, np.maximum(peak - margin, 0), peak + margin]),
         "peak_day": np.stack([np.where(peak > 0, peak_day, 0), *span]),
-        "recovery_day": recovery,
+        "recovery_day": np.where(slight, np.stack([0 * peak, 0 * margin, 0 * margin]), recovery),
         "onset_day": np.stack([np.where(peak > 0, onset, 0), *np.full((2, len(peak)), np.nan)]),
     }
 
 
-def _recovery(gap: Gap, total: np.ndarray, shock_end: int) -> np.ndarray:
+def _recovery(gap: Gap, total: np.ndarray, shock_end: int, tolerance: np.ndarray | float) -> np.ndarray:
     days = np.arange(len(total))[:, None]
     worst_day, worst = gap.smoothed.argmax(axis=0), gap.smoothed.max(axis=0)
     until = np.minimum(days + STEADY_DAYS, len(days))
@@ -57,7 +75,7 @@ def _recovery(gap: Gap, total: np.ndarray, shock_end: int) -> np.ndarray:
     distance = np.maximum(np.abs(gap.smoothed), np.abs(ahead))
     eligible = (days >= np.maximum(worst_day, shock_end)) & (until - days >= _LEAST_STEADY_DAYS)
     day, soonest, latest = (
-        np.where(worst > 0, _first(eligible & (distance <= TOLERANCE * worst + slack)), 0)
+        np.where(worst > 0, _first(eligible & (distance <= tolerance + slack)), 0)
         for slack in (0, gap.smoothed_margin, -gap.smoothed_margin)
     )
     # The worst of hundreds of days is often beyond its own interval by chance, but seldom beyond twice that.

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
+from jaxship.analysis import verdicts
 from jaxship.analysis.answer import Row, answer
 from jaxship.analysis.measurements import Measurements
 from jaxship.analysis.queues import queue_sentence
@@ -140,13 +141,14 @@ def _whole_loss(row: Row, found: dict[str, Any]) -> str:
     if not peak["mean"]:
         return "" if peak["mean"] is None else "No calls are missed later."
     onset, day = (round(row[name]["mean"]) for name in ("onset_day", "peak_day"))
-    text = "The loss comes later. " * (onset > found["shock_days"][1])
-    text += f"From day {onset}, missed calls add up to {_calls(peak['mean']).split()[0]} by day {day}"
-    if peak["ci_low"] == 0:
-        return f"{text.removeprefix('The loss comes later. ')}, which may be chance."
+    text = f"From day {onset}, missed calls add up to {_calls(peak['mean']).split()[0]} by day {day}"
+    if not verdicts.has_clear_peak(peak["mean"], peak["ci_low"]):
+        return f"{text}, which may be chance."
+    if verdicts.comes_later(onset, found["shock_days"][1]):
+        text = f"The loss comes later. {text}"
     if tonnes and tonnes > 0:
         text += f" (about {large_number(tonnes)} tonnes, worth ${large_number(row['peak_usd']['mean'])})"
-    return f"{text}, and {_recovery(row, found)}."
+    return f"{text}, and {_recovery(row, found)}." if _has_recovery(row) else f"{text}."
 
 
 def _peak_table(title: str, rows: list[Row]) -> str:
@@ -199,7 +201,14 @@ def queues_table(queues: list[Row]) -> str:
 
 
 def _may_be_chance(figure: dict[str, Any]) -> bool:
-    return figure["ci_low"] is not None and figure["ci_low"] <= 0 <= figure["ci_high"]
+    return bool(verdicts.may_be_chance(figure["ci_low"], figure["ci_high"]))
+
+
+def _has_recovery(row: Row) -> bool:
+    figures = (
+        row[metric][name] for metric in ("peak_missed_calls", "recovery_day") for name in ("mean", "ci_low")
+    )
+    return bool(verdicts.has_recovery(*figures))
 
 
 def _recovery(row: Row, found: dict[str, Any]) -> str:
@@ -209,18 +218,17 @@ def _recovery(row: Row, found: dict[str, Any]) -> str:
 
 
 def _worst_hit(found: dict[str, Any]) -> str:
-    by_share, by_size = (
-        [row for row in found[name][:3] if not _may_be_chance(row["missed_during"])]
-        for name in ("ports_by_share", "ports_by_size")
-    )
+    def doubt(row: Row) -> str:
+        return ", which may be chance" * _may_be_chance(row["missed_during"])
+
     sentences = []
-    if by_share:
-        shares = [f"{_port(row)} ({row['shortfall_during']['mean']:.0%})" for row in by_share]
+    if by_share := found["ports_by_share"][:3]:
+        shares = [f"{_port(row)} ({row['shortfall_during']['mean']:.0%}{doubt(row)})" for row in by_share]
         sentences.append(f"Hit hardest, by share of their calls: {listed(shares)}.")
-    for row in by_size[:1]:
+    for row in found["ports_by_size"][:1]:
         text = f"{_port(row)} misses the most: {_calls(row['missed_during']['mean'])} and about "
-        text += f"{large_number(row['tonnes_during']['mean'])} tonnes"
-        sentences.append(f"{text}; its {_recovery(row, found)}." if row["peak_day"]["mean"] else f"{text}.")
+        text += f"{large_number(row['tonnes_during']['mean'])} tonnes{doubt(row)}"
+        sentences.append(f"{text}; its {_recovery(row, found)}." if _has_recovery(row) else f"{text}.")
     return " ".join(sentences)
 
 
@@ -237,7 +245,7 @@ def _during_table(title: str, rows: list[Row]) -> str:
             interval(row["missed_during"]),
             number(row["shortfall_during"]["mean"], "z.1%"),
             number(row["tonnes_during"]["mean"] and row["tonnes_during"]["mean"] / 1000),
-            _recovery_cell(row),
+            "-" if _may_be_chance(row["missed_during"]) else recovery_cell(row),  # it shows no later loss
         )
         for row in rows
     ]
@@ -255,12 +263,10 @@ def _gains_table(rows: list[Row]) -> str:
     return table(headings, [cells(row) for row in rows]) if rows else ""
 
 
-def _recovery_cell(row: Row) -> str:
-    """Blank where the place was not clearly short of calls during the shock."""
-    day, missed = row["recovery_day"], row["missed_during"]
-    if row["peak_day"]["mean"] is None or missed["mean"] < 1 or _may_be_chance(missed):
+def recovery_cell(row: Row) -> str:
+    if not _has_recovery(row):
         return "-"
-    return "later" if day["mean"] is None else number(day["mean"])
+    return "later" if (day := row["recovery_day"]["mean"]) is None else number(day)
 
 
 def _whole_run_table(title: str, rows: list[Row]) -> str:

@@ -167,17 +167,14 @@ def _event(scenario: Scenario) -> str:
 
 def _doing(shocks: Sequence[Shock]) -> str:
     """`Slowing Suez`. `details` has the figures."""
-    verbs, places = set(), list[str]()
-    for shock in shocks:
-        verbs.add(_verb(shock))
-        if isinstance(shock, GateShock):
-            places.append(gate_title(shock.gate))
-        elif isinstance(shock, PlaceShock):
-            places += _places(shock)
+    verbs, places = set(map(_verb, shocks)), [place for shock in shocks for place in places_of(shock)]
     return f"{verbs.pop() if len(verbs) == 1 else 'Disrupting'} {listed(list(dict.fromkeys(places)))}"
 
 
-def _places(shock: PlaceShock) -> list[str]:
+def places_of(shock: Shock) -> list[str]:
+    if isinstance(shock, GateShock):
+        return [gate_title(shock.gate)]
+    assert isinstance(shock, PlaceShock)
     if shock.radius_nm is None or shock.lat is None or shock.lon is None:
         return [*shock.ports, *shock.countries]
     centre = f"{abs(shock.lat):g}°{'NS'[shock.lat < 0]} {abs(shock.lon):g}°{'EW'[shock.lon < 0]}"
@@ -275,7 +272,7 @@ def _what(shock: Shock) -> str:
     if isinstance(shock, TransitLimit):
         return f"{gate_title(shock.gate)} passes at most {shock.per_day} ships a day"
     assert isinstance(shock, PortShock | DemandShift)
-    places = listed(_places(shock))
+    places = listed(places_of(shock))
     if isinstance(shock, DemandShift):
         return f"Demand for {places} is scaled by {shock.factor:g}"
     if isinstance(shock, Strike):

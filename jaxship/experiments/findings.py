@@ -18,8 +18,8 @@ WIDTH = 100
 METRICS_NOTE = (
     "Paired figures compare each seed with its own run without a shock. Unpaired ones are the paper's "
     "metrics, which compare a run with its past. ± is the 95% interval of the mean over seeds, and off is "
-    "the difference from the paper. Losses and slopes are scored by the paired figure, which has far less "
-    "noise, and shortfalls by the paper's own."
+    "how much larger (+) or smaller (-) in size a figure is than the paper's. Losses and slopes are scored "
+    "by the paired figure, which has far less noise, and shortfalls by the paper's own."
 )
 
 FITTED, TEST = "fitted", "test"
@@ -127,9 +127,7 @@ def beside_paper(
             figures = {name: float(value) for name, value in describe(values.sel(metric=metric)).items()}
             row[kind] = figures["mean"]
             row[f"{kind}_±"] = figures["ci_high"] - figures["mean"]
-            row[f"{kind}_off_%"] = (
-                100 * (figures["mean"] - published) / abs(published) if published else np.nan
-            )
+            row[f"{kind}_off_%"] = 100 * (figures["mean"] / published - 1) if published else np.nan
         role = "" if published is None else FITTED if case in fitted else TEST
         table.append(row | {"unpaired_p05": figures["p05"], "unpaired_p95": figures["p95"], "role": role})
     return pd.DataFrame(table).round(4)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from jaxship.network.sphere import EARTH_RADIUS_NM, unit_vectors
-from jaxship.places.names import NamedPlace, named_places
+from jaxship.places.names import NamedPlace, city_ports, named_places
 from jaxship.places.port import Port
-from jaxship.places.spelling import part_keys
+from jaxship.places.spelling import name_key, part_keys
 
 # How far from a port may lie a place of the same name or code, and a terminal or town that it serves.
 _SAME_NM, _SERVED_NM = 40, 22
@@ -51,15 +51,23 @@ def other_names(ports: Sequence[Port], size: Mapping[Port, float]) -> OtherNames
             or [port for port in around if any(key.startswith(starts) for key in own_keys[port])]
         )
 
+    seaports, towns = set[str](), defaultdict[str, list[Port]](list)
     for place, around in zip(named_places(), _ports_around(ports), strict=True):
         if same := namesakes(place, around):
             names, owners = found.same, same
         else:
             pull = {port: size[port] / (nm + _BLUR_NM) ** 2 for port, nm in around.items() if nm < _SERVED_NM}
             names, owners = found.near, sorted(pull, key=pull.__getitem__, reverse=True)[:1]
+            if not place.locode:
+                names = towns
+            elif owners:
+                seaports.add(name_key(place.name))
         keys = [key for key in place.keys if "_" not in key]
         for key in filter(None, [place.locode, *keys] if owners else []):
             names[key] += [port for port in owners if port not in names[key]]
+    # Long Beach is the seaport, and not one of the towns of that name.
+    for key in towns.keys() - seaports:
+        found.near[key] += [port for port in towns[key] if port not in found.near[key]]
     return OtherNames(*map(dict, found))
 
 
@@ -68,10 +76,14 @@ def _ports_around(ports: Sequence[Port]) -> list[dict[Port, float]]:
     from scipy.spatial import KDTree  # slow to import, and seldom needed
 
     places, placed = named_places(), [port for port in ports if port.placed]
+    moved = city_ports()
     located = [number for number, place in enumerate(places) if not math.isnan(place.lon)]
     of_places, of_ports = (
-        KDTree(EARTH_RADIUS_NM * unit_vectors(np.array([(p.lon, p.lat) for p in some]).reshape(-1, 2)))
-        for some in ([places[number] for number in located], placed)
+        KDTree(EARTH_RADIUS_NM * unit_vectors(np.array(points).reshape(-1, 2)))
+        for points in (
+            [moved.get((p.name, p.iso3), (p.lon, p.lat)) for p in map(places.__getitem__, located)],
+            [(port.lon, port.lat) for port in placed],
+        )
     )
     around: list[dict[Port, float]] = [{} for _ in places]
     pairs = of_places.sparse_distance_matrix(of_ports, _SAME_NM, output_type="ndarray")

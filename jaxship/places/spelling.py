@@ -1,4 +1,4 @@
-"""Names reduced to what tells places apart. The report's search does the same (`page/search.js`)."""
+"""Names reduced to what tells places apart. The report's search does the same (`page/view/names.js`)."""
 
 import re
 

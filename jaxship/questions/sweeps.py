@@ -12,7 +12,7 @@ from jaxship.analysis import Measurements, wording
 from jaxship.analysis.answer import Rows
 from jaxship.analysis.frames import statistics
 from jaxship.analysis.scopes import Scope, find_place
-from jaxship.analysis.text import interval, number
+from jaxship.analysis.text import interval, number, recovery_cell
 from jaxship.errors import InputError
 from jaxship.questions.answer import Answer, Shown, about, provenance, source_note
 from jaxship.questions.trials import Settings, plan_of, say, world_of
@@ -141,7 +141,7 @@ def _answer(plan: RunPlan, results: Measurements, scope: Scope) -> Answer:
             number(own["peak_missed_calls"]["mean"]),
             interval(own["peak_missed_calls"]),
             number(own["peak_day"]["mean"]),
-            "later" if own["recovery_day"]["mean"] is None else number(own["recovery_day"]["mean"]),
+            recovery_cell(own),
         )
         for scenario, own in zip(results.scenarios.values(), closures, strict=True)
     ]

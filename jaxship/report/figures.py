@@ -122,7 +122,7 @@ def plot_regions(results: Measurements, scenario: str | None = None, vessel_clas
     order = np.argsort(regions.mean["shortfall_during"][kind])
     order = order[regions.normal[kind, order] > 0]
     figure, rows = new_figure(8.5, 9), np.arange(len(order))
-    figure.set_layout_engine("tight", pad=0.5, h_pad=1)  # one pass over its many labels, not two
+    figure.set_layout_engine("tight", pad=0.6, h_pad=1, rect=(0, 0.01, 1, 0.98))  # one pass, not two
     panels = figure.subplots(3, 2, sharey=True)
     lost, shortfall = "Days of arrivals lost", "Worst shortfall, % of normal arrivals"
     contents = (

@@ -10,7 +10,7 @@ from jaxship.analysis import MapData
 from jaxship.analysis.wording import gate_title
 from jaxship.network.land import land_rings
 from jaxship.network.sphere import great_circle_nm
-from jaxship.report.packing import Block, pack
+from jaxship.report.packing import Block, pack, pack_figures
 from jaxship.report.projection import arc_segments, gate_marks, outline, project
 from jaxship.report.scales import FAINTEST_LANE
 
@@ -50,7 +50,8 @@ def lane_blocks(data: MapData) -> dict[str, Block]:
     return {
         "ends": pack(segments.reshape(-1, 4).T, 2),
         "change": pack(change[shown][lane], 2),
-        "twin": pack(data.twin_traffic[shown][lane], 2),
+        "traffic": pack_figures(data.traffic[shown][lane], 1),
+        "twin": pack_figures(data.twin_traffic[shown][lane], 1),
     }
 
 

@@ -17,8 +17,11 @@ from jaxship.analysis import Measurements, wording
 from jaxship.analysis.answer import firm_twin_calls
 from jaxship.analysis.behaviours import only_pair
 from jaxship.analysis.frames import scope_table
+from jaxship.analysis.verdicts import has_recovery
+from jaxship.csvfile import FORMULA
 from jaxship.report import palette
 from jaxship.report.estimates import chosen_label, firm_calls_a_day
+from jaxship.report.linking import linked
 from jaxship.report.packing import Blocks
 from jaxship.report.payload import page_data
 from jaxship.report.sections import FIGURES, read_index
@@ -30,24 +33,7 @@ RUN_BYTES, STUDY_BYTES = 4_300_000, 23_500_000
 _PICTURE_PIXELS = 1600
 
 _STYLES = ["page", "controls", "graphics"]
-# A script may use, as it loads, only what those before it define.
-_SCRIPTS = [
-    *("dom", "format", "data", "csv", "table", "chart", "mapview"),
-    *(
-        "periods",
-        "model",
-        "address",
-        "answer",
-        "behaviour",
-        "pickers",
-        "arrivals",
-        "bars",
-        "places",
-        "queues",
-    ),
-    *("search", "shortlist", "durations", "tables"),
-    *("layers", "mapkey", "map", "days", "main"),
-]
+_DARK = "screen and (prefers-color-scheme: dark)"
 
 
 def render_page(results: Measurements | None, folder: Path | None = None) -> str:
@@ -62,11 +48,11 @@ def render_page(results: Measurements | None, folder: Path | None = None) -> str
             elif block["kind"] == "figure" and folder is not None:
                 block["picture"] = _picture(folder / FIGURES / f"{block['name']}.png")
                 picture_bytes += len(block["picture"])
-    data: dict[str, Any] = {"tables": tables}
+    data: dict[str, Any] = {"tables": tables, "formula": FORMULA.pattern}
     if results is not None:
         room_bytes = RUN_BYTES if len(results.scenarios) == 1 else STUDY_BYTES
         data |= page_data(results, blocks, room_bytes - picture_bytes)
-    script = page_script(["report"])
+    script = page_script("report")
     return page_template("report.html").render(
         title=index["title"] or _title(results),
         study_title=index["title"],
@@ -81,9 +67,9 @@ def render_page(results: Measurements | None, folder: Path | None = None) -> str
     )
 
 
-def page_script(more: Sequence[str]) -> str:
-    """The scripts that all pages share, and then these."""
-    return '"use strict";\n' + "\n".join(_source(f"{name}.js") for name in (*_SCRIPTS, *more))
+@functools.cache
+def page_script(entry: str) -> str:
+    return linked(entry, _source)
 
 
 def script_hash(script: str) -> str:
@@ -92,15 +78,14 @@ def script_hash(script: str) -> str:
 
 
 def page_style(more: Sequence[str] = ()) -> str:
-    colours = {
-        "ink": palette.INK,
-        "muted": palette.MUTED,
-        "rule": palette.RULE,
-        "loss": palette.LOSS,
-        "gain": palette.GAIN,
-    }
-    variables = "".join(f"--{name}: {colour};" for name, colour in colours.items())
-    return f":root {{{variables}}}\n" + "\n".join(_source(f"{name}.css") for name in (*_STYLES, *more))
+    light, dark = (
+        f":root {{color-scheme: {name};"
+        + "".join(f"--{part}: {colours[theme]};" for part, colours in palette.PAGE_COLOURS.items())
+        + "}"
+        for theme, name in enumerate(("light", "dark"))
+    )
+    sheets = (_source(f"{name}.css") for name in (*_STYLES, *more, "print"))
+    return "\n".join([light, f"@media {_DARK} {{{dark}}}", *sheets])
 
 
 def summary_html(results: Measurements) -> str:
@@ -113,6 +98,9 @@ def summary_html(results: Measurements) -> str:
     rows: dict[str, dict[str, Any]] = {}
     for row in table[table["scope"].isin(called_at.index[called_at > 0])].itertuples():
         rows.setdefault(row.scope if one else row.scenario, {})[row.metric] = row
+    for own in rows.values():
+        peak, back = own["peak_missed_calls"], own["recovery_day"]
+        own["recovers"] = has_recovery(peak.mean, peak.ci_low, back.mean, back.ci_low)
     return page_template("summary.html").render(title=_title(results), about=_about(results), rows=rows)
 
 

@@ -3,7 +3,7 @@
 import base64
 import collections
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from jaxship import __version__
-from jaxship.analysis import VESSEL_CLASSES, Measurements, wording
-from jaxship.analysis.answer import firm_twin_calls
+from jaxship.analysis import VESSEL_CLASSES, Measurements, verdicts, wording
 from jaxship.analysis.behaviours import counterpart
 from jaxship.analysis.columns import PlaceColumns
 from jaxship.analysis.during import DURING, missing_parts
@@ -23,8 +21,9 @@ from jaxship.analysis.text import short_name
 from jaxship.errors import PLAIN_LETTERS
 from jaxship.places import Gazetteer, country_name
 from jaxship.places.countries import country_spellings
-from jaxship.places.spelling import PLAIN_WORDS
-from jaxship.report import geography, palette
+from jaxship.places.gazetteer import FAR_LARGER
+from jaxship.places.spelling import LEAST_LETTERS, PLAIN_WORDS
+from jaxship.report import geography
 from jaxship.report.estimates import (
     FIRST_DAY,
     Estimates,
@@ -34,32 +33,42 @@ from jaxship.report.estimates import (
     gate_key,
     shocked_gates,
 )
-from jaxship.report.packing import Block, Blocks, pack, size_bytes
+from jaxship.report.packing import Block, Blocks, for_rounding, pack, pack_figures, pack_means, size_bytes
 from jaxship.report.scales import colour_limit, share_limit
 from jaxship.scenario import Closure
+from jaxship.scenario.behaviour import CHANGES
 from jaxship.storage import Arrays, cached, fingerprint
+from jaxship.storage.hashing import source_fingerprint
 from jaxship.world import REGIONS
 
-_METRICS = ("paired_days_lost", "paired_max_shortfall", "net_days_lost", "max_shortfall", *DURING)
-
-# Blocks hold 32-bit numbers, so these are stored in thousands and in millions.
-_UNITS = {"tonnes_during": 1e3, "usd_during": 1e6, "peak_tonnes": 1e3, "peak_usd": 1e6}
-_DECIMALS = {"missed_during": 1, "shortfall_during": 3, "peak_missed_calls": 1}
+_DECIMALS = {
+    **dict.fromkeys(("shortfall_during", "paired_max_shortfall", "max_shortfall"), 3),
+    **dict.fromkeys(("paired_days_lost", "net_days_lost", "baseline_calls"), 2),
+    **dict.fromkeys(("missed_during", "transits", "twin_transits", "change"), 1),
+    **dict.fromkeys(("tonnes_during", "usd_during", "peak_tonnes", "peak_usd"), 0),
+}
+"""The most that the page shows. All other figures are means of counts, or days, and it has those exactly."""
+_DAYS = ("onset_day", "peak_day", "recovery_day")
+_METRICS = (
+    "paired_days_lost",
+    "paired_max_shortfall",
+    "net_days_lost",
+    "max_shortfall",
+    "missed_calls",
+    *DURING,
+)
+_PLACES_INTERVALS = ("missed_during", "shortfall_during", "paired_days_lost")
+"""Ports and countries have no others, to keep a study's page small."""
+_REGIONS_INTERVALS = (
+    *_PLACES_INTERVALS,
+    "paired_max_shortfall",
+    "net_days_lost",
+    "max_shortfall",
+    "tonnes_during",
+    "recovery_day",
+)
 
 _QUEUES = 6
-
-_COLOURS = {
-    "ink": palette.INK,
-    "muted": palette.MUTED,
-    "sea": palette.SEA,
-    "land": palette.LAND,
-    "loss": palette.LOSS,
-    "laneLost": palette.LANE_LOST,
-    "laneGained": palette.LANE_GAINED,
-    "diverted": palette.COLOURS[1],
-    "scale": palette.LOSS_STOPS,
-    "series": palette.COLOURS,
-}
 
 
 def page_data(results: Measurements, blocks: Blocks, room_bytes: int) -> dict[str, Any]:
@@ -78,7 +87,6 @@ def answer_data(results: Measurements, blocks: Blocks, room_bytes: int) -> dict[
         _add_port_arrivals(scenarios[label], results, blocks, blocks.size_bytes + share_bytes)
     return {
         "seeds": len(results.seeds),
-        "firmCalls": firm_twin_calls(results),
         "firstDay": max(int(results.days[0]), FIRST_DAY),
         "horizon": int(results.days[-1]) + 1,
         "scenarios": list(scenarios.values()),
@@ -107,13 +115,13 @@ def world_data(
         "scopes": [{"title": "World", "countries": []}, *regions],
         "countries": [[code, country_name(code), *country_spellings(code)] for code in countries],
         "otherNames": blocks.add({"lines": _other_names(gazetteer)}),
-        "plain": {"letters": PLAIN_LETTERS, "words": PLAIN_WORDS},
+        "plain": {"letters": PLAIN_LETTERS, "words": PLAIN_WORDS, "leastLetters": LEAST_LETTERS},
+        "farLarger": FAR_LARGER,
         "ports": [[id, name or id, *codes] for id, name, *codes in labels.to_numpy().tolist()],
         "gates": [geography.gate_entry(name, line) for name, line in gates.items()],
         "geography": blocks.add(geography.base_map(ports)),
-        "units": _UNITS,
+        "decimals": _DECIMALS,
         "bounds": geography.bounds(),
-        "colours": _COLOURS,
     }
 
 
@@ -130,30 +138,31 @@ def _other_names(known: Gazetteer) -> Block:
         return {"packed": np.frombuffer(zlib.compress("\n".join(lines).encode()), np.uint8)}
 
     sizes = [round(size, 1) for size in known.size.values()]
-    packed = cached("names", fingerprint(__version__, known.ports, sizes), build)["packed"]
-    return Block("text", 0, False, base64.b64encode(packed.tobytes()).decode())
+    packed = cached("names", fingerprint(source_fingerprint("places"), known.ports, sizes), build)["packed"]
+    return Block("text", 1, False, None, base64.b64encode(packed.tobytes()).decode())
 
 
 def _scenario(results: Measurements, label: str, blocks: Blocks) -> dict[str, Any]:
     scenario, ports = results.scenarios[label], estimate(results, label, "port")
     days = shock_days(scenario)
-    first_and_last = days.start, max(days.stop - 1, days.start)
-    transits = results.transits(label).sel(day=slice(*first_and_last))
+    seeds, last = len(results.seeds), max(days.stop - 1, days.start)
+    transits = results.transits(label).sel(day=slice(days.start, last))
+    passed = {name: transits[name].to_numpy().mean(axis=0).T for name in ("transits", "twin_transits")}
+    passed["change"] = passed["transits"] - passed["twin_transits"]
     daily, gates = daily_arrivals(results, label, "region"), shocked_gates(results, scenario)
-    packed = {
-        "scopes": _scope_blocks(estimate(results, label, "region")),
-        "countries": _place_blocks(estimate(results, label, "country")),
-        "ports": _place_blocks(ports),
+    packed: dict[str, Any] = {
+        "scopes": _figure_blocks(estimate(results, label, "region"), _REGIONS_INTERVALS, seeds, last),
+        "countries": _figure_blocks(estimate(results, label, "country"), _PLACES_INTERVALS, seeds, last),
+        "ports": _figure_blocks(ports, _PLACES_INTERVALS, seeds, last),
         "arrivals": _series_blocks(daily),
-        "transits": {
-            str(name): pack(values.to_numpy().mean(axis=0).T, 2) for name, values in transits.items()
-        },
+        "transits": {name: pack_figures(values, _DECIMALS[name]) for name, values in passed.items()},
     }
     if scenario.behaviour is not None:
-        packed["changed"] = {
-            name: pack(results.changed_calls(level, label).mean("seed").to_numpy().transpose(1, 0, 2), 1)
-            for name, level in (("scopes", "region"), ("countries", "country"), ("ports", "port"))
-        }
+        for name, level in (("scopes", "region"), ("countries", "country"), ("ports", "port")):
+            changed = results.changed_calls(level, label).mean("seed").to_numpy().T
+            packed[name]["figures"] |= {
+                change: pack_means(own, seeds) for change, own in zip(CHANGES, changed, strict=True)
+            }
     other = counterpart(results, label)
     gate_numbers = {gate_key(name): number for number, name in enumerate(results.gates)}
     return {
@@ -166,7 +175,7 @@ def _scenario(results: Measurements, label: str, blocks: Blocks) -> dict[str, An
         "details": wording.details(scenario),
         "during": "Closure" if all(isinstance(shock, Closure) for shock in scenario.shocks) else "Shock",
         "windows": scenario.windows(),
-        "shockDays": first_and_last,
+        "shockDays": [days.start, last],
         "gates": [
             geography.gate_entry(gate.name, gate.line) | {"number": gate_numbers.get(gate_key(gate.name))}
             for gate in gates
@@ -198,53 +207,46 @@ def _queues(results: Measurements, label: str) -> list[dict[str, Any]]:
             "name": short_name(outline["name"]),
             "sentence": queue_sentence(outline, horizon),
         }
-        found.append(words | {name: values.round(2).tolist() for name, values in series.items()})
+        found.append(words | {name: for_rounding(values, 1).tolist() for name, values in series.items()})
     return found
 
 
-def _scope_blocks(found: Estimates) -> dict[str, Any]:
-    parts = found.mean, found.low, found.high
-    metrics = [[part[name] / _UNITS.get(name, 1) for part in parts] for name in _METRICS]
-    return {
-        "normal": pack(found.normal, 3),
-        "missed": pack(found.mean["missed_calls"], 3),
-        "twinCalls": pack(found.twin_calls, 1),
-        "metrics": {
-            name: pack(np.stack(figures, -1), 6 if "shortfall" in name or "lost" in name else 2)
-            for name, figures in zip(_METRICS, metrics, strict=True)
-        },
-    }
+def _figure_blocks(
+    found: Estimates, intervals: Sequence[str], seeds: int, last_shock_day: int
+) -> dict[str, Any]:
+    """Figures under the names of the CSV files' columns, and what may be said of them."""
+    mean, low, high = found.mean, found.low, found.high
 
+    def packed(name: str, values: np.ndarray) -> Block:
+        return pack_figures(values, _DECIMALS[name]) if name in _DECIMALS else pack(values, 0)
 
-def _place_blocks(found: Estimates) -> dict[str, Any]:
-    return {
-        "normal": pack(found.normal, 3),
-        "small": pack(~found.firm, 0),
-        "missed": pack(found.mean["missed_calls"], 2),
-        "days": pack(found.mean["paired_days_lost"], 2),
-        "low": pack(found.low["paired_days_lost"], 2),
-        "high": pack(found.high["paired_days_lost"], 2),
-        "shortfall": pack(found.mean["paired_max_shortfall"], 3),
-        "unpairedDays": pack(found.mean["net_days_lost"], 2),
-        "unpairedShortfall": pack(found.mean["max_shortfall"], 3),
-        "twinCalls": pack(found.twin_calls, 1),
-        "fewDuring": pack(~found.firm_during, 0),
-        "during": {
-            name: pack(found.mean[name] / _UNITS.get(name, 1), _DECIMALS.get(name, 0)) for name in DURING
-        },
-        "margins": {
-            name: pack(found.mean[name] - found.low[name], _DECIMALS[name])
-            for name in ("missed_during", "shortfall_during")
-        },
-        "clearPeak": pack((found.mean["peak_missed_calls"] > 0) & (found.low["peak_missed_calls"] != 0), 0),
-        "clear": pack(found.low["recovery_day"] != 0, 0),
+    counts = {
+        name: mean[name] for name in _METRICS if name == "missed_during" or name not in (*_DECIMALS, *_DAYS)
     }
+    figures = {
+        name: pack_means(values, seeds)
+        for name, values in (counts | {"twin_calls": found.twin_calls}).items()
+    }
+    figures |= {name: packed(name, mean[name]) for name in _METRICS if name not in counts}
+    figures["baseline_calls"] = packed("baseline_calls", found.normal)
+    for name in intervals:
+        figures |= {f"{name}_ci_low": packed(name, low[name]), f"{name}_ci_high": packed(name, high[name])}
+    peak = mean["peak_missed_calls"], low["peak_missed_calls"]
+    flags = {
+        "smallDuring": ~found.firm_during,
+        "smallOverall": ~found.firm,
+        "chance": verdicts.may_be_chance(low["missed_during"], high["missed_during"]),
+        "clearPeak": verdicts.has_clear_peak(*peak),
+        "later": verdicts.has_clear_peak(*peak) & verdicts.comes_later(mean["onset_day"], last_shock_day),
+        "recovers": verdicts.has_recovery(*peak, mean["recovery_day"], low["recovery_day"]),
+    }
+    return {"figures": figures, "flags": {name: pack(values, 0) for name, values in flags.items()}}
 
 
 def _series_blocks(daily: xr.Dataset) -> dict[str, Block]:
     """Each curve as its distance from a neighbour, which packs into half the room. `seriesAt` undoes it."""
     curves = [daily[name].to_numpy().T for name in ("twin_smoothed", "smoothed", "low", "high")]
-    # Busy places need fewer decimals. These are at least as many as the page shows.
+    # Busy places need fewer decimals. The page shows just these.
     decimals = 2 - np.digitize(curves[0].mean(axis=-1), (30, 1000))
     twin, mean, low, high = (np.rint(curve * 10.0 ** decimals[..., None]) for curve in curves)
     return {

@@ -20,6 +20,13 @@ else:
 
 _QUOTED = reprlib.Repr()
 _QUOTED.maxstring = _QUOTED.maxother = 80
+_BOUNDS = {"ge": "at least", "gt": "over", "le": "at most", "lt": "under"}
+_PROBLEMS = {
+    "missing": "needs a value",
+    "float_type": "must be a number",
+    **dict.fromkeys(("int_type", "int_parsing", "int_from_float"), "must be a whole number"),
+    "float_parsing": "must be a number",
+}
 
 
 class Checked(pydantic.BaseModel):
@@ -33,11 +40,24 @@ class Checked(pydantic.BaseModel):
         try:
             super().__init__(**values)
         except pydantic.ValidationError as error:
-            raise InputError(explain(error.errors()[0])) from None
+            raise InputError(explain(first := error.errors()[0])).about(**field_of(first)) from None
+
+
+def _key(error: Mapping[str, Any]) -> str | None:
+    return next((part for part in error["loc"] if isinstance(part, str)), None)
+
+
+def field_of(error: Mapping[str, Any]) -> dict[str, Any]:
+    context, known = error.get("ctx", {}), {"key": _key(error)}
+    for bound in context.keys() & _BOUNDS.keys():
+        return known | {"problem": f"must be {_BOUNDS[bound]}", "limit": context[bound]}
+    if isinstance(cause := context.get("error"), ValueError):
+        return known | {"problem": str(cause), **getattr(cause, "field", {})}
+    return known | {"problem": _PROBLEMS.get(error["type"], error["msg"].replace("Input should", "should"))}
 
 
 def explain(error: Mapping[str, Any]) -> str:
-    key = next((part for part in error["loc"] if isinstance(part, str)), None)
+    key = _key(error)
     if error["type"] == "missing" and len(error["loc"]) == 1:
         return f"{key} is missing. Add it."
     if error["type"] == "value_error":

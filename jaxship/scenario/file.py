@@ -133,7 +133,7 @@ def parse_parts(content: dict[str, Any]) -> dict[str, Any]:
     shocks = []
     for table, kind in KINDS.items():
         for number, entry in enumerate(listed[table], 1):
-            with located(f"[[{table}]] {number}"):
+            with located(f"[[{table}]] {number}", shock=(table, number)):
                 shocks.append(kind(**_table(entry)))
     with located("[timeline]"):
         timeline = Timeline(**_table(content.get("timeline", {})))

@@ -47,12 +47,16 @@ class Scenario(Checked):
         horizon = self.timeline.end_day - self.timeline.shock_day
         for shock in self.given:
             check_given(shock, horizon)
-        for place, (start, end) in zip(self.places(), self.windows(), strict=True):
+        for place, own, (start, end) in zip(self.places(), self.numbered(), self.windows(), strict=True):
             if start >= horizon or end > horizon:
-                raise ValueError(
+                raise InputError(
                     f"{place} lasts until day {end:g}, but the run ends {horizon} days after day 0. Shorten "
                     f"it, or in a scenario file set end_day = {self.timeline.shock_day + math.ceil(end) + 1} "
                     "or more under [timeline]."
+                ).about(
+                    shock=own,
+                    key="start" if start >= horizon else "days",
+                    problem=f"must let it end by day {horizon:,}",
                 )
         return self
 
@@ -132,11 +136,16 @@ class Scenario(Checked):
 
     def places(self) -> list[str]:
         """How an error points at each shock: `[[closure]] 2`."""
-        tables, given = [shock.table for shock in self.shocks], {shock.table for shock in self.given}
+        given = {shock.table for shock in self.given}
         return [
-            f"[[{table}]] {tables[: i + 1].count(table)}" + " of those not given" * (table in given)
-            for i, table in enumerate(tables)
+            f"[[{table}]] {number}" + " of those not given" * (table in given)
+            for table, number in self.numbered()
         ]
+
+    def numbered(self) -> list[tuple[str, int]]:
+        """Each shock's table, and its number among the shocks of that table."""
+        tables = [shock.table for shock in self.shocks]
+        return [(table, tables[: i + 1].count(table)) for i, table in enumerate(tables)]
 
     @property
     def closed(self) -> str:

@@ -176,11 +176,12 @@ def resolve(scenario: Scenario, world: World) -> Disruption:
         raise InputError(
             f"{scenario.label} has a given shock, so it needs the world that standing_world gives."
         )
-    for place, shock, window in zip(scenario.places(), scenario.shocks, scenario.windows(), strict=True):
+    each = scenario.places(), scenario.numbered(), scenario.shocks, scenario.windows()
+    for place, numbered, shock, window in zip(*each, strict=True):
         start, end = (round((scenario.timeline.shock_day + day) * MINUTES_PER_DAY) for day in window)
         days = range(start // MINUTES_PER_DAY, end // MINUTES_PER_DAY)
         # A scenario with no name was not written as a file, so a place in one would only puzzle.
-        with located(f"{scenario.name}: {place}" if scenario.name else ""):
+        with located(f"{scenario.name}: {place}" if scenario.name else "", shock=numbered):
             if isinstance(shock, GateShock):
                 edges = np.flatnonzero(world.network.cut(shock.gate, shock.line))
                 found.gate_of_edge |= dict.fromkeys(edges.tolist(), scenario.gates.index(gate_of(shock)))

@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from jaxship.errors import InputError
 from jaxship.scenario.checked import Checked, Converted, Several
 from jaxship.world.ship_types import ship_name
 
@@ -30,7 +31,9 @@ def _moment(value: Any) -> float | dt.datetime:
     if isinstance(value, dt.date):
         return dt.datetime.combine(value, dt.time())
     if isinstance(value, bool) or not hasattr(value, "__float__") or not 0 <= value <= MAX_DAYS:
-        raise ValueError(f"{value!r} is neither a date such as 2021-03-23 nor a day from 0 to {MAX_DAYS:,}.")
+        raise InputError(
+            f"{value!r} is neither a date such as 2021-03-23 nor a day from 0 to {MAX_DAYS:,}."
+        ).about(problem="must be at least 0, and within the run")
     return float(value)
 
 
@@ -44,10 +47,10 @@ def _classes(value: Any) -> Any:
 
 def _reopening_factor(value: Any) -> Any:
     if isinstance(value, bool) or not isinstance(value, int | float) or not 1 < value <= 100:
-        raise ValueError(
+        raise InputError(
             f"{value!r} will not do. It takes a number over 1 and up to 100: the most berthings a day, as a "
             "multiple of the port's normal calls."
-        )
+        ).about(problem="must be over 100%, and at most 10,000%")
     return value
 
 
@@ -92,7 +95,8 @@ class Shock(Checked):
     @model_validator(mode="after")
     def _check_window(self) -> Self:
         if not 1 - self.given <= sum(part is not None for part in (self.days, self.hours, self.end)) <= 1:
-            raise ValueError("give either days or end, or hours in place of days.")
+            fault = InputError("give either days or end, or hours in place of days.")
+            raise fault.about(key="days", problem="needs a value") if self.days is None else fault
         if self.end is not None and type(self.end) is not type(self.start):
             raise ValueError("start and end must both be dates, or both be days.")
         start, end = self.window(self.start if isinstance(self.start, dt.datetime) else None)
@@ -100,9 +104,9 @@ class Shock(Checked):
             raise ValueError(f"end ({self.end}) is before start ({self.start}). Swap or correct them.")
         at_midnight = not isinstance(self.start, dt.datetime) or self.start.time() == dt.time()
         if self.whole_days and (start % 1 or end % 1 or not at_midnight):
-            raise ValueError(
+            raise InputError(
                 f"{self.whole_days} starts and ends at midnight. Give whole days or plain dates."
-            )
+            ).about(key="start" if start % 1 else "days", problem="must be a whole number of days")
         return self
 
     def window(self, day_zero: dt.datetime | None) -> tuple[float, float]:

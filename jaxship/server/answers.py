@@ -7,7 +7,7 @@ import zipfile
 from typing import Any
 
 from jaxship.analysis import Measurements
-from jaxship.analysis.comparison import compare, comparison_data, world_cells
+from jaxship.analysis.comparison import RunComparison, compare, comparison_data, world_cells
 from jaxship.analysis.frames import csv_tables
 from jaxship.csvfile import save_csv
 from jaxship.report.html import RUN_BYTES
@@ -53,11 +53,16 @@ def tables_zip(results: Measurements, more: dict[str, str]) -> bytes:
     return packed.getvalue()
 
 
-def comparison(first: Measurements, second: Measurements, behaviour: str) -> dict[str, Any]:
-    """As `jaxship compare --json` prints it. Results that hold both behaviours give the one named."""
+def compared(first: Measurements, second: Measurements, behaviour: str) -> RunComparison:
+    """Results that hold both behaviours give the one named."""
 
     def label(results: Measurements) -> str:
         return max(results.scenarios, key=lambda label: results.scenarios[label].behaviour_name == behaviour)
 
-    data = comparison_data(compare(first, second, (label(first), label(second))), top=10)
+    return compare(first, second, (label(first), label(second)))
+
+
+def comparison(first: Measurements, second: Measurements, behaviour: str) -> dict[str, Any]:
+    """As `jaxship compare --json` prints it."""
+    data = comparison_data(compared(first, second, behaviour), top=10)
     return data | {"world_rows": world_cells(data)}

@@ -8,13 +8,15 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from pydantic import BaseModel, Field
 
-from jaxship.analysis import Measurements
+from jaxship.analysis import VESSEL_CLASSES, Measurements
+from jaxship.report.comparison_page import comparison_html
 from jaxship.report.html import render_page
 from jaxship.server import answers
 from jaxship.server.inquiries import ExposureAsked, Inquired, Inquiry, LaneAsked, RiskAsked, SweepAsked
 from jaxship.server.jobs import Job, JobQueue, JobState
 from jaxship.server.questions import SCENARIO_FILE, Asked, checked_question, scenario_toml
 from jaxship.server.warm_up import WarmUp, WarmUpStage
+from jaxship.world import REGIONS
 
 LONGEST_WAIT_SECONDS = 20
 _POLL_SECONDS = 0.02
@@ -170,15 +172,29 @@ async def page_data(id: str, service: Shared) -> Response:
     return Response(job.page, media_type="application/json")
 
 
-@router.get("/questions/{id}/comparison")
-def compare(
+Against = Annotated[str, Query(description="The id of the first question.")]
+OneBehaviour = Annotated[
+    Literal["paper", "adaptive"], Query(description="Which, of a question that has both.")
+]
+
+
+@router.get("/questions/{id}/comparison/page")
+def compare_for_page(
     id: str,
     service: Shared,
-    against: Annotated[str, Query(description="The id of the first question.")],
-    behaviour: Annotated[
-        Literal["paper", "adaptive"], Query(description="Which, of a question that has both.")
-    ] = "paper",
-) -> dict[str, Any]:
+    against: Against,
+    behaviour: OneBehaviour = "paper",
+    region: Annotated[int, Query(ge=0, le=len(REGIONS))] = 0,
+    ships: Annotated[int, Query(ge=0, lt=len(VESSEL_CLASSES))] = 0,
+) -> dict[str, str]:
+    """The comparison as the page shows it. Its form may change in any release."""
+    with service.opening_results:
+        found = answers.compared(service.results(against), service.results(id), behaviour)
+    return {"html": comparison_html(found, ("Global", *REGIONS)[region], VESSEL_CLASSES[ships])}
+
+
+@router.get("/questions/{id}/comparison")
+def compare(id: str, service: Shared, against: Against, behaviour: OneBehaviour = "paper") -> dict[str, Any]:
     """This question less another, seed by seed, as `jaxship compare --json` prints it."""
     with service.opening_results:
         return answers.comparison(service.results(against), service.results(id), behaviour)

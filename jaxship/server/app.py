@@ -7,7 +7,7 @@ from starlette.exceptions import HTTPException
 
 from jaxship import __version__
 from jaxship.errors import InputError
-from jaxship.scenario.checked import explain
+from jaxship.scenario.checked import explain, field_of
 from jaxship.server.api import Service, router
 from jaxship.server.guards import Access, Guards, refusal
 from jaxship.server.jobs import QueueFull
@@ -31,7 +31,7 @@ def make_app(service: Service, access: Access) -> Guards:
     return Guards(app, access)
 
 
-def _refuse(_request: Request, error: Exception) -> Response:
+def _refuse(request: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         return refusal(error.status_code, _NOT_JSON if error.status_code == 400 else error.detail)
     if isinstance(error, RequestValidationError):
@@ -39,5 +39,7 @@ def _refuse(_request: Request, error: Exception) -> Response:
         first["loc"] = first["loc"][1:]
         if first["type"] == "json_invalid" or not first["loc"]:
             return refusal(400, _NOT_JSON)
-        return refusal(422, str(InputError(explain(first))))
-    return refusal(429 if isinstance(error, QueueFull) else 422, str(error))
+        error = InputError(explain(first)).about(**field_of(first))
+    assert isinstance(error, InputError)
+    more = {"field": dict(error.field)} if "field" in request.query_params else {}
+    return refusal(429 if isinstance(error, QueueFull) else 422, str(error), **more)

@@ -5,13 +5,15 @@ address. The first shows in `Origin`, and the second in `Host`.
 """
 
 import ipaddress
+import json
 import re
 import secrets
 from dataclasses import dataclass
+from typing import Any
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import JSONResponse, RedirectResponse, Response
+from starlette.responses import RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from jaxship.server import limits
@@ -42,8 +44,9 @@ class Access:
         return self.token is None or secrets.compare_digest(token.encode(), self.token.encode())
 
 
-def refusal(status: int, message: str) -> JSONResponse:
-    return JSONResponse({"error": message.encode(errors="replace").decode()}, status)
+def refusal(status: int, message: str, **more: Any) -> Response:
+    content = {"error": message.encode(errors="replace").decode(), **more}
+    return Response(json.dumps(content), status, media_type="application/json")
 
 
 class Guards:

@@ -25,7 +25,7 @@ from jaxship.questions.voyages import Costs
 from jaxship.scenario import Scenario
 from jaxship.scenario.file import parse_toml
 from jaxship.server import limits
-from jaxship.server.questions import SCENARIO_FILE, Asked, at_most, checked_question, command_line
+from jaxship.server.questions import SCENARIO_FILE, Asked, Room, at_most, checked_question, command_line
 from jaxship.world import World
 
 Days = Annotated[float, Field(gt=0, le=limits.DAYS_AFTER - DAYS_AFTER)]
@@ -52,13 +52,14 @@ class LaneAsked(Inquired):
 
     ports: list[str]
     scenario: dict[str, Any] = Field(description="The content of a scenario file.")
+    room: Room = False
     type: str | None = None
     draught: float | None = None
     fuel_price: float = Field(default=Costs().usd_per_tonne_fuel, ge=0, le=1e6)
     day_cost: float | None = Field(default=None, ge=0, le=1e9)
 
     def checked(self, world: World) -> tuple[Answering, list[Any]]:
-        scenario = checked_question(Asked(scenario=self.scenario), world).scenario
+        scenario = checked_question(Asked(scenario=self.scenario, room=self.room), world).scenario
         costs = Costs(usd_per_tonne_fuel=self.fuel_price, usd_a_day=self.day_cost)
         ship: dict[str, Any] = {"ship_type": self.type, "draught_m": self.draught, "costs": costs}
         flags = self.model_dump(include={"type", "draught", "fuel_price", "day_cost"}, exclude_defaults=True)

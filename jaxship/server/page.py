@@ -2,32 +2,18 @@
 
 from jaxship import __version__
 from jaxship.analysis import wording
+from jaxship.csvfile import FORMULA
+from jaxship.network.counted_gates import MAIN_GATES
 from jaxship.network.gate_names import gate_names
 from jaxship.questions.voyages import Costs
 from jaxship.report.html import about_world, page_script, page_style, page_template, script_hash
 from jaxship.report.packing import Blocks
 from jaxship.report.payload import world_data
-from jaxship.scenario import Timeline
-from jaxship.scenario.model import DAYS_SEEN_AFTER
 from jaxship.scenario.resolve import normal_calls
 from jaxship.scenario.shocks import DEFAULT_WARNING_DAYS, KINDS
-from jaxship.server import limits
 from jaxship.server.presets import presets
 from jaxship.world import CLASSES, World
 from jaxship.world.model import per_world
-
-_SCRIPTS = (
-    "actions",
-    "draft",
-    "editor",
-    "finder",
-    "picker",
-    "status",
-    "pinned",
-    "asking",
-    "inquiries",
-    "start",
-)
 
 
 @per_world
@@ -39,6 +25,7 @@ def live_page(world: World) -> str:
         "blocks": blocks.listed(),
         "scenarios": [],
         "opening": 0,
+        "formula": FORMULA.pattern,
         "callsADay": normal_calls(world).round(3).tolist(),
         "ownNames": [gazetteer.own_name(port) for port in gazetteer.ports],
         "gateNames": [gate_names(name) for name in gates],
@@ -52,13 +39,13 @@ def live_page(world: World) -> str:
         "fuelPrice": Costs().usd_per_tonne_fuel,
         "shockTables": list(KINDS),
         "warningDays": DEFAULT_WARNING_DAYS,
-        "timeline": Timeline().model_dump() | {"after": DAYS_SEEN_AFTER, "most": limits.DAYS_AFTER},
+        "mainGates": [number for number, name in enumerate(gates) if name in MAIN_GATES],
         "presets": [
             {"title": title, "about": about, "question": asked.model_dump(exclude_defaults=True)}
             for title, about, asked in presets(world)
         ],
     }
-    script = page_script([f"live/{name}" for name in _SCRIPTS])
+    script = page_script("live/start")
     return page_template("live/live.html").render(
         title="",
         about=about_world(world.source, wording.world_line(world.source, world.n_ships, world.n_ports)),

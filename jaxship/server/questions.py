@@ -1,6 +1,7 @@
 """What a client asks, checked as a scenario file is, and the command that answers it too."""
 
 import json
+import math
 import shlex
 import subprocess
 import sys
@@ -13,7 +14,7 @@ from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
 from jaxship.errors import InputError, whole_number
 from jaxship.runner.plan import LEAD_DAYS, RunPlan, make_plan
 from jaxship.scenario import Behaviour, Scenario, Timeline
-from jaxship.scenario.model import with_a_shock
+from jaxship.scenario.model import DAYS_SEEN_AFTER, timeline_for, with_a_shock
 from jaxship.scenario.shocks import KINDS
 from jaxship.server import limits
 from jaxship.world import World
@@ -35,6 +36,12 @@ _SCENARIO_SCHEMA = {
 }
 
 
+Room = Annotated[
+    bool,
+    Field(description="If it has no timeline, lengthen the run to see what follows, as `--days` does."),
+]
+
+
 class Asked(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
@@ -43,6 +50,7 @@ class Asked(BaseModel):
     behaviour: Literal["paper", "adaptive", "both"] | None = Field(
         default=None, description="As `--behaviour`. By default the scenario's own."
     )
+    room: Room = False
     replaces: str | None = Field(
         default=None, description="The id of an earlier question, which is cancelled."
     )
@@ -79,7 +87,7 @@ def scenario_toml(scenario: Scenario, command: str) -> str:
 
 def checked_question(asked: Asked, world: World) -> Question:
     seeds = whole_number("seeds", asked.seeds, 1, limits.SEEDS)
-    scenario = with_a_shock(Scenario.from_dict(asked.scenario))
+    scenario = with_a_shock(Scenario.from_dict(_with_room(asked.scenario) if asked.room else asked.scenario))
     try:
         json.dumps(scenario.to_dict(), ensure_ascii=False).encode()
     except UnicodeEncodeError:
@@ -91,6 +99,17 @@ def checked_question(asked: Asked, world: World) -> Question:
     plan = make_plan(scenario, world, lead_days=LEAD_DAYS, behaviour=asked.behaviour, seeds=seeds)
     at_most(limits.SHOCKED_EDGES, len(plan.disruptions[0].edges()), "sea lanes under its gates")
     return Question(scenario, seeds, asked.behaviour, plan)
+
+
+def _with_room(content: dict[str, Any]) -> dict[str, Any]:
+    if "timeline" in content:
+        return content
+
+    def seeing(last: float) -> dict[str, Any]:
+        timeline = timeline_for(min(last, limits.DAYS_AFTER - DAYS_SEEN_AFTER))
+        return content | {"timeline": timeline.model_dump(mode="json")}
+
+    return seeing(max((end for _, end in Scenario.from_dict(seeing(math.inf)).windows()), default=0))
 
 
 def at_most(most: int, count: int, what: str) -> None:

@@ -115,16 +115,29 @@ def test_a_port_with_few_calls_is_ranked_by_size_but_not_by_share(results):
     assert ranking(few, label, "port", "missed_during").tolist() == [0]
 
 
-def timing(daily, shock_end):
+def timing(daily, shock_end, normal=0):
     gap, exact = np.array(daily, float)[:, None], np.zeros((len(daily), 1))
     return {
-        name: found[0, 0] for name, found in peak_and_recovery(Gap(gap, gap, exact, exact), shock_end).items()
+        name: found[0, 0]
+        for name, found in peak_and_recovery(Gap(gap, gap, exact, exact, normal), shock_end).items()
     }
 
 
 def test_a_place_that_stays_short_never_recovers():
     found = timing([4] * 10 + [1] * 30, 10)
     assert np.isnan(found["recovery_day"]) and (found["peak_missed_calls"], found["peak_day"]) == (70, 39)
+
+
+@pytest.mark.parametrize(
+    ("worst", "normal", "day"), [(0.4, 1, 0), (0.5, 1, 20), (1.5, 200, 0), (2.5, 200, 20), (6, 4000, 20)]
+)
+def test_a_loss_of_next_to_nothing_has_its_peak_but_no_recovery(worst, normal, day):
+    found = timing([worst] * 20 + [0] * 40, 10, normal)
+    assert (found["recovery_day"], found["peak_missed_calls"]) == approx((day, 20 * worst))
+
+
+def test_a_gap_of_under_one_call_a_week_is_normal():
+    assert timing([0.5] * 10 + [-0.1] * 50, 10)["recovery_day"] == 10
 
 
 def test_drift_after_the_recovery_moves_no_peak():

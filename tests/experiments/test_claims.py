@@ -126,6 +126,12 @@ def test_a_comparison_shows_both_metrics_and_how_far_off_they_are():
     assert lines[-1].split() == ["Other", "-", "2.00", "2.48", "-", "4.00", "4.97", "-"]
 
 
+def test_a_figure_further_below_zero_than_the_papers_is_off_upwards():
+    values = xr.DataArray([[-0.6, 0.5]] * 2, {"metric": [LOSS.paired, LOSS.unpaired]}, ["seed", "metric"])
+    row = beside_paper({"Slope": (values, -0.5)}, LOSS).iloc[0]
+    assert (row["paired_off_%"], row["unpaired_off_%"]) == (20, -200)
+
+
 def test_the_published_figures_agree_with_one_another():
     assert paper.REGIME_ENDPOINTS["No notice"] == paper.CLOSURE_ENDPOINTS[paper.TRIPLE]
     assert [paper.HORMUZ[days, "Global", "all"] for days in (14, 28, 56)] == [0.29, 0.74, 2.54]
@@ -184,7 +190,7 @@ def test_the_scorecard_takes_paired_losses_and_the_papers_own_peaks_and_counts_e
         ["Slope", "test", 1, 1, 1],
         ["All but the days lost", "test", 3, 5, 30],
     ]
-    assert card.table("scorecard-figures")["off_%"].tolist() == [10, -20, 10, 5, -30, 1]
+    assert card.table("scorecard-figures")["off_%"].tolist() == [10, -20, -10, 5, -30, 1]
     assert "is fitted to the seven" in card.text() and "Nothing" in scorecard(found, fitted=False).text()
     assert "-30%" in found[2].text() and "-90%" not in found[2].text()
     assert scorecard([compared("e", LOSS, "Days lost", one=(1, 1, None))], True) is None

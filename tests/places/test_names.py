@@ -72,6 +72,21 @@ def test_a_name_finds_the_same_port_for_routes_and_in_the_world(name, code):
         assert known.choose(name).port.locode == code
 
 
+@pytest.mark.parametrize(
+    ("name", "code"),
+    [
+        ("Dubai", "AEJEA"),
+        ("Dubay", "AEJEA"),
+        ("Sharjah", "AESHJ"),
+        ("Long Beach", "USLAX"),
+        ("Athens", "GRPIR"),
+        ("Kuala Lumpur", "MYPKG"),
+    ],
+)
+def test_a_city_means_its_main_port_and_a_seaport_outranks_towns_of_its_name(name, code):
+    assert [port.locode for port in jaxship.builtin_world().gazetteer.matches(name).ports] == [code]
+
+
 def test_a_terminal_finds_the_port_that_serves_it_and_says_so():
     port, remark = jaxship.builtin_world().gazetteer.choose("Maasvlakte")
     assert port.name == "Rotterdam" and remark.endswith("(NLRTM), the port that serves it.")

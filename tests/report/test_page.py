@@ -11,6 +11,7 @@ from tests.report.reading import choose, downloaded, find_port, map_picture, num
 
 # Half of the last digit shown.
 HUNDREDTH, TENTH = 0.00501, 0.0551
+SHIPS_ON = "day => modules['map/layers'].shipsOn(modules.main.page.map.view, day)"
 
 
 @pytest.fixture
@@ -118,13 +119,13 @@ def test_a_chart_gives_the_band_over_seeds_for_the_day_pointed_at(page, study):
 def test_the_ships_on_the_map_are_where_the_results_put_them(page, study):
     data = study.map("suez-30d-none")
     page.locator("#day").fill("20")
-    ships = page.evaluate("shipsOn(view, state.day)")
+    ships = page.evaluate(SHIPS_ON, 20)
     places = data.positions[data.days.tolist().index(20)]
     x, y = robinson(*places[np.isfinite(places[:, 0])].T)
     assert [ship["x"] for ship in ships] == approx(x, abs=TENTH)
     assert [ship["y"] for ship in ships] == approx(y, abs=TENTH)
     assert any(ship["diverted"] for ship in ships)
-    assert not any(ship["diverted"] for ship in page.evaluate("shipsOn(view, -1)"))
+    assert not any(ship["diverted"] for ship in page.evaluate(SHIPS_ON, -1))
 
 
 def test_playing_moves_the_day_on(page):
@@ -139,7 +140,7 @@ def test_pointing_at_a_port_gives_its_figures_and_a_click_picks_it(page, study):
     page.locator("#zoom-in").click()
     page.locator("#zoom-out").click()
     x, y = page.evaluate(
-        "place => worldMap.window.pixel(...place)", np.array(robinson(row.lon, row.lat)).tolist()
+        "place => modules.main.page.map.window.pixel(...place)", np.array(robinson(row.lon, row.lat)).tolist()
     )
     point_at(page, "#map", position={"x": x, "y": y})
     assert page.locator("#tip strong").inner_text() == "Sydney, Australia"
@@ -186,13 +187,7 @@ def test_the_ports_table_holds_the_results_and_sorts(page, study):
     assert len(table) == 12 and table["baseline_calls"].is_monotonic_decreasing
     figures = [name for name in table.select_dtypes("number") if name in expected]
     assert len(figures) == 19
-    errors = {
-        "missed_during": 0.11,
-        "shortfall_during": 0.0011,
-        "peak_missed": TENTH,
-        "tonnes": 501,
-        "usd": 501e3,
-    }
+    errors = {"missed_during": TENTH, "shortfall_during": TENTH / 100, "tonnes": 0.501, "usd": 0.501}
     for name in figures:
         error = next((error for start, error in errors.items() if name.startswith(start)), HUNDREDTH)
         assert table[name].tolist() == approx(
@@ -219,8 +214,8 @@ def test_the_other_tables_hold_the_results(page, study):
         ("Gates", "gate", "twin_transits", transits["twin_transits"].to_series()),
     ):
         page.get_by_role("button", name=tab, exact=True).click()
-        shown = downloaded(page).set_index(key)[column].to_dict()
-        assert shown == approx(expected.to_dict(), abs=HUNDREDTH)
+        shown = downloaded(settled(page)).set_index(key)[column].to_dict()
+        assert shown == approx(expected.to_dict(), abs=TENTH if tab == "Gates" else HUNDREDTH)
 
 
 @pytest.mark.parametrize("width", [360, 900])
@@ -286,7 +281,9 @@ def test_the_search_reads_names_as_python_does(page):
         "上海",
         "El-Iskandariya",
     ]
-    assert page.evaluate("names => names.map(nameKey)", names) == list(map(name_key, names))
+    assert page.evaluate("names => names.map(modules['view/names'].nameKey)", names) == list(
+        map(name_key, names)
+    )
     for typed, title in (
         ("Σιγκαπούρη", "Singapore, Singapore"),
         ("long beach, USA", "Los Angeles, United States"),

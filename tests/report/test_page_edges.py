@@ -9,10 +9,11 @@ import pytest
 
 from jaxship.report import Section, SectionFigure, SectionTable, add_section, html, new_figure
 from jaxship.report.estimates import firm_calls_a_day
-from jaxship.report.packing import pack
+from jaxship.report.packing import pack, pack_figures
 from jaxship.report.writing import rebuild_report, write_report
 from jaxship.runner import run
 from jaxship.scenario import Closure, PortShock, Scenario
+from tests.report import cells
 from tests.report.reading import choose, downloaded, find_port, settled
 from tests.worlds import SHORT, small_world
 
@@ -66,7 +67,7 @@ def test_one_seed_no_countries_and_a_gate_of_ones_own(open_report, tmp_path):
         assert ("has no calls" in page.locator("#headline").inner_text()) == (region == "USA")
         for tab in ("Countries", "Regions", "Gates", "Ports"):
             page.get_by_role("button", name=tab, exact=True).click()
-            assert not re.search("NaN|undefined|null|false", page.locator("main").inner_text())
+            assert not re.search("NaN|undefined|null|false", settled(page).locator("main").inner_text())
 
 
 def test_a_page_short_of_room_keeps_the_busiest_ports(study, open_report, tmp_path, monkeypatch):
@@ -88,18 +89,36 @@ def test_a_page_short_of_room_keeps_the_busiest_ports(study, open_report, tmp_pa
 
 def test_the_page_unpacks_what_was_packed(open_report, tmp_path):
     page, random = open_report(page_only(None, tmp_path)), np.random.default_rng(0)
-    for number, size in enumerate([0, 1, 1e2, 1e4, 2e7] * 2):
-        values = random.uniform(-size, size, (3, 40)).round(2)
+    for number, size in enumerate([0, 1, 1e2, 1e4, 2e7, 1e12] * 2):
+        values = random.uniform(-size, size, 120).round(2)
         values[random.random(values.shape) < 0.1 * (number % 2)] = np.nan
-        block = pack(values, 2, smooth=number >= 5)
+        block = list(pack(values, 2, smooth=number >= 6))
         unpacked = page.evaluate(
-            """async (block) => {
-              const grid = await load(0, [block]);
-              return range(3).map((row) => [...grid.at(row)]);
-            }""",
-            list(block),
+            "async (block) => [...(await modules['kit/data'].unpack(block)).values]", block
         )
         np.testing.assert_array_equal(unpacked, values)
+
+
+def test_a_packed_figure_is_shown_as_python_rounds_the_files(open_report, tmp_path):
+    """Most of these lie on a tie, or within a millionth of one."""
+    page, random = open_report(page_only(None, tmp_path)), np.random.default_rng(0)
+    shown = """async ([block, form]) =>
+      [...(await modules["kit/data"].unpack(block)).values].map((one) => modules["kit/format"][form](one))"""
+    for form, decimals, expected in (
+        ("count", 1, cells.count),
+        ("amount", 2, cells.amount),
+        ("percent", 3, cells.percent),
+        ("large", 0, cells.large),
+    ):
+        ties = (
+            random.integers(-300, 300, 3000)
+            * 5
+            * 10.0 ** random.integers(-decimals - 1, 8 - 3 * decimals, 3000)
+        )
+        values = (ties + random.choice([0, 1e-6, -1e-6, 4e-4, -0.3], 3000)).round(6)
+        assert page.evaluate(shown, [list(pack_figures(values, decimals)), form]) == list(
+            map(expected, values)
+        )
 
 
 @pytest.mark.parametrize("with_results", [False, True])

@@ -96,6 +96,11 @@ def test_compare_pairs_the_seeds(study, study_folder):
     assert "'=1+1, Saudi Arabia" in set(table["name"])
     page = Path("both/compare.html").read_text(encoding="utf-8")
     assert "&lt;script&gt;alert(1)" in page and "<script" not in page and "<img" not in page
+    ports = table.query("level == 'port' and (first != 0 or second != 0)")
+    shown = page.partition("Ports: calls")[2].partition("Countries: calls")[0]
+    assert shown.count('<td class="text">') == len(ports)
+    assert 0 < shown.count("≈") == len(ports.query("ci_low <= 0 <= ci_high")) < len(ports)
+    assert '<th class="run">Closing Panama for 40 days</th><th class="run">Closing Suez for 30 days' in page
     assert f"{abs(world['missed_during']['difference']):.0f} " in jaxship(*arguments).stdout.split("\n\n")[1]
 
 

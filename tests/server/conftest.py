@@ -24,7 +24,7 @@ def open_page(browser, server):
         phone = {"has_touch": True, "is_mobile": True} if width < 600 else {}
         contexts.append(browser.new_context(viewport={"width": width, "height": 900}, **phone))
         page, address = contexts[-1].new_page(), str(server.base_url)
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(60_000)
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
         page.on("request", lambda request: request.url.startswith(address) or faults.append(request.url))

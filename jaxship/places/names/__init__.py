@@ -24,13 +24,21 @@ class NamedPlace(NamedTuple):
 
 
 def terminals() -> list[NamedPlace]:
-    rows = csv.DictReader(
-        resources.files(__package__).joinpath("terminals.csv").read_text("utf-8").splitlines()
-    )
     return [
         NamedPlace(row["name"], row["iso3"], "", float(row["lon"]), float(row["lat"]), part_keys(row["name"]))
-        for row in rows
+        for row in _rows("terminals.csv")
     ]
+
+
+def city_ports() -> dict[tuple[str, str], tuple[float, float]]:
+    """By a city's name and country, where its main port lies, if that has another name."""
+    return {
+        (row["city"], row["iso3"]): (float(row["lon"]), float(row["lat"])) for row in _rows("city_ports.csv")
+    }
+
+
+def _rows(name: str) -> list[dict[str, str]]:
+    return list(csv.DictReader(resources.files(__package__).joinpath(name).read_text("utf-8").splitlines()))
 
 
 @functools.cache

@@ -1,65 +1,62 @@
-// Ties the parts together: a pick changes the state, and everything is drawn again from it.
+// Ties the panels together: each view that is picked is drawn by all of them.
 
-let view = null;
-let worldMap = null;
-let dayMarkers = [];
-let latestPick = 0;
-let gathering = null;
-let onDrawn = () => {};
+import { DATA, load } from "./kit/data.js";
+import { $, hideTip } from "./kit/dom.js";
+import { drawAnswer } from "./panels/answer.js";
+import { drawSlider, showDay, startDays, stopPlaying } from "./panels/days.js";
+import { drawDurations } from "./panels/durations.js";
+import { drawPickers } from "./panels/pickers.js";
+import { drawPort, drawRankings, drawScope, startPortSearch } from "./panels/places.js";
+import { drawQueues } from "./panels/queues.js";
+import { drawShortlist, startShortlist } from "./panels/shortlist.js";
+import { drawTables } from "./panels/tables.js";
+import { learnNames } from "./view/names.js";
+import { onView, shown } from "./view/picks.js";
 
-// `unknown` lists names that were asked for and not found.
-async function pick({ unknown = [], ...changes }) {
-  const turn = ++latestPick;
-  Object.assign(state, changes);
-  document.body.setAttribute("aria-busy", "true");
-  const gathered = await (gathering = gather());
-  if (turn !== latestPick) return;
-  if (gathered.scenario !== view?.scenario) stopPlaying();
-  view = gathered;
-  hideTip();
-  writeAddress();
-  drawPickers(view);
-  drawShortlist(view, unknown);
-  drawAnswer(view);
-  drawSlider(view);
-  drawTables(view);
-  drawGraphics();
-  onDrawn();
-  document.body.setAttribute("aria-busy", "false");
-}
+export const TOO_OLD = "This browser is too old for the page. Use a newer one.";
+export const isRecent = () => "DecompressionStream" in window && "toSorted" in Array.prototype;
 
-async function visitPort(index) {
-  await pick({ port: index });
-  const behavior = matchMedia("(prefers-reduced-motion)").matches ? "auto" : "smooth";
-  $("port-panel").firstElementChild.scrollIntoView({ block: "nearest", behavior });
-}
+/** The map, once it is there. @type {{map: WorldMap | null}} */
+export const page = { map: null };
 
-// All that depends on the width of the page.
-function drawGraphics() {
-  dayMarkers = [drawPort(view), drawScope(view)];
-  drawQueues(view);
-  drawDurations(view);
-  worldMap.show(view);
-  showDay(state.day);
-}
+/** @template {WorldMap} M @param {new (geography: Geography) => M} MapKind */
+export async function startPanels(MapKind) {
+  const [geography, otherNames] = await Promise.all([load(DATA.geography), load(DATA.otherNames)]);
+  const map = new MapKind(geography);
+  page.map = map;
+  learnNames(otherNames.lines);
 
-function showDay(day) {
-  state.day = day;
-  dayMarkers.forEach((mark) => mark(Math.floor(day)));
-  drawDayText(view);
-  if (worldMap.shows("ships")) worldMap.draw();
-}
+  /** @type {((day: number) => void)[]} */
+  let dayMarkers = [];
+  /** All that depends on the width of the page. @param {View} view */
+  const drawGraphics = (view) => {
+    dayMarkers = [drawPort(view), drawScope(view)];
+    drawQueues(view);
+    drawDurations(view);
+    map.show(view);
+    showDay(shown.day);
+  };
+  onView((view, unknown) => {
+    if (view.scenario !== map.view?.scenario) stopPlaying();
+    hideTip();
+    drawShortlist(view, unknown);
+    for (const draw of [drawPickers, drawAnswer, drawSlider, drawRankings, drawTables, drawGraphics])
+      draw(view);
+  });
 
-// `redraw` is called when the page's width changes.
-function startControls(redraw) {
   startPortSearch();
   startShortlist();
-  startDays();
+  startDays(() => {
+    for (const mark of dayMarkers) mark(Math.floor(shown.day));
+    if (map.shows("ships")) map.draw();
+  });
   let width = $("map").clientWidth;
   new ResizeObserver(() => {
     if (width === $("map").clientWidth) return;
     width = $("map").clientWidth;
-    requestAnimationFrame(redraw);
+    requestAnimationFrame(() => (shown.view ? drawGraphics(shown.view) : map.draw()));
   }).observe($("map"));
+  matchMedia("screen and (prefers-color-scheme: dark)").addEventListener("change", () => map.draw());
   addEventListener("scroll", hideTip, { passive: true });
+  return map;
 }

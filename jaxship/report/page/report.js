@@ -1,16 +1,20 @@
 // Starts the report.
 
-async function startReport() {
-  drawSectionTables();
+import { DATA } from "./kit/data.js";
+import { $, put } from "./kit/dom.js";
+import { isRecent, startPanels, TOO_OLD } from "./main.js";
+import { WorldMap } from "./map/map.js";
+import { startSections } from "./panels/sections.js";
+import { picksIn } from "./view/address.js";
+import { pick } from "./view/picks.js";
+
+async function start() {
+  startSections();
   if (!DATA.scenarios) return;
-  if (!window.DecompressionStream)
-    return put($("lead"), "This browser is too old for the report. Use a newer one.");
-  worldMap = new WorldMap(await load(DATA.geography));
-  await loadNames();
-  await pick(readAddress());
-  // The links to a study's sections change the address too, but not the view.
-  addEventListener("hashchange", () => location.hash.startsWith("#section-") || pick(readAddress()));
-  startControls(drawGraphics);
+  if (!isRecent()) return put($("lead"), TOO_OLD);
+  await startPanels(WorldMap);
+  await pick(picksIn(location.hash));
+  addEventListener("hashchange", () => location.hash.startsWith("#section-") || pick(picksIn(location.hash)));
 }
 
-startReport();
+start();

@@ -1,15 +1,17 @@
 // What can be done to a gate or a place, as a table of the scenario file and the keys to set.
-//
-// A field is {key, title}. It may have `options`, a `scale` between what is typed and what is sent, a
-// `usual` value that goes unsent, and a test of when it is `shown`.
 
+import { DATA } from "../kit/data.js";
+
+/** @param {Field} field @returns {Field} */
 const ifSet = (field) => ({ ...field, shown: (shock) => (shock[field.key] ?? field.usual) !== field.usual });
 
+/** @type {Field[]} */
 const WINDOW = [
   { key: "days", title: "Days", shown: (shock) => !shock.given && !("hours" in shock) },
   ifSet({ key: "hours", title: "Hours" }),
   { key: "start", title: "From day", usual: 0 },
 ];
+/** @type {Field[]} */
 const SHIPS = [
   { key: "share", title: "Share of ships, %", scale: 100, usual: 1 },
   {
@@ -21,6 +23,7 @@ const SHIPS = [
     ]),
   },
 ];
+/** @type {Field[]} */
 const NOTICE = [
   {
     key: "info",
@@ -39,6 +42,7 @@ const BERTHS = { key: "berth_factor", title: "Berths open, %", scale: 100, usual
 const STAYS = { key: "stay_factor", title: "Stays, % of normal", scale: 100, usual: 1 };
 const REOPENING = { key: "reopening_factor", title: "Afterwards, most calls a day, % of normal", scale: 100 };
 
+/** @type {Action[]} */
 const GATE_ACTIONS = [
   {
     title: "Shut",
@@ -70,6 +74,7 @@ const GATE_ACTIONS = [
   },
 ];
 
+/** @type {Action[]} */
 const PLACE_ACTIONS = [
   {
     title: "Shut",
@@ -100,25 +105,33 @@ const PLACE_ACTIONS = [
   },
 ];
 
-// It is not offered, but a scenario in the address may have one.
+/** It is not offered, but a scenario in the address may have one. @type {Action} */
 const STORM = {
   title: "Storm",
   table: "storm",
   fields: [ifSet({ key: "radius_nm", title: "Radius, nm" }), ...WINDOW, ifSet(REOPENING)],
 };
 
-const actionsFor = (table) =>
+/** @param {Target} target */
+export const actionsOn = (target) => ("gate" in target ? GATE_ACTIONS : PLACE_ACTIONS);
+
+/** @param {string} table */
+export const actionsFor = (table) =>
   GATE_ACTIONS.some((action) => action.table === table)
     ? GATE_ACTIONS
     : [...PLACE_ACTIONS, ...(table === STORM.table ? [STORM] : [])];
 
-const actionOf = (table, keys) =>
-  actionsFor(table).find((action) => action.table === table && (action.is?.(keys) ?? true));
+/** @param {string} table @param {Keys} keys */
+export const actionOf = (table, keys) =>
+  actionsFor(table).find((action) => action.table === table && (action.is?.(keys) ?? true)) ?? STORM;
 
-// The same place and window under another action, with whatever else that has too.
-function underAction(keys, action) {
+/** The same place and window under another action, with whatever else that has too. @param {Keys} keys @param {Action} action @returns {Shock} */
+export function underAction(keys, action) {
   const where = ["gate", "line", "ports", "countries", "lon", "lat", "radius_nm"];
   const kept = [...where, "end", "given", ...action.fields.map(({ key }) => key)];
   const entries = Object.entries(keys).filter(([key]) => kept.includes(key) && !key.endsWith("factor"));
   return { action, keys: { ...Object.fromEntries(entries), ...action.sets } };
 }
+
+/** @param {Shock} shock */
+export const shownFields = ({ action, keys }) => action.fields.filter(({ shown }) => shown?.(keys) ?? true);

@@ -1,143 +1,101 @@
 // Putting questions to the server, and showing each answer as it grows.
 
-// `turn` rises with each new question, and `id` is that of the last one that had to be worked out.
-const asked = { question: null, turn: 0, id: null, idTurn: 0, sending: Promise.resolve() };
+import { DATA, replaceAnswer } from "../kit/data.js";
+import { $, put } from "../kit/dom.js";
+import { stopPlaying } from "../panels/days.js";
+import { picksIn } from "../view/address.js";
+import { dropView, pick, picks, shown } from "../view/picks.js";
+import { answered, api, asked, cancelLast, messageOf, Refusal, writeQuestions } from "./api.js";
+import { sameJson, startFrom } from "./draft.js";
+import { clearFault, drawEditor, drawPresets, markFault } from "./editor.js";
+import { compareWithPinned } from "./pinned.js";
+import { drawError, drawIdle, drawProgress } from "./status.js";
 
-async function api(path, body) {
-  const sent = body && {
-    method: "POST",
-    headers: { "content-type": "application/json" },
-    body: JSON.stringify(body),
-  };
-  const response = await fetch(`api/${path}`, sent).catch(() => {
-    throw new Error("The server does not answer. Start jaxship serve again, and reload this page.");
-  });
-  const content = await response.json().catch(() => ({}));
-  if (!response.ok) throw new Error(content.error ?? `The server refused, with status ${response.status}.`);
-  return content;
-}
+/** @typedef {import("./picker.js").PickingMap} PickingMap */
 
-// One at a time, so that each knows the id of the one that it cancels.
-function inOrder(send) {
-  const sent = asked.sending.then(send);
-  asked.sending = sent.catch(() => {});
-  return sent;
-}
-
-const cancelLast = () =>
-  inOrder(() => asked.id && fetch(`api/questions/${asked.id}`, { method: "DELETE", keepalive: true })).catch(
-    () => {},
-  );
-
-// The last status; or null, if a newer question has come.
-async function answered(question, turn, onStatus = async () => {}) {
-  let status = await inOrder(async () => {
-    if (turn !== asked.turn) return null;
-    // The pinned question and a download may both be under way, and neither cancels the other.
-    const replaces = asked.idTurn === turn ? null : asked.id;
-    const first = await api("questions", { ...withRoom(question), replaces });
-    if (first.state !== "done") Object.assign(asked, { id: first.id, idTurn: turn });
-    return first;
-  });
-  while (turn === asked.turn) {
-    if (status.state === "failed") throw new Error(status.error);
-    if (status.state === "cancelled")
-      throw new Error("The question was cancelled. Reload the page to ask it again.");
-    await onStatus(status);
-    if (status.state === "done") break;
-    status = await api(`questions/${status.id}?after=${status.revision}`);
-  }
-  return turn === asked.turn ? status : null;
-}
-
-async function showAnswer(data, turn) {
-  // A view that is being gathered reads the old arrays.
-  await gathering?.catch(() => {});
+/** @param {Partial<PageData>} answer @param {number} turn */
+async function showAnswer(answer, turn) {
   if (turn !== asked.turn) return;
   const first = !DATA.scenarios.length;
-  Object.assign(DATA, data);
-  unpacked.clear();
-  everyScenario = null;
+  replaceAnswer(answer);
   document.body.classList.replace("unanswered", "stale");
-  await pick(first ? readAddress() : { scenario: Math.min(state.scenario, DATA.scenarios.length - 1) });
+  await pick(
+    first ? picksIn(location.hash) : { scenario: Math.min(picks.scenario, DATA.scenarios.length - 1) },
+  );
   if (turn === asked.turn) document.body.classList.remove("stale");
 }
 
-function showNoAnswer() {
+/** @param {PickingMap} map */
+function showNoAnswer(map) {
   stopPlaying();
-  [view, DATA.scenarios] = [null, []];
-  latestPick++;
+  dropView();
+  replaceAnswer({ scenarios: [] });
   document.body.classList.add("unanswered");
   document.body.classList.remove("stale");
   document.title = "What if? · jaxship";
-  worldMap.show(NORMAL_VIEW);
+  map.showNormal();
+  drawIdle("none", "Click a gate or a port, or start from an event");
 }
 
-async function ask(question) {
+/** @param {PickingMap} map @param {Question | null} question */
+async function ask(map, question) {
   const turn = ++asked.turn;
   asked.question = question;
   put($("error"));
+  clearFault();
   drawPresets(question);
   if (!question) {
-    showNoAnswer();
-    drawIdle("none", "Click a gate or a port, or start from an event");
+    showNoAnswer(map);
     return cancelLast();
   }
   document.body.classList.toggle("stale", DATA.scenarios.length > 0);
   put($("pending"), "Working it out…");
   drawProgress({ state: "waiting" });
-  drawPin("The comparison follows once all seeds are in.");
-  worldMap.draw();
-  let shown = null;
-  const onStatus = async (status) => {
-    if (status.seeds_done && shown !== status.revision) {
-      shown = status.revision;
-      await showAnswer(await api(`questions/${status.id}/page`), turn);
-    }
-    if (turn !== asked.turn) return;
-    drawProgress(status);
-    compareWithPinned();
-  };
+  compareWithPinned();
+  if (shown.view) map.draw();
+  else map.showNormal();
+  let revision = -1;
   try {
-    await answered(question, turn, onStatus);
+    await answered(question, turn, async (status) => {
+      if (status.seeds_done && revision !== status.revision) {
+        revision = status.revision;
+        await showAnswer(await api(`questions/${status.id}/page`), turn);
+      }
+      if (turn !== asked.turn) return;
+      drawProgress(status);
+      compareWithPinned();
+    });
   } catch (error) {
     if (turn !== asked.turn) return;
-    drawError(error.message);
+    drawError((error instanceof Refusal && markFault(question, error.fault)) || messageOf(error));
     cancelLast();
   }
 }
 
-function putQuestion(question) {
+/** @param {PickingMap} map @param {Question | null} question */
+export function putQuestion(map, question) {
   if (sameJson(question, asked.question) && document.body.dataset.state !== "error") return;
   asked.question = question;
   // The last answer's worst port need not be this one's.
-  state.port = null;
+  picks.port = null;
   writeQuestions("pushState");
-  ask(question);
+  ask(map, question);
 }
 
-// The questions go before the `#`, and the report's view after it.
-function writeQuestions(how) {
-  const parts = Object.entries({ q: asked.question, pin: pinned }).filter(([, question]) => question);
-  const query = parts
-    .map(([key, question]) => `${key}=${encodeURIComponent(JSON.stringify(question))}`)
-    .join("&");
-  history[how](null, "", location.pathname + (query && `?${query}`) + location.hash);
-}
-
-function readQuestions() {
+/** From the address. @param {PickingMap} map */
+export function readQuestions(map) {
   const parts = new URLSearchParams(location.search);
-  let [question, fault] = [null, false];
+  let [question, damaged] = [null, false];
   try {
-    [question, pinned] = ["q", "pin"].map((key) => JSON.parse(parts.get(key)));
+    [question, asked.pinned] = ["q", "pin"].map((key) => JSON.parse(parts.get(key) ?? "null"));
   } catch {
-    fault = true;
+    damaged = true;
   }
   // Only the view has changed.
-  if (view && sameJson(question, asked.question)) return pick(readAddress()).then(compareWithPinned);
-  draft = draftOf(question ?? {});
+  if (shown.view && sameJson(question, asked.question)) return void pick(picksIn(location.hash));
+  startFrom(question ?? {});
   drawEditor();
-  ask(question);
-  if (fault)
+  ask(map, question);
+  if (damaged)
     put($("error"), "The question in this address is cut short or damaged. Copy the whole address again.");
 }

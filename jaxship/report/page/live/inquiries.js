@@ -1,7 +1,26 @@
 // The questions about a lane, a country, a sweep or a risk. The server writes their answers.
 
+import { DATA } from "../kit/data.js";
+import { $, button, el, input, labelled, put, scrollTo } from "../kit/dom.js";
+import { capital, plural } from "../kit/format.js";
+import { api, asked, cancel, messageOf, nextStatus, Refusal } from "./api.js";
+import { draft } from "./draft.js";
+
+/**
+ * @typedef {object} Box
+ * @property {string} key
+ * @property {string} title
+ * @property {string} [example]
+ * @property {string} [blank] What it means if it is left empty.
+ * @property {number} [lines]
+ * @property {string[][]} [options]
+ * @property {(typed: string) => unknown} [read]
+ */
+/** @typedef {{headings: string[], rows: string[][], left: number}} Cells */
+
+/** @param {string} typed */
 const asList = (typed) => typed.split(/[,;\n]/).flatMap((part) => part.trim() || []);
-// What is no number is sent as typed, so that the server says what is wrong with it.
+/** What is no number is sent as typed, so that the server says what is wrong with it. @param {string} typed */
 const asNumber = (typed) => (Number.isFinite(Number(typed)) ? Number(typed) : typed);
 
 const EXAMPLE_EVENTS = `note = "These chances are made up."
@@ -20,14 +39,20 @@ ports = "Rotterdam"
 days = 7
 `;
 
+/** @type {Record<string, {title: string, about: string, fields: Box[]}>} */
 const INQUIRIES = {
   lane: {
     title: "A lane",
     about: "How late is a ship on my lane under the shocks that you have set, and at what cost?",
     fields: [
-      { key: "ports", title: "Ports, in order, one to a line", example: "Shanghai\nRotterdam", lines: 3,
-        read: (typed) => typed.split("\n").flatMap((line) => line.trim() || []) },
-      { key: "type", title: "Ship", options: () => DATA.laneShips.map(({ name, title }) => [name, title]) },
+      {
+        key: "ports",
+        title: "Ports, in order, one to a line",
+        example: "Shanghai\nRotterdam",
+        lines: 3,
+        read: (typed) => typed.split("\n").flatMap((line) => line.trim() || []),
+      },
+      { key: "type", title: "Ship", options: DATA.laneShips.map(({ name, title }) => [name, title]) },
       { key: "draught", title: "Draught, metres", blank: "the lane’s usual", read: asNumber },
       { key: "fuel_price", title: "Fuel, $ a tonne", blank: String(DATA.fuelPrice), read: asNumber },
       { key: "day_cost", title: "Cost of a day late, $", blank: "the ship’s hire", read: asNumber },
@@ -55,103 +80,165 @@ const INQUIRIES = {
     about: "What does my list of ports lose in a year, and once in 20 or 100 years?",
     fields: [
       { key: "events", title: "Events and their yearly chances", example: EXAMPLE_EVENTS, lines: 9 },
-      { key: "ports", title: "Ports, with any weights", example: "port,weight\nRotterdam,1\nSingapore,0.5", lines: 9 },
-      { key: "measure", title: "A loss counts", options: () => [["calls", "Calls"], ["tonnes", "Tonnes"], ["usd", "Dollars of cargo"]] },
+      {
+        key: "ports",
+        title: "Ports, with any weights",
+        example: "port,weight\nRotterdam,1\nSingapore,0.5",
+        lines: 9,
+      },
+      {
+        key: "measure",
+        title: "A loss counts",
+        options: [
+          ["calls", "Calls"],
+          ["tonnes", "Tonnes"],
+          ["usd", "Dollars of cargo"],
+        ],
+      },
     ],
   },
 };
 
-// `turn` rises with each one that is asked.
+/** `turn` rises with each one that is asked. @type {{turn: number, id: string | null}} */
 const inquiry = { turn: 0, id: null };
 
-function inquiryField(name, { key, title, example = "", blank = null, lines, options }) {
+/** @param {string} name @param {Box} box */
+function inquiryField(name, { key, title, example = "", blank, lines, options }) {
   const id = `${name}-${key}`;
-  if (options) return labelled(title, el("select", { id }, options().map(([value, text]) => el("option", { value }, text))));
+  if (options)
+    return labelled(
+      title,
+      el(
+        "select",
+        { id },
+        options.map(([value, text]) => el("option", { value }, text)),
+      ),
+    );
   if (lines) return labelled(title, el("textarea", { id, rows: lines, spellcheck: "false" }, example));
-  return labelled(title, el("input", { id, type: "text", value: example, placeholder: blank, autocomplete: "off" }));
+  return labelled(
+    title,
+    el("input", { id, type: "text", value: example, placeholder: blank ?? null, autocomplete: "off" }),
+  );
 }
 
+/** @param {string} name */
 function inquiryBody(name) {
-  const typed = INQUIRIES[name].fields.map((field) => [field, $(`${name}-${field.key}`).value.trim()]);
-  const given = typed.filter(([{ blank }, text]) => text || !blank);
-  const body = Object.fromEntries(given.map(([{ key, read = String }, text]) => [key, read(text)]));
+  const given = INQUIRIES[name].fields.flatMap(({ key, blank, read = String }) => {
+    const typed = input(`${name}-${key}`).value.trim();
+    return typed || !blank ? [[key, read(typed)]] : [];
+  });
+  const body = Object.fromEntries(given);
   if (name !== "lane") return body;
-  if (!asked.question) throw new Error("First shut a gate or a port, on the map or under “What if…”.");
-  const { scenario, behaviour } = withRoom(asked.question);
-  return { ...body, scenario: behaviour === "adaptive" ? { behaviour, ...scenario } : scenario };
+  if (!asked.question) throw new Refusal("First shut a gate or a port, on the map or under “What if…”.");
+  const { scenario, behaviour } = asked.question;
+  return { ...body, room: true, scenario: behaviour === "adaptive" ? { behaviour, ...scenario } : scenario };
 }
 
+/** Marks the box at fault, if there is one, and returns the message. @param {string} name @param {unknown} error */
+function explained(name, error) {
+  const { shock, key, problem, limit } = error instanceof Refusal ? error.fault : {};
+  const box = INQUIRIES[name].fields.find((own) => own.key === key);
+  if (shock || !box || !problem) return capital(messageOf(error));
+  $(`${name}-${key}`).setAttribute("aria-invalid", "true");
+  return `“${box.title}” ${problem}${limit === undefined ? "" : ` ${limit}`}.`;
+}
+
+/** @param {string} name */
 async function inquire(name) {
   const turn = ++inquiry.turn;
+  /** @param {Child[]} parts */
   const show = (...parts) => turn === inquiry.turn && put($(`${name}-answer`), parts);
+  for (const { key } of INQUIRIES[name].fields) $(`${name}-${key}`).removeAttribute("aria-invalid");
   try {
-    let status = await api(name, { ...inquiryBody(name), seeds: draft.seeds, replaces: inquiry.id });
+    /** @type {Status} */
+    let status = await api(`${name}?field`, {
+      ...inquiryBody(name),
+      seeds: draft.settings.seeds,
+      replaces: inquiry.id,
+    });
     inquiry.id = status.id;
     while (turn === inquiry.turn && ["waiting", "running"].includes(status.state)) {
       const { seeds, seeds_done: value, ahead } = status;
-      const words = ahead ? `Waiting for ${plural(ahead, "other question")}.` : `${value} of ${plural(seeds, "seed")}.`;
+      const words = ahead
+        ? `Waiting for ${plural(ahead, "other question")}.`
+        : `${value} of ${plural(seeds, "seed")}.`;
       show(el("p", { class: "note" }, el("progress", { value, max: seeds }), " ", words));
-      status = await api(`questions/${status.id}?after=${status.revision}`);
+      status = await nextStatus(status);
     }
-    if (turn !== inquiry.turn) return $(`${name}-answer`).querySelector("progress")?.parentNode.remove();
-    if (status.state !== "done") throw new Error(status.error ?? "The question was cancelled. Ask it again.");
+    if (turn !== inquiry.turn) return $(`${name}-answer`).querySelector("p:has(progress)")?.remove();
+    if (status.state !== "done")
+      throw new Refusal(status.error ?? "The question was cancelled. Ask it again.");
     show(inquiryAnswer(status, await api(`questions/${status.id}/page`)));
   } catch (error) {
-    show(el("p", { class: "error", role: "alert" }, capital(error.message)));
+    show(el("p", { class: "error", role: "alert" }, explained(name, error)));
   }
 }
 
+/** @param {Cells} cells */
+function table({ headings, rows, left }) {
+  /** @param {string} tag @param {string[]} texts */
+  const line = (tag, texts) =>
+    el(
+      "tr",
+      {},
+      texts.map((text, at) => el(tag, { class: at < left && "text" }, text)),
+    );
+  const body = el(
+    "tbody",
+    {},
+    rows.map((row) => line("td", row)),
+  );
+  return el("div", { class: "scroll" }, el("table", {}, el("thead", {}, line("th", headings)), body));
+}
+
+/** @param {Status} status @param {{heading: string, parts: (string | Cells)[], figure: string, files: string[]}} answer */
 function inquiryAnswer({ id, notes, command }, { heading, parts, figure, files }) {
-  const cells = (tag, texts, left) => el("tr", {}, texts.map((text, at) => el(tag, { class: at < left && "text" }, text)));
-  const table = ({ headings, rows, left }) =>
-    el("div", { class: "scroll" }, el("table", {}, el("thead", {}, cells("th", headings, left)), el("tbody", {}, rows.map((row) => cells("td", row, left)))));
-  const [first, ...rest] = parts.map((part, at) => typeof part === "string" ? el("p", { class: at > 0 && "note" }, part) : table(part));
-  const download = (file) => el("a", { class: "button", href: `api/questions/${id}/files/${file}`, download: file }, file);
+  const [first, ...rest] = parts.map((part, at) =>
+    typeof part === "string" ? el("p", { class: at > 0 && "note" }, part) : table(part),
+  );
+  const downloads = files.map((file) =>
+    el("a", { class: "button", href: `api/questions/${id}/files/${file}`, download: file }, file),
+  );
   return [
     el("h3", {}, heading),
     notes.map((note) => el("p", { class: "note" }, note)),
     first,
     el("img", { src: figure, alt: heading }),
     rest,
-    el("p", { class: "downloads" }, files.map(download)),
+    el("p", { class: "downloads" }, downloads),
     el("code", {}, command),
   ];
 }
 
+/** @param {string} chosen */
 function openInquiry(chosen) {
   for (const name of Object.keys(INQUIRIES)) {
-    $(`${name}-tab`).setAttribute("aria-pressed", name === chosen);
+    $(`${name}-tab`).setAttribute("aria-pressed", String(name === chosen));
     $(`${name}-panel`).hidden = name !== chosen;
   }
 }
 
-function startInquiries() {
-  const each = Object.entries(INQUIRIES);
-  const tab = ([name, { title }]) => el("button", { type: "button", id: `${name}-tab`, onclick: () => openInquiry(name) }, title);
-  const way = ([name, { title }]) => {
-    const onclick = () => {
+export function startInquiries() {
+  for (const [name, { title, about, fields }] of Object.entries(INQUIRIES)) {
+    const goThere = () => {
       openInquiry(name);
-      $("inquiries").scrollIntoView();
+      scrollTo($("inquiries"), "start");
       $(`${name}-tab`).focus({ preventScroll: true });
     };
-    return el("button", { type: "button", class: "chip", onclick }, title);
-  };
-  const panel = ([name, { about, fields }]) => {
+    /** @param {Event} event */
     const onsubmit = (event) => {
       event.preventDefault();
       inquire(name);
     };
-    return el(
-      "div",
-      { id: `${name}-panel` },
-      el("p", { class: "note" }, about),
-      el("form", { class: "fields", onsubmit }, fields.map((field) => inquiryField(name, field)), el("button", { class: "button" }, "Ask")),
-      el("div", { id: `${name}-answer`, class: "inquired", "aria-live": "polite" }),
+    const boxes = fields.map((field) => inquiryField(name, field));
+    const form = el("form", { class: "fields", onsubmit }, boxes, el("button", { class: "button" }, "Ask"));
+    const answer = el("div", { id: `${name}-answer`, class: "inquired", "aria-live": "polite" });
+    $("inquiry-tabs").append(button(title, () => openInquiry(name), { id: `${name}-tab` }));
+    $("inquiry-ways").append(button(title, goThere, { class: "chip" }));
+    $("inquiry-panels").append(
+      el("div", { id: `${name}-panel` }, el("p", { class: "note" }, about), form, answer),
     );
-  };
-  put($("inquiry-tabs"), each.map(tab));
-  put($("inquiry-ways"), each.map(way));
-  put($("inquiry-panels"), each.map(panel));
+  }
   openInquiry("lane");
-  addEventListener("pagehide", () => inquiry.id && fetch(`api/questions/${inquiry.id}`, { method: "DELETE", keepalive: true }));
+  addEventListener("pagehide", () => cancel(inquiry.id));
 }

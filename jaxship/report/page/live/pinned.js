@@ -1,95 +1,63 @@
 // One question is pinned, and later answers are compared with it.
 
-let pinned = null;
+import { DATA } from "../kit/data.js";
+import { $, el, input, put } from "../kit/dom.js";
+import { shown, visitPort } from "../view/picks.js";
+import { answered, api, asked, messageOf, writeQuestions } from "./api.js";
+import { sameJson } from "./draft.js";
 
-function pin(question) {
-  pinned = question;
-  writeQuestions("replaceState");
-  compareWithPinned();
-}
+/** All that the comparison on show, or on its way, depends on. */
+let wanted = "";
 
-function drawPin(text) {
-  const same = sameJson(pinned, asked.question);
-  $("pin").disabled = same || document.body.classList.contains("stale");
+/** @param {string} text */
+const say = (text) => put($("compared"), el("p", { class: "note" }, text));
+
+/** For the region, the class and the behaviour that are shown. */
+export async function compareWithPinned() {
+  const { turn, question, pinned } = asked;
+  const [same, done] = [sameJson(pinned, question), document.body.dataset.state === "done"];
+  input("pin").disabled = same || document.body.classList.contains("stale");
   put($("pin"), same ? "Pinned" : pinned ? "Pin this instead" : "Pin to compare");
   $("comparison").hidden = !pinned;
-  put(
-    $("compared"),
-    el("p", { class: "note" }, same ? "Now change the question, and see the difference here." : text),
-  );
-}
 
-async function compareWithPinned() {
-  const [{ turn, question }, against] = [asked, pinned];
-  drawPin("The comparison follows once all seeds are in.");
-  if (!pinned || sameJson(pinned, question) || document.body.dataset.state !== "done") return;
-  const wanted = () => turn === asked.turn && against === pinned;
+  const { view } = shown;
+  const about = view && {
+    behaviour: view.scenario.behaviour,
+    region: String(view.scope),
+    ships: String(view.kind),
+  };
+  const own = JSON.stringify([turn, pinned, done, about]);
+  if (own === wanted) return;
+  wanted = own;
+  if (same) return say("Now change the question, and see the difference here.");
+  say(done ? "Comparing…" : "The comparison follows once all seeds are in.");
+  if (!pinned || !question || !about || !done) return;
   try {
-    const [first, second] = [await answered(against, turn), await answered(question, turn)];
-    if (!first || !second || !wanted()) return;
-    const query = new URLSearchParams({ against: first.id, behaviour: view.scenario.behaviour });
-    const found = await api(`questions/${second.id}/comparison?${query}`);
-    if (wanted()) drawComparison(found);
+    const [first, second] = [await answered(pinned, turn), await answered(question, turn)];
+    if (!first || !second || own !== wanted) return;
+    const { html } = await api(
+      `questions/${second.id}/comparison/page?${new URLSearchParams({ against: first.id, ...about })}`,
+    );
+    // The server's template escapes all names, and the page's policy would run no script in it anyway.
+    if (own === wanted) $("compared").innerHTML = html;
   } catch (error) {
-    if (wanted()) drawPin(`The two cannot be compared: ${error.message}`);
+    if (own === wanted) say(`The two cannot be compared: ${messageOf(error)}`);
   }
 }
 
-function drawComparison({ first, second, verdict, world_rows: world, ports, notes }) {
-  // Without the label, which is for folders.
-  const subject = (text) => text.replace(/ \([^(]*\)$/, "");
-  const row = (tag, [name, ...cells]) =>
-    el(
-      "tr",
-      {},
-      el(tag, { class: "text" }, name),
-      [2, 3, 0, 1].map((index) => el(tag, {}, cells[index])),
-    );
-  const bars = el("div", { class: "bars" });
-  const rows = ports.map(({ id, name, missed_during: gap }) => ({
-    name,
-    index: DATA.ports.findIndex(([other]) => other === id),
-    gap: gap.difference,
-    gap_ci_low: gap.ci_low ?? NaN,
-    gap_ci_high: gap.ci_high ?? NaN,
-  }));
-  drawBars(
-    bars,
-    rows.filter(({ gap }) => gap),
-    "gap",
-    count,
-    ({ name }) => name,
-    visitPort,
-  );
-  const heading = row("th", ["The world", "First", "Second", "Difference", "95% interval"]);
-  put(
-    $("compared"),
-    el("p", { class: "lead", id: "verdict" }, verdict),
-    el(
-      "p",
-      {},
-      el("strong", {}, "First, pinned. "),
-      subject(first),
-      el("br"),
-      el("strong", {}, "Second. "),
-      subject(second),
-    ),
-    el(
-      "div",
-      { class: "pair" },
-      el(
-        "div",
-        { class: "scroll" },
-        el(
-          "table",
-          {},
-          heading,
-          world.map((cells) => row("td", cells)),
-        ),
-      ),
-      bars.childElementCount > 0 &&
-        el("div", {}, el("h3", {}, "Calls missed: the ports that differ most"), bars),
-    ),
-    el("p", { class: "note" }, notes[0]),
-  );
+export function startPin() {
+  /** @param {Question | null} question */
+  const pin = (question) => {
+    asked.pinned = question;
+    writeQuestions("replaceState");
+    // The button that was pressed is about to be disabled or hidden.
+    $("progress").focus({ preventScroll: true });
+    compareWithPinned();
+  };
+  $("pin").onclick = () => pin(asked.question);
+  $("unpin").onclick = () => pin(null);
+  $("compared").onclick = ({ target }) => {
+    const { port } = /** @type {HTMLElement} */ (target).dataset;
+    if (port !== undefined) visitPort(DATA.ports.findIndex(([id]) => id === port));
+  };
 }

@@ -1,24 +1,29 @@
 // Starts the what-if page.
 
-async function startLive() {
-  if (!window.DecompressionStream)
-    return put($("error"), "This browser is too old for the page. Use a newer one.");
-  worldMap = new PickingMap(await load(DATA.geography));
-  await loadNames();
-  startEditor();
+import { $, put } from "../kit/dom.js";
+import { isRecent, startPanels, TOO_OLD } from "../main.js";
+import { onView } from "../view/picks.js";
+import { cancelLast } from "./api.js";
+import { putQuestion, readQuestions } from "./asking.js";
+import { startEditor } from "./editor.js";
+import { startInquiries } from "./inquiries.js";
+import { PickingMap, startMenu } from "./picker.js";
+import { compareWithPinned, startPin } from "./pinned.js";
+import { drawBounds, followWarmUp } from "./status.js";
+
+async function start() {
+  if (!isRecent()) return put($("error"), TOO_OLD);
+  const map = await startPanels(PickingMap);
+  startEditor((question) => putQuestion(map, question));
   startMenu();
   startInquiries();
-  startControls(() => (view ? drawGraphics() : worldMap.draw()));
-  $("pin").onclick = () => pin(asked.question);
-  $("unpin").onclick = () => pin(null);
-  onDrawn = drawBounds;
-  addEventListener("popstate", readQuestions);
+  startPin();
+  onView(drawBounds);
+  onView(compareWithPinned);
+  addEventListener("popstate", () => readQuestions(map));
   addEventListener("pagehide", cancelLast);
-  worldMap.show(NORMAL_VIEW);
-  readQuestions();
-  worldMap.centreOnShock();
-  worldMap.draw();
+  readQuestions(map);
   followWarmUp();
 }
 
-startLive();
+start();

@@ -1,37 +1,55 @@
 // The lines above the map: the answer's interval, how far the server has come, and what went wrong.
 
+import { $, el, put } from "../kit/dom.js";
+import { capital, count, plural } from "../kit/format.js";
+import { hasInterval, unsigned } from "../view/words.js";
+import { answered, api, asked, messageOf } from "./api.js";
+
 const WARM_UP_MILLISECONDS = 700;
 const SLOW_MILLISECONDS = 3000;
 const DOWNLOADS = { "report.html": "Report", "tables.zip": "Tables", "scenario.toml": "Scenario" };
 
-let slowTimer = null;
+let slowTimer = 0;
 
-function drawProgress(status) {
+/** @param {Partial<Status>} status */
+export function drawProgress({
+  state,
+  id,
+  command = "",
+  ahead = 0,
+  seeds = 1,
+  seeds_done: done = 0,
+  notes = [],
+}) {
   clearTimeout(slowTimer);
-  const { state, ahead = 0, seeds, seeds_done: done = 0, notes = [] } = status;
-  const bar = (text) => put($("status"), el("progress", { value: done, max: seeds ?? 1 }), text);
+  /** @param {string} text */
+  const bar = (text) => put($("status"), el("progress", { value: done, max: seeds }), text);
   if (state === "done") put($("status"), [`${plural(seeds, "seed")}.`, ...notes].join(" "));
   else if (ahead) bar(`Waiting for ${plural(ahead, "other question")}.`);
-  else if (done) bar(`${done} of ${plural(seeds, "seed")}. The intervals narrow as more come.`);
+  else if (done) bar(`${done} of ${plural(seeds, "seed")}. The figures may change as more come.`);
   else {
     bar("Simulating the first seeds.");
-    const slow = () => bar("Simulating the first seeds. A new kind of shock is compiled first, once.");
-    slowTimer = setTimeout(slow, SLOW_MILLISECONDS);
+    slowTimer = setTimeout(
+      () => bar("Simulating the first seeds. A new kind of shock is compiled first, once."),
+      SLOW_MILLISECONDS,
+    );
   }
   document.body.dataset.state = state;
-  drawDownloads(status);
-}
-
-function drawDownloads({ state, id, command }) {
   $("keep").hidden = state !== "done";
-  if ($("keep").hidden) return;
-  const anchor = ([name, title]) =>
+  if (state !== "done") return;
+  const anchors = Object.entries(DOWNLOADS).map(([name, title]) =>
     el(
       "a",
-      { class: "button", href: `api/questions/${id}/${name}`, download: name, onclick: download },
+      {
+        class: "button",
+        href: `api/questions/${id}/${name}`,
+        download: name,
+        onclick: (event) => download(event, name),
+      },
       title,
-    );
-  put($("downloads"), Object.entries(DOWNLOADS).map(anchor));
+    ),
+  );
+  put($("downloads"), anchors);
   // A line never breaks inside a flag.
   put(
     $("command"),
@@ -39,26 +57,29 @@ function drawDownloads({ state, id, command }) {
   );
 }
 
-// The server may have let go of the answer since.
-async function download(event) {
+/** The server may have let go of the answer since. @param {Event} event @param {string} name */
+async function download(event, name) {
   event.preventDefault();
-  const name = event.currentTarget.getAttribute("download");
   try {
-    const status = await answered(asked.question, asked.turn);
+    const status = asked.question && (await answered(asked.question, asked.turn));
     if (status) el("a", { href: `api/questions/${status.id}/${name}`, download: name }).click();
   } catch (error) {
-    put($("error"), error.message);
+    put($("error"), messageOf(error));
   }
 }
 
-function drawBounds() {
-  const row = view.scopes[view.scope];
-  const bounds = Number.isFinite(row.missed_during_ci_low) && interval(row, "missed_during", count);
-  put($("bounds"), bounds && `95% interval: ${bounds}.`);
-  document.title = `${view.scenario.subject} · jaxship`;
+/** @param {View} view */
+export function drawBounds({ scopes, scope, scenario }) {
+  const row = scopes[scope];
+  put(
+    $("bounds"),
+    hasInterval(row, "missed_during") && `95% interval: ${unsigned(row, "missed_during", count).interval}.`,
+  );
+  document.title = `${scenario.subject} · jaxship`;
 }
 
-function drawIdle(state, words) {
+/** @param {string} state @param {string} words */
+export function drawIdle(state, words) {
   clearTimeout(slowTimer);
   document.body.dataset.state = state;
   $("keep").hidden = true;
@@ -66,12 +87,13 @@ function drawIdle(state, words) {
   put($("status"));
 }
 
-function drawError(message) {
+/** @param {string} message */
+export function drawError(message) {
   drawIdle("error", "There is no answer to this question");
   put($("error"), capital(message));
 }
 
-async function followWarmUp() {
+export async function followWarmUp() {
   const { stage, done } = await api("warm-up").catch(() => ({ stage: "Ready", done: true }));
   put($("warm-up"), stage !== "Ready" && [!done && "Warming up. ", `${stage}.`]);
   if (!done) setTimeout(followWarmUp, WARM_UP_MILLISECONDS);
