@@ -45,13 +45,7 @@ def during(
     key = "during", level, results.label(scenario)
     if not peaks and key not in results.remembered:
         return _during(results, *key[1:], peaks=False)
-    # The report reads these several times, but a study's would fill the memory.
-    if key not in results.remembered:
-        if len(results.remembered) >= 4:
-            results.remembered.clear()
-        results.remembered[key] = _during(results, *key[1:])
-    found: xr.Dataset = results.remembered[key]
-    return found
+    return results.remembering(key, lambda: _during(results, *key[1:]))
 
 
 def _during(results: Measurements, level: str, label: str, peaks: bool = True) -> xr.Dataset:

@@ -19,6 +19,14 @@ DECIMALS = 6
 
 def statistics(results: Measurements, level: str, label: str, peaks: bool = True) -> xr.Dataset:
     """(scope, vessel_class, metric) for every metric. Only detailed scenarios have ports by class."""
+    if peaks:
+        return results.remembering(
+            ("statistics", level, label), lambda: _statistics(results, level, label, True)
+        )
+    return _statistics(results, level, label, False)
+
+
+def _statistics(results: Measurements, level: str, label: str, peaks: bool) -> xr.Dataset:
     metrics = results.metrics(level, label)
     figures, now = describe(metrics), during(results, level, label, peaks)
     shares = np.isin(MEASURES, SHORTFALLS)

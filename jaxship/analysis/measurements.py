@@ -1,8 +1,9 @@
 """A run's stored arrays, and the labelled figures that are read from them."""
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,8 @@ from jaxship.world.ship_types import ship_name
 _BAND = 1.645
 
 _CAUSES = ("detour_days", "slow_passage_days", "held_at_sea_days", "berth_wait_days", "extra_nm")
+_MOST_REMEMBERED = 8
+_Found = TypeVar("_Found")
 
 
 class MapData(NamedTuple):
@@ -231,6 +234,15 @@ class Measurements:
     def remembered(self) -> dict[tuple[str, str, str], Any]:
         """Internal: figures that were worked out last."""
         return {}
+
+    def remembering(self, key: tuple[str, str, str], work_out: Callable[[], _Found]) -> _Found:
+        """Internal. A report reads the same figures several times, but a study's would fill the memory."""
+        if key not in self.remembered:
+            found = work_out()
+            if len(self.remembered) >= _MOST_REMEMBERED:
+                self.remembered.clear()
+            self.remembered[key] = found
+        return cast(_Found, self.remembered[key])
 
     def part(self, scenario: str | None, name: str) -> np.ndarray | None:
         """Internal: one of a scenario's arrays, if the release that stored them kept it."""

@@ -134,10 +134,7 @@ def queues_of(results: Measurements, label: str) -> Queues | None:
     """None if the results lack them."""
     if results.part(label, "queues") is None or "twin.queues" not in results.arrays:
         return None
-    if (key := ("queues", "", label)) not in results.remembered:
-        results.remembered[key] = Queues(results, label)
-    found: Queues = results.remembered[key]
-    return found
+    return results.remembering(("queues", "", label), lambda: Queues(results, label))
 
 
 def queue_table(results: Measurements, labels: Iterable[str], place: str | None = None) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import numpy as np
 
 from jaxship.analysis.columns import BY_TYPE
 from jaxship.analysis.queues import summed_rows
-from jaxship.cargo import leg_cargo
+from jaxship.cargo import checked_prices, leg_cargo
 from jaxship.machine import release_memory
 from jaxship.results import Results
 from jaxship.runner.batch import Batch
@@ -26,6 +26,8 @@ class Run:
 
     def __init__(self, plan: RunPlan, workers: Workers, prices: Sequence[float] | None = None) -> None:
         self.plan, self.workers = plan, workers
+        if prices is None and plan.world.types != TYPES:  # a class's price would overrule those of its types
+            prices = checked_prices(None)
         self.meta = plan.meta(workers.name) | {"engine": workers.engine, "usd_per_tonne": prices}
         self.seeds: list[int] = []
         self.whole = True

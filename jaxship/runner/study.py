@@ -96,7 +96,10 @@ def run(
     )
     if threads and scheduler is not None:
         raise InputError("--threads is for this machine. On a cluster, use `dask worker --nthreads`.")
-    prices, progress = checked_prices(usd_per_tonne), progress or Progress()
+    prices, progress = (
+        None if usd_per_tonne is None else checked_prices(usd_per_tonne),
+        progress or Progress(),
+    )
     out, checkpoints = (None if folder is None else Path(folder) for folder in (out, checkpoints))
     if scheduler is None:
         compile_early(device, engine, adaptive=behaviour not in (None, "paper"))

@@ -43,6 +43,15 @@ def test_each_types_missed_calls_are_those_of_its_ships(folder):
         assert classes.loc[(metric, "cargo"), "mean"] == pytest.approx(both)
 
 
+def test_each_type_has_its_own_price_unless_the_user_gives_one(folder):
+    def prices(results):
+        found = results.by_type.during()["mean"].sel(scope="Global", vessel_class=["container", "gas"])
+        return (found.sel(metric="usd_during") / found.sel(metric="tonnes_during")).to_numpy()
+
+    assert prices(Results.load(folder)) == pytest.approx([4158, 550])
+    assert prices(run(SCENARIO, WORLD, 2, maps=False, usd_per_tonne=[3, 2, 1])) == pytest.approx([3, 1])
+
+
 def test_a_twin_from_the_cache_gives_the_same(folder):
     again = run(SCENARIO, WORLD, 2, lead_days=5, maps=False)
     pd.testing.assert_frame_equal(again.types(), Results.load(folder).types())

@@ -41,16 +41,28 @@ export async function unpack([axes, scale, differences, missing, encoded]) {
 
   const shape = axes.split(",").map(Number);
   const values = new Float64Array(shape.reduce((a, b) => a * b));
-  let whole = 0;
-  for (let index = 0; index < values.length; index++) {
-    // The lowest bit is the sign. The rest may be too long for JavaScript's operations on bits.
-    let size = planes[index] >> 1;
-    for (let at = index + values.length, unit = 128; at < planes.length; at += values.length, unit *= 256)
-      size += planes[at] * unit;
-    whole = (differences ? whole : 0) + (planes[index] & 1 ? -size - 1 : size);
-    values[index] = whole === missing ? Number.NaN : whole / scale;
-  }
+  for (let start = values.length, unit = 128; start < planes.length; start += values.length, unit *= 256)
+    addPlane(values, planes.subarray(start), unit);
+  finish(values, planes, scale, differences, missing ?? Number.NaN);
   return new Grid(values, shape);
+}
+
+/** By arithmetic, as the numbers may be too long for JavaScript's operations on bits. @param {Float64Array} values @param {Uint8Array} plane @param {number} unit */
+function addPlane(values, plane, unit) {
+  for (let index = 0; index < values.length; index++) if (plane[index]) values[index] += plane[index] * unit;
+}
+
+/**
+ * Adds the lowest bytes, whose lowest bit is the sign.
+ * @param {Float64Array} values @param {Uint8Array} lowest @param {number} scale @param {boolean} differences @param {number} missing
+ */
+function finish(values, lowest, scale, differences, missing) {
+  const kept = Number(differences);
+  for (let index = 0, whole = 0; index < values.length; index++) {
+    const sign = lowest[index] & 1;
+    whole = kept * whole + (1 - 2 * sign) * (values[index] + (lowest[index] >> 1) + sign);
+    values[index] = whole === missing ? Number.NaN : whole / scale + 0;
+  }
 }
 
 /** @type {Map<Block, Promise<Grid | string>>} */
