@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -171,7 +172,7 @@ def factors(scalings: list[Scaling], day: int, n_ports: int) -> np.ndarray:
 
 def resolve(scenario: Scenario, world: World) -> Disruption:
     """Raises `InputError` for a gate, port or country that the world lacks."""
-    found = Disruption()
+    found, limits = Disruption(), list[_Limited]()
     if scenario.given and world.source.details.get("given") != described(scenario.given):
         raise InputError(
             f"{scenario.label} has a given shock, so it needs the world that standing_world gives."
@@ -191,13 +192,14 @@ def resolve(scenario: Scenario, world: World) -> Disruption:
                     # Ships that were held far away come late, so an early lull does not end the backlog.
                     sure = math.ceil((2 * end - start) / MINUTES_PER_DAY)
                     after = range(days.stop, scenario.timeline.end_day)
-                    _add_limit(found.limits, edges, after, shock.reopening_per_day, sure)
+                    _add_limit(limits, _Limited(edges, after, shock.reopening_per_day, sure))
             elif isinstance(shock, TransitLimit):
-                _add_limit(found.limits, edges, days, shock.per_day)
+                _add_limit(limits, _Limited(edges, days, shock.per_day))
             elif isinstance(shock, PortShock):
                 _add_port_shock(found, shock, world, start, end, scenario.behaviour)
             elif isinstance(shock, DemandShift):
                 found.demand += _scalings(ports_hit(shock, world), days, shock.factor)
+    found.limits = _by_gate(limits)
     found.pauses.sort(key=lambda pause: pause.start)
     return found
 
@@ -245,24 +247,43 @@ def _obstacles(shock: RouteShock, world: World, edges: np.ndarray, start: int, e
     return [Obstacle(edges, window, max(start - notice, 0), dated, types, shock.share, real)]
 
 
-def _add_limit(limits: list[Limit], edges: np.ndarray, days: range, per_day: int, sure: int = NEVER) -> None:
+class _Limited(NamedTuple):
+    """A transit limit, or a reopening."""
+
+    edges: np.ndarray
+    days: range
+    per_day: int
+    sure: int = NEVER
+    """From this day on, a reopening lasts only as long as its queue."""
+
+
+def _add_limit(limits: list[_Limited], new: _Limited) -> None:
+    if not new.days:
+        return
+    if any(
+        np.isin(new.edges, old.edges).any() and not np.array_equal(new.edges, old.edges) for old in limits
+    ):
+        raise InputError("it shares only some sea lanes with another limit. Put both on the same gate.")
+    limits.append(new)
+
+
+def _by_gate(limits: list[_Limited]) -> list[Limit]:
     """Limits on one gate share a queue, so that a backlog keeps its order when the limit changes.
 
-    From day `sure` on, this one lasts only as long as its queue.
+    Where they overlap the least holds, but a reopening ends when a later reopening or limit begins.
     """
-    if not days:
-        return
-    limit = next((limit for limit in limits if np.isin(edges, limit.edges).any()), None)
-    if limit is None:
-        limits.append(limit := Limit(edges, {}))
-    elif not np.array_equal(edges, limit.edges):
-        raise InputError("it shares only some sea lanes with another limit. Put both on the same gate.")
-    for day in days:
-        if day < sure:
-            limit.while_queued.discard(day)
-        elif day not in limit.per_day:
-            limit.while_queued.add(day)
-        limit.per_day[day] = min(per_day, limit.per_day.get(day, per_day))
+    found: dict[bytes, Limit] = {}
+    for edges, days, per_day, sure in limits:
+        limit = found.setdefault(edges.tobytes(), Limit(edges, {}))
+        starts = (other.days.start for other in limits if np.array_equal(other.edges, edges))
+        taken_over = [start for start in starts if start > days.start and sure < NEVER]
+        for day in range(days.start, min([days.stop, *taken_over])):
+            if day < sure:
+                limit.while_queued.discard(day)
+            elif day not in limit.per_day:
+                limit.while_queued.add(day)
+            limit.per_day[day] = min(per_day, limit.per_day.get(day, per_day))
+    return list(found.values())
 
 
 def _scalings(ports: np.ndarray, days: range, factor: float) -> list[Scaling]:

@@ -15,6 +15,8 @@ REGIMES: tuple[str, ...] = typing.get_args(Regime)
 
 MAX_DAYS = 20_000
 _WIDEST_NM = 3_000
+_YEARS = range(100, 9900)
+"""The longest run around such a date stays within the calendar."""
 
 # Longer than any voyage on the real network, so that no ship sails before it hears.
 DEFAULT_WARNING_DAYS = 100.0
@@ -26,6 +28,8 @@ def _moment(value: Any) -> float | dt.datetime:
             value = dt.datetime.fromisoformat(value.strip())
         except ValueError:
             raise ValueError(f"{value!r} is not a date. Write a real one as 2021-03-23.") from None
+    if isinstance(value, dt.date) and value.year not in _YEARS:
+        raise ValueError(f"{value} is not in the years {_YEARS.start} to {_YEARS.stop - 1}. Check the year.")
     if isinstance(value, dt.datetime):
         return value.astimezone(dt.UTC).replace(tzinfo=None) if value.tzinfo else value
     if isinstance(value, dt.date):

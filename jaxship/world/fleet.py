@@ -16,6 +16,8 @@ from jaxship.world.ship_types import CLASS_OF_OWN_TYPE, CLASSES
 MAX_FLEETS = 256
 MAX_SHIPS = 2_000_000
 MAX_MEAN_DAYS = 3_650
+BRIEFEST_IDLE_DAYS = 10 / 1440
+"""Ships that could only idle in shorter spells would take hundreds of turns a day."""
 
 # The columns of a fleet's tables, besides `weight`. Ports are row numbers of `World.ports`.
 KEYS = {

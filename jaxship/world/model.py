@@ -18,7 +18,7 @@ from jaxship.routing import RouteTable
 from jaxship.units import MINUTES_PER_DAY, NEVER, PACE, SPEED_KNOTS
 from jaxship.world.by_class import class_as_one_fleet, fleets_from_classes
 from jaxship.world.checks import checked_array, checking_world, require
-from jaxship.world.fleet import MAX_SHIPS, Fleet, checked_fleets, stacked_table
+from jaxship.world.fleet import BRIEFEST_IDLE_DAYS, MAX_SHIPS, Fleet, checked_fleets, stacked_table
 from jaxship.world.fleet_routes import FleetRoutes
 from jaxship.world.ship_types import CLASSES, TYPES, only_by_type, types_meant
 from jaxship.world.source import Source
@@ -174,6 +174,18 @@ class World:
     def by_fleet(self, name: str) -> np.ndarray:
         """One of `Fleet`'s numbers or arrays, with the fleets as the first axis."""
         return np.array([getattr(fleet, name) for fleet in self.fleets])
+
+    @functools.cached_property
+    def idle_spell_days(self) -> np.ndarray:
+        """(fleets, ports) means. Where only a shock makes ships idle, a spell of no length lasts a day."""
+        days = self.by_fleet("idle_days").astype(float)
+        for own, fleet in zip(days, self.fleets, strict=True):
+            if (brief := own < BRIEFEST_IDLE_DAYS).any():
+                moves = (fleet.port_moves, "next_port"), (fleet.history_moves, "next_port")
+                for table, other in (*moves, (fleet.histories, "previous")):
+                    brief[table["port"][table["port"] == table[other]].to_numpy()] = False
+                own[brief] = 1
+        return days
 
     @functools.cached_property
     def fleet_routes(self) -> FleetRoutes:

@@ -6,11 +6,22 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from jaxship import InputError
 from jaxship.engine import DELAYS
 from jaxship.engine.state import ARRIVES, WAKES
 from jaxship.network import Gate, SeaNetwork
-from jaxship.scenario import Behaviour, Closure, PortShock, Scenario, Surcharge, Timeline, TransitLimit
+from jaxship.scenario import (
+    Behaviour,
+    Closure,
+    DemandShift,
+    PortShock,
+    Scenario,
+    Surcharge,
+    Timeline,
+    TransitLimit,
+)
 from jaxship.units import MINUTES_PER_DAY as DAY
+from tests.engine.comparing import check
 from tests.engine.seas import simulate
 from tests.worlds import flow_world
 
@@ -161,6 +172,34 @@ def test_a_reopened_canal_passes_its_capacity_until_the_backlog_is_gone():
     assert rush.canal[:7].tolist() == [0] * 6 + [40]
     steady = outcome(world, Closure(gate="canal", days=6, info="reopening", reopening_per_day=20))
     assert steady.canal[:9].tolist() == [0] * 6 + [20, 20, 0]
+
+
+@pytest.mark.parametrize(
+    "later",
+    [
+        Closure(gate="canal", start=60, days=6, info="reopening", reopening_per_day=25),
+        TransitLimit(gate="canal", start=66, days=9, per_day=25),
+    ],
+)
+def test_a_later_reopening_or_limit_takes_over_from_an_old_reopening(later):
+    old = Closure(gate="canal", days=6, info="reopening", reopening_per_day=14)
+    shut = [Closure(gate="canal", start=60, days=6, info="reopening")] * isinstance(later, TransitLimit)
+    passed = outcome(rotation((A, J), (J, A)), old, *shut, later).canal
+    assert passed[6:9].tolist() == [14, 14, 12] and passed[65:68].tolist() == [0, 25, 15]
+
+
+def test_ships_with_nowhere_to_go_idle_by_the_day_in_a_world_that_has_no_idling():
+    flows = np.zeros((3, 5, 5))
+    flows[:, A, J] = flows[:, J, A] = 1
+    scenario = Scenario(shocks=[DemandShift(ports="J", days=30, factor=0)], timeline=TIMELINE)
+    world = flow_world(SEA, PORTS, flows, [SHIPS, 0, 0], 100, idle_days=0.0)
+    check(world, scenario, 0, engines=["cpu"])
+    spells = (simulate(world, scenario, [0]).events[0]["event"] == WAKES).sum()
+    assert 22 * SHIPS < spells < 32 * SHIPS
+
+    flows[:, A, A] = 1
+    with pytest.raises(InputError, match="ships at A with no port to go to"):
+        simulate(flow_world(SEA, PORTS, flows, [SHIPS, 0, 0], 100, idle_days=0.0), scenario, [0])
 
 
 def test_behind_a_shut_strait_only_the_ships_inside_are_held():

@@ -71,7 +71,7 @@ class AdaptiveReference(Reference):
     def begin_move(self, ship: Ship) -> int:
         """Put the move from `previous` to `port` on its schedule. Returns how long that usually takes."""
         if ship.port == ship.previous:
-            minutes = self.exponential(ship, Purpose.IDLE, self.fleet(ship).idle_days[ship.port])
+            minutes = self.exponential(ship, Purpose.IDLE, self.idle_days(ship))
         else:
             minutes = self.minutes(ship.fleet, ship.previous, ship.port, {})
         ship.call, ship.scheduled = ship.call + 1, min(ship.scheduled + minutes, NEVER)

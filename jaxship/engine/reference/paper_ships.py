@@ -106,6 +106,9 @@ class Reference:
     def ship_type(self, ship: Ship) -> int:
         return int(self.world.fleet_type[ship.fleet])
 
+    def idle_days(self, ship: Ship) -> float:
+        return float(self.world.idle_spell_days[ship.fleet, ship.port])
+
     def make_navigator(self, fleet: int, knots: float | None = None) -> Navigator:
         network, barred = self.world.network, self.world.fleets[fleet].barred_gates
         return Navigator(network, knots or self.world.fleet_knots[fleet], network.closed_edges(barred))
@@ -138,7 +141,7 @@ class Reference:
         self.calls.append((ship.number, ship.bound, arrival, berthing, leaving))
 
     def set_off(self, ship: Ship, time: int) -> int:
-        idle = self.exponential(ship, Purpose.IDLE, self.fleet(ship).idle_days[ship.port])
+        idle = self.exponential(ship, Purpose.IDLE, self.idle_days(ship))
         ship.call += 1
         if ship.port == ship.previous:
             ship.doing = "idling"

@@ -14,6 +14,7 @@ from jaxship.errors import InputError
 from jaxship.scenario.resolve import Disruption, Obstacle, Scaling, factors
 from jaxship.units import NEVER
 from jaxship.world import MAX_SHIPS, World
+from jaxship.world.fleet import BRIEFEST_IDLE_DAYS
 
 MAX_SHIFTED_ENTRIES = 50_000_000
 """Each period of a demand shift has its own copy of the next-port table, at 28 bytes an entry."""
@@ -155,6 +156,18 @@ def _stoppages(disruption: Disruption, n_ports: int) -> Stoppages:
     )
 
 
+def _check_idling(world: World, scale: np.ndarray) -> None:
+    """Spells that are part of normal traffic cannot be made longer, as the twin has them too."""
+    for fleet, days in zip(world.fleets, world.idle_spell_days, strict=True):
+        port, onward = (fleet.port_moves[name].to_numpy() for name in ("port", "next_port"))
+        stuck = np.setdiff1d(port[port != onward], port[(port != onward) & (scale[onward] > 0)])
+        for number in stuck[days[stuck] < BRIEFEST_IDLE_DAYS]:
+            raise InputError(
+                f"The demand shift leaves ships at {world.ports['name'][number]} with no port to go to, and "
+                "in this world they idle there in spells of no length. Give a factor a little over 0."
+            )
+
+
 def _demand(world: World, shifts: list[Scaling], end_day: int) -> DemandEffects:
     rows, (days, phase) = MoveRows.of(world), _phases(shifts, end_day)
     most = max(MAX_SHIFTED_ENTRIES // len(rows.weight), 1)
@@ -164,6 +177,8 @@ def _demand(world: World, shifts: list[Scaling], end_day: int) -> DemandEffects:
             f"{most}. Give more of them the same start and end."
         )
     scales = [factors(shifts, day, world.n_ports) for day in days[1:]]
+    for scale in scales:
+        _check_idling(world, scale)
     returns = [chances(np.outer(world.by_fleet("return_chance"), np.minimum(scale, 1))) for scale in scales]
     return DemandEffects(
         ints(phase - 1), ints([rows.shifted_table(scale) for scale in scales]), ints(returns)

@@ -86,7 +86,7 @@ def _built(world: World) -> WorldTables:
         return_chance=chances(world.by_fleet("return_chance")),
         berths=ints(world.berths),
         stay_minutes=mean_minutes(world.by_fleet("stay_days")),
-        idle_minutes=mean_minutes(world.by_fleet("idle_days")),
+        idle_minutes=mean_minutes(world.idle_spell_days),
         exponential=draws.exponential_table(),
         moves=MoveRows.of(world).table_with_returns(),
         ways=ways(np.arange(world.n_ports), np.arange(world.n_ports)),

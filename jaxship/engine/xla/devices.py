@@ -9,18 +9,27 @@ import jax
 from jaxship.engine.state import State
 from jaxship.errors import InputError
 
+_GUIDE = "https://docs.jax.dev/en/latest/installation.html"
+
 jax.tree_util.register_dataclass(State, data_fields=["ships"], meta_fields=["day"])
 
 
 def local_devices(kind: str) -> list[Any]:
     """`auto` takes the GPUs, if there are any."""
+    try:
+        jax.local_devices()
+    except (RuntimeError, AssertionError) as error:
+        raise InputError(
+            f"JAX cannot start: {str(error).rstrip('.')}. To do without a GPU, choose the cpu engine, or set "
+            f"JAX_PLATFORMS=cpu. To use one, check its driver against {_GUIDE}."
+        ) from error
     if kind != "cpu":
         with contextlib.suppress(RuntimeError):
             return jax.local_devices(backend="gpu")
     if kind == "gpu":
         raise InputError(
-            'JAX finds no GPU. With an NVIDIA card, install the cuda extra (pip install ".[cuda]" in '
-            "jaxship's folder); otherwise leave out --device gpu."
+            'JAX finds no GPU. With an NVIDIA card under Linux, run pip install ".[cuda13]" in jaxship\'s '
+            f'folder, or ".[cuda]" for CUDA 12, and see {_GUIDE}. Otherwise leave out --device gpu.'
         )
     try:
         return jax.local_devices(backend="cpu")
