@@ -30,8 +30,14 @@ _EXTRA = ("fastapi", "uvicorn", "tomli_w")
 @click.option(
     "--allow-host",
     multiple=True,
-    metavar="NAME",
+    metavar="NAME[:PORT]",
     help="A further name of this server, as behind a proxy. Requests then need a token.",
+)
+@click.option(
+    "--allow-frame",
+    multiple=True,
+    metavar="ORIGIN",
+    help="Let that site show the page in a frame. Give self for a notebook that is also its proxy.",
 )
 @click.option("--no-browser", is_flag=True, help="Only print the address.")
 @threads_option
@@ -42,6 +48,7 @@ def serve(
     port: int | None,
     host: str,
     allow_host: tuple[str, ...],
+    allow_frame: tuple[str, ...],
     no_browser: bool,
     threads: int | None,
     device: str,
@@ -64,17 +71,19 @@ def serve(
     from jaxship.server.runs import LiveRuns
 
     with listening.open_port(host, port) as socket:
-        access = listening.access_for(socket, host, allow_host)
+        access = listening.access_for(socket, host, allow_host, allow_frame)
         click.echo("Loading the world.", err=True)
+        address, ready = listening.page_address(socket, access), threading.Event()
+        if not no_browser and _has_a_screen():
+            # Begun before `nice`, which a later thread would pass on to the browser.
+            threading.Thread(target=lambda: ready.wait() and webbrowser.open(address), daemon=True).start()
         if hasattr(os, "nice"):
             # Every core simulates, and the browser must still get to draw.
             os.nice(10)
         runs = LiveRuns(load_world(world), device, threads, engine)
         server = listening.PageServer(Service(JobQueue(runs), str(world) if world else None), access)
-        address = listening.page_address(socket, access)
         click.echo(f"The page is at {address}\nCtrl-C stops the server.")
-        if not no_browser and _has_a_screen():
-            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        ready.set()
         ended = server.serve_on(socket)
     click.echo("Stopped.", err=True)
     if not ended:

@@ -24,6 +24,7 @@ _POLL_SECONDS = 0.02
 
 class Refused(BaseModel):
     error: str = Field(description="The cause, and the remedy.")
+    field: dict[str, Any] | None = Field(default=None, description="What is at fault, if `?field` was given.")
 
 
 class QuestionStatus(BaseModel):
@@ -94,7 +95,33 @@ async def _service(request: Request) -> Service:
 
 
 Shared = Annotated[Service, Depends(_service)]
-router = APIRouter(prefix="/api", responses={"4XX": {"model": Refused}})
+_REFUSALS = {
+    401: "The server needs its token.",
+    403: "The request's Host or Origin is not this server's.",
+    422: "Something in the request is wrong.",
+}
+_OF_ASKING = {
+    400: "The body is not a JSON object.",
+    413: "The body is too large.",
+    429: "Too many questions wait.",
+}
+_UNKNOWN = {404: "There is no such question, or it is no longer kept."}
+_UNANSWERED = _UNKNOWN | {409: "The question has no such answer, or none yet."}
+
+
+def _described(refusals: dict[int, str], *kinds: str) -> dict[int | str, dict[str, Any]]:
+    """For the schema. `kinds` are the media types of an answer that has no model."""
+    refused = {"application/json": {"schema": {"$ref": "#/components/schemas/Refused"}}}
+    answer = {
+        "content": {kind: {"schema": {"type": "object" if "json" in kind else "string"}} for kind in kinds}
+    }
+    errors: dict[int | str, dict[str, Any]] = {
+        status: {"description": why, "content": refused} for status, why in refusals.items()
+    }
+    return errors | {200: answer} if kinds else errors
+
+
+router = APIRouter(prefix="/api", responses=_described(_REFUSALS))
 
 
 @router.get("/warm-up")
@@ -103,38 +130,42 @@ async def warm_up(service: Shared) -> WarmUpStage:
     return service.warm_up.now
 
 
-@router.post("/questions", status_code=202)
+@router.post("/questions", status_code=202, responses=_described(_OF_ASKING))
 def ask(asked: Asked, service: Shared) -> QuestionStatus:
     """Queue a question. If its answer is still kept, it is done at once."""
     question = checked_question(asked, service.jobs.runs.world)
     return service.status(service.jobs.submit(question, asked.replaces))
 
 
-@router.post("/lane", status_code=202)
+@router.post("/lane", status_code=202, responses=_described(_OF_ASKING))
 def lane(asked: LaneAsked, service: Shared) -> QuestionStatus:
     """Queue the question of `jaxship lane`. Follow it as any other."""
     return service.inquire(asked)
 
 
-@router.post("/exposure", status_code=202)
+@router.post("/exposure", status_code=202, responses=_described(_OF_ASKING))
 def exposure(asked: ExposureAsked, service: Shared) -> QuestionStatus:
     """Queue the question of `jaxship exposure`."""
     return service.inquire(asked)
 
 
-@router.post("/sweep", status_code=202)
+@router.post("/sweep", status_code=202, responses=_described(_OF_ASKING))
 def sweep(asked: SweepAsked, service: Shared) -> QuestionStatus:
     """Queue the question of `jaxship sweep`."""
     return service.inquire(asked)
 
 
-@router.post("/risk", status_code=202)
+@router.post("/risk", status_code=202, responses=_described(_OF_ASKING))
 def risk(asked: RiskAsked, service: Shared) -> QuestionStatus:
     """Queue the question of `jaxship risk`."""
     return service.inquire(asked)
 
 
-@router.get("/questions/{id}/files/{name}", response_class=Response)
+@router.get(
+    "/questions/{id}/files/{name}",
+    response_class=Response,
+    responses=_described(_UNKNOWN, "text/csv", "image/png"),
+)
 async def file(id: str, name: str, service: Shared) -> Response:
     """A CSV file or the figure of a lane, an exposure, a sweep or a risk, as its command names them."""
     if name not in (files := service.job(id).files):
@@ -142,10 +173,11 @@ async def file(id: str, name: str, service: Shared) -> Response:
     return _download(name, "image/png" if name.endswith(".png") else "text/csv", files[name])
 
 
-@router.get("/questions/{id}")
+@router.get("/questions/{id}", responses=_described(_UNKNOWN))
 async def follow(
     id: str,
     service: Shared,
+    request: Request,
     after: Annotated[
         int, Query(description=f"Wait up to {LONGEST_WAIT_SECONDS} s for a later revision.")
     ] = -1,
@@ -153,18 +185,22 @@ async def follow(
     """The question's state, and its answer so far."""
     until = time.monotonic() + LONGEST_WAIT_SECONDS
     while (job := service.job(id)).revision <= after and not job.is_over and time.monotonic() < until:
+        if await request.is_disconnected():  # or it would go on counting as a connection
+            break
         await asyncio.sleep(_POLL_SECONDS)
     return service.status(job)
 
 
-@router.delete("/questions/{id}")
+@router.delete("/questions/{id}", responses=_described(_UNKNOWN))
 async def cancel(id: str, service: Shared) -> QuestionStatus:
     """Stop a question. One that is done stays so."""
     service.jobs.cancel(id)
     return service.status(service.job(id))
 
 
-@router.get("/questions/{id}/page", response_class=Response)
+@router.get(
+    "/questions/{id}/page", response_class=Response, responses=_described(_UNANSWERED, "application/json")
+)
 async def page_data(id: str, service: Shared) -> Response:
     """The answer so far, packed for the page. Its form may change in any release."""
     if (job := service.job(id)).page is None:
@@ -178,7 +214,7 @@ OneBehaviour = Annotated[
 ]
 
 
-@router.get("/questions/{id}/comparison/page")
+@router.get("/questions/{id}/comparison/page", responses=_described(_UNANSWERED))
 def compare_for_page(
     id: str,
     service: Shared,
@@ -193,27 +229,37 @@ def compare_for_page(
     return {"html": comparison_html(found, ("Global", *REGIONS)[region], VESSEL_CLASSES[ships])}
 
 
-@router.get("/questions/{id}/comparison")
+@router.get("/questions/{id}/comparison", responses=_described(_UNANSWERED))
 def compare(id: str, service: Shared, against: Against, behaviour: OneBehaviour = "paper") -> dict[str, Any]:
     """This question less another, seed by seed, as `jaxship compare --json` prints it."""
     with service.opening_results:
         return answers.comparison(service.results(against), service.results(id), behaviour)
 
 
-@router.get("/questions/{id}/" + SCENARIO_FILE, response_class=Response)
+@router.get(
+    "/questions/{id}/" + SCENARIO_FILE,
+    response_class=Response,
+    responses=_described(_UNANSWERED, "application/toml"),
+)
 async def scenario_file(id: str, service: Shared) -> Response:
     """The scenario as a file, with its command in a comment."""
     return _download(SCENARIO_FILE, "application/toml", service.scenario_file(id))
 
 
-@router.get("/questions/{id}/report.html", response_class=Response)
+@router.get(
+    "/questions/{id}/report.html", response_class=Response, responses=_described(_UNANSWERED, "text/html")
+)
 def report(id: str, service: Shared) -> Response:
     """The report, which works offline."""
     with service.opening_results:
         return _download("report.html", "text/html", render_page(service.results(id)))
 
 
-@router.get("/questions/{id}/tables.zip", response_class=Response)
+@router.get(
+    "/questions/{id}/tables.zip",
+    response_class=Response,
+    responses=_described(_UNANSWERED, "application/zip"),
+)
 def tables(id: str, service: Shared) -> Response:
     """The CSV files that `jaxship run` writes, and the scenario."""
     scenario = {SCENARIO_FILE: service.scenario_file(id)}

@@ -4,11 +4,12 @@ from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, Response
 from starlette.exceptions import HTTPException
+from starlette.routing import Match
 
 from jaxship import __version__
 from jaxship.errors import InputError
 from jaxship.scenario.checked import explain, field_of
-from jaxship.server.api import Service, router
+from jaxship.server.api import Refused, Service, router
 from jaxship.server.guards import Access, Guards, refusal
 from jaxship.server.jobs import QueueFull
 from jaxship.server.page import live_page
@@ -28,12 +29,26 @@ def make_app(service: Service, access: Access) -> Guards:
     async def index() -> HTMLResponse:
         return HTMLResponse(page)
 
+    schema = app.openapi()  # which it keeps
+    schema["components"]["schemas"]["Refused"] = Refused.model_json_schema()
+    schema["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+    schema |= {"servers": [{"url": "."}], "security": [{"token": []}] if access.token else []}
     return Guards(app, access)
+
+
+def _methods(request: Request) -> str:
+    """Starlette would name only those of the first route with that path."""
+    routes = [route for route in router.routes if route.matches(request.scope)[0] != Match.NONE]
+    methods = {method for route in routes for method in getattr(route, "methods", ())} or {"GET"}
+    return ", ".join(sorted(methods | ({"HEAD"} if "GET" in methods else set())))
 
 
 def _refuse(request: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
-        return refusal(error.status_code, _NOT_JSON if error.status_code == 400 else error.detail)
+        response = refusal(error.status_code, _NOT_JSON if error.status_code == 400 else error.detail)
+        if error.status_code == 405:
+            response.headers["allow"] = _methods(request)
+        return response
     if isinstance(error, RequestValidationError):
         first = dict(error.errors()[0])
         first["loc"] = first["loc"][1:]

@@ -24,7 +24,6 @@ _HEADERS = {
     "cross-origin-resource-policy": "same-origin",
     "referrer-policy": "same-origin",
     "x-content-type-options": "nosniff",
-    "x-frame-options": "DENY",
 }
 
 
@@ -33,6 +32,16 @@ class Access:
     names: frozenset[str] = frozenset()
     """Of this server, besides `localhost` and its addresses."""
     token: str | None = None
+    sites: frozenset[str] = frozenset()
+    """Where a proxy shows it, as `site_of` gives them. A proxy need not pass that on as `Host`."""
+    framed_by: tuple[str, ...] = ()
+    """The origins whose pages may show it in a frame, or `'self'`."""
+
+    @property
+    def headers(self) -> dict[str, str]:
+        if not self.framed_by:
+            return _HEADERS | {"x-frame-options": "DENY"}
+        return _HEADERS | {"content-security-policy": f"frame-ancestors {' '.join(self.framed_by)}"}
 
     def is_ours(self, name: str) -> bool:
         try:
@@ -42,6 +51,16 @@ class Access:
 
     def accepts(self, token: str) -> bool:
         return self.token is None or secrets.compare_digest(token.encode(), self.token.encode())
+
+
+def host_name(host: str) -> str | None:
+    """Of a name or an address that may have a port. None if it is neither."""
+    return (parts := _HOST.fullmatch(host.lower())) and (parts[1] or parts[2])
+
+
+def site_of(host: str) -> str:
+    """Browsers leave out a usual port, and proxies may not."""
+    return re.sub(r":(80|443)$", "", host.lower())
 
 
 def refusal(status: int, message: str, **more: Any) -> Response:
@@ -59,7 +78,7 @@ class Guards:
 
         async def send_marked(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_HEADERS)
+                MutableHeaders(scope=message).update(self._access.headers)
             await send(message)
 
         request = Request(scope, receive)
@@ -77,26 +96,28 @@ class Guards:
         async def receive_again() -> Message:
             return unread.pop() if unread else await receive()
 
+        # The server leaves out the body by itself.
+        scope = {**scope, "method": "GET"} if scope["method"] == "HEAD" else scope
         await self._app(scope, receive_again, send_marked)
 
     def _turned_away(self, request: Request) -> Response | None:
         host = request.headers.get("host", "").lower()
-        if not (parts := _HOST.fullmatch(host)) or not self._access.is_ours(parts[1] or parts[2]):
+        if not (name := host_name(host)) or not self._access.is_ours(name):
             return refusal(403, "That Host is not this server's. Use its address, or add --allow-host NAME.")
-        if request.headers.get("origin", f"http://{host}").lower() not in (
-            f"http://{host}",
-            f"https://{host}",
-        ):
+        scheme, _, origin = request.headers.get("origin", f"http://{host}").lower().partition("://")
+        usual_port = {"http": ":80", "https": ":443"}.get(scheme)
+        ours = {host.removesuffix(usual_port or ""), *self._access.sites}
+        if not usual_port or origin.removesuffix(usual_port) not in ours:
             return refusal(403, "Requests from other sites are refused.")
         if self._access.token is None:
             return None
         # Browsers share cookies among the ports of a host.
-        cookie, given = f"jaxship-{parts[3] or ''}", request.query_params.get("token")
+        cookie, given = "jaxship-" + "".join(re.findall(r":(\d+)$", host)), request.query_params.get("token")
         if given is not None and request.url.path == "/" and self._access.accepts(given):
             inside = RedirectResponse(f"./?{request.url.remove_query_params('token').query}".rstrip("?"), 303)
-            inside.set_cookie(cookie, given, httponly=True, samesite="lax")
+            inside.headers["set-cookie"] = f"{cookie}={given}; {self._cookie_settings(request)}"
             return inside
-        bearer = request.headers.get("authorization", "").removeprefix("Bearer ")
+        bearer = re.sub(r"(?i)^bearer +", "", request.headers.get("authorization", ""))
         if self._access.accepts(bearer) or self._access.accepts(request.cookies.get(cookie, "")):
             return None
         response = refusal(
@@ -105,6 +126,13 @@ class Guards:
         )
         response.headers["www-authenticate"] = "Bearer"
         return response
+
+    def _cookie_settings(self, request: Request) -> str:
+        """With no `Path`, a browser keeps it to the folder that it asked for, which a proxy may hide."""
+        if not request.headers.get("x-forwarded-proto", "").lower().startswith("https"):
+            return "HttpOnly; SameSite=lax"
+        elsewhere = set(self._access.framed_by) - {"'self'"}
+        return "HttpOnly; Secure; " + ("SameSite=None; Partitioned" if elsewhere else "SameSite=lax")
 
 
 async def _body(request: Request) -> bytes | None:

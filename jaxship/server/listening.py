@@ -18,7 +18,7 @@ from jaxship.errors import InputError
 from jaxship.server import limits
 from jaxship.server.api import Service
 from jaxship.server.app import make_app
-from jaxship.server.guards import Access
+from jaxship.server.guards import Access, host_name, site_of
 
 USUAL_PORT = 8642
 TOKEN_VARIABLE = "JAXSHIP_TOKEN"
@@ -39,18 +39,31 @@ def open_port(host: str, port: int | None) -> socket.socket:
         raise InputError(f"Cannot listen on {host}, port {port or USUAL_PORT}: {why}. {remedy}.") from None
 
 
-def access_for(listening: socket.socket, host: str, allowed: Iterable[str]) -> Access:
+def access_for(
+    listening: socket.socket, host: str, allowed: Iterable[str], framed_by: Iterable[str] = ()
+) -> Access:
     """A server that other machines can reach has a token: the user's, or a new one.
 
     So has one with a further name, since that means a proxy or a tunnel.
     """
-    names, token = {name.lower() for name in allowed}, os.environ.get(TOKEN_VARIABLE) or None
+    sites = {site_of(re.sub(r"^https?://|/.*", "", name, flags=re.IGNORECASE)) for name in allowed}
+    names, token = {host_name(site) or site for site in sites}, os.environ.get(TOKEN_VARIABLE) or None
     if token and not re.fullmatch(r"[A-Za-z0-9_-]{16,200}", token):
         raise InputError(f"{TOKEN_VARIABLE} must be 16 to 200 letters, digits, hyphens or underscores.")
     if names or not ipaddress.ip_address(listening.getsockname()[0]).is_loopback:
         names |= {host.lower(), socket.gethostname().lower()}
         token = token or secrets.token_urlsafe(24)
-    return Access(frozenset(names), token)
+    return Access(frozenset(names), token, frozenset(sites), tuple(map(_framing, framed_by)))
+
+
+def _framing(origin: str) -> str:
+    if origin == "self":
+        return "'self'"
+    if not re.fullmatch(r"https?://(\*\.)?[a-z0-9.-]+(:\d{1,5})?/?", origin, re.IGNORECASE | re.ASCII):
+        raise InputError(
+            f"--allow-frame takes self, or an origin such as https://hub.example, not {origin!r}."
+        )
+    return origin.rstrip("/")
 
 
 def page_address(listening: socket.socket, access: Access) -> str:

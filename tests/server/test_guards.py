@@ -3,6 +3,7 @@
 import contextlib
 import importlib.util
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -198,13 +199,14 @@ def test_a_port_in_use_is_an_error_only_if_it_was_asked_for(server, monkeypatch)
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a signal, and its browser is a shell script")
 def test_the_command_opens_a_browser_on_loopback_and_ctrl_c_ends_it_at_work(tmp_path, monkeypatch):
     world().save(tmp_path / "small.world")
-    (browser := tmp_path / "browser").write_text('#!/bin/sh\necho "opened $1"')
+    (browser := tmp_path / "browser").write_text('#!/bin/sh\necho "opened $(nice) $1"')
     browser.chmod(0o755)
     monkeypatch.setenv("BROWSER", str(browser))
     line = [sys.executable, "-m", "jaxship", "serve", "--port", "0", "--world", tmp_path / "small.world"]
     with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         try:
-            address, _, opened = (process.stdout.readline().split()[-1] for _ in range(3))
+            (*_, address), _, (_, niceness, opened) = (process.stdout.readline().split() for _ in range(3))
+            assert int(niceness) == os.nice(0)
             assert address == opened and address.startswith("http://127.0.0.1:")
             with Client(base_url=address, trust_env=False, timeout=60) as client:
                 assert (
