@@ -75,3 +75,17 @@ def test_a_cache_that_cannot_be_written_only_costs_time(cache, monkeypatch):
     monkeypatch.setenv("JAXSHIP_CACHE", str(cache / "mine.npz" / "below"))
     assert len(use(KEYS[0])["a"]) == 10_000
     assert CliRunner().invoke(main, ["cache", "clear"]).exit_code == 0
+
+
+@pytest.mark.parametrize("mapped", [False, True])
+@pytest.mark.parametrize("other", [("routes", "1" * 20), ("junctions", "0" * 20)])
+def test_two_files_that_were_swapped_are_made_again(cache, mapped, other):
+    def value(name, key, number):
+        return storage.cached(name, key, lambda: {"a": np.array([number])}, mapped)["a"][0]
+
+    entries = ("routes", "0" * 20), other
+    assert [value(*entry, number) for number, entry in enumerate(entries)] == [0, 1]
+    first, second = (cache / f"{name}-{key}.npz" for name, key in entries)
+    for source, target in ((first, cache / "spare"), (second, first), (cache / "spare", second)):
+        source.rename(target)
+    assert [value(*entry, number) for number, entry in enumerate(entries, 2)] == [2, 3]

@@ -32,6 +32,16 @@ DAYS = [
     {"ObjectId": n, "date": date, "portid": "chokepoint1", "n_total": 60}
     for n, date in enumerate([1734307200000, 1734393600000, "2024-12-18", "2024-12-19"])
 ]
+CALLS = [
+    {
+        "ObjectId": n,
+        "date": 1734307200000 + n // 3 * 86_400_000,
+        "portid": f"port{n % 3}",
+        "ISO3": ["KEN", "PAN", "PAN"][n % 3],
+        "portcalls": n,
+    }
+    for n in range(9)
+]
 
 
 class Service(http.server.BaseHTTPRequestHandler):
@@ -43,6 +53,13 @@ class Service(http.server.BaseHTTPRequestHandler):
         fault = self.server.faults.get(len(self.server.asked))
         self.server.asked.append(query)
         rows = self.server.ports if "ports_database" in url.path else self.server.days
+        if "Daily_Ports_Data" in url.path:
+            rows = [
+                row
+                for row in CALLS
+                if f"portid = '{row['portid']}'" in query["where"]
+                or f"ISO3 = '{row['ISO3']}'" in query["where"]
+            ]
         offset = int(query["resultOffset"])
         body = page(rows[offset : offset + self.server.page_rows], offset + self.server.page_rows < len(rows))
         if fault == "silence":
@@ -135,6 +152,15 @@ def test_a_failure_writes_nothing_and_says_how_to_download_by_hand(
     )
     assert run.exit_code == 2 and message in run.output and "by hand" in run.output
     assert len(server.asked) == requests and not list(tmp_path.iterdir())
+
+
+def test_daily_calls_come_for_the_places_named(server, tmp_path):
+    assert fetch(server, tmp_path, "--calls-at", "Kenya", "--calls-at", "Port2").exit_code == 0
+    calls = pd.read_csv(tmp_path / "ports_daily.csv")
+    assert calls["portcalls"].tolist() == [0, 2, 3, 5, 6, 8] and calls["date"].iloc[-1] == "2024-12-18"
+    for place, message in (("Chile", "no calls at 'Chile'"), ("x' OR '1'='1", "takes a country")):
+        run = fetch(server, tmp_path / "other", "--calls-at", "Kenya", "--calls-at", place)
+        assert run.exit_code == 2 and message in run.output and not (tmp_path / "other").exists()
 
 
 def test_the_download_waits_as_long_as_it_is_told(server, tmp_path, waits):

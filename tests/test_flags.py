@@ -48,4 +48,4 @@ def test_every_flag_that_the_api_may_name_is_one_of_its_arguments():
     files = [path for folder in folders for path in Path(jaxship.__file__).with_name(folder).rglob("*.py")]
     named = {flag for path in files for flag in re.findall(r"--([a-z][a-z-]+)", path.read_text("utf-8"))}
     # Dask's, download's, a note's, and one of the command that recomputes the shipped factors.
-    assert named - set(flags._ARGUMENTS) == {"nthreads", "url", "no-balance", "gas"}
+    assert named - set(flags._ARGUMENTS) == {"nthreads", "url", "calls-at", "no-balance", "gas"}

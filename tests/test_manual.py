@@ -101,3 +101,13 @@ def test_links_lead_somewhere(page):
 def test_ci_runs_the_readmes_test_command():
     command = re.search(r"\.venv/bin/(python -m pytest.*)", PAGES[0].read_text(encoding="utf-8"))[1]
     assert command in (ROOT / ".ci/run").read_text().splitlines()
+
+
+def test_the_built_in_worlds_error_at_the_other_gates_is_the_one_in_the_manual():
+    error = f"{builtin.builtin_world().source.details['fit']['left_out_median_error']:.0%}"
+    readme, worlds = (
+        (Path(__file__).parents[1] / name).read_text("utf-8") for name in ("README.md", "docs/worlds.md")
+    )
+    assert f"({error} in the built-in world)" in readme and re.search(
+        rf"median error \| \d+% \| {error} \|", worlds
+    )

@@ -89,6 +89,11 @@ def days_text(days: float) -> str:
     return f"{round(days, 1):,g} day{'' if round(days, 1) == 1 else 's'}"
 
 
+def rounded_days(days: float) -> float:
+    """Never 0, unless it is."""
+    return round(days, 2) if days >= 1 else float(f"{days:.3g}")
+
+
 def is_plain_closure(scenario: Scenario) -> bool:
     """Whether it only shuts gates, to all ships and all at once, so that its name says everything."""
     return len(set(scenario.windows())) == 1 and all(
@@ -132,7 +137,11 @@ def class_suffix(vessel_class: str) -> str:
 def families(scenarios: Iterable[Scenario]) -> dict[str, str]:
     """By label. Scenarios that family, length and regime do not tell apart are each a family of their own."""
     keys = {
-        scenario.label: (family(scenario) + _ships_suffix(scenario), round(scenario.days, 2), scenario.info)
+        scenario.label: (
+            family(scenario) + _ships_suffix(scenario),
+            rounded_days(scenario.days),
+            scenario.info,
+        )
         for scenario in scenarios
     }
     counts = Counter(keys.values())

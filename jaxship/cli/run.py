@@ -88,11 +88,7 @@ def run(
         with atomic_path(out / f"{name}.parquet") as scratch:
             table.to_parquet(scratch, index=False)
 
-    from jaxship.report.writing import write_page
+    from jaxship.report.writing import finish_report
 
-    write_page(results, out)
-    if not draughtsman.has_drawn():
-        from jaxship.report.figure_files import write_figures
-
-        write_figures(results, out)
+    finish_report(results, out, draughtsman.has_drawn)
     click.echo(f"\nResults are in {out}. Open {out / 'report.html'} for the map.", err=as_json)

@@ -45,6 +45,7 @@ class Layer:
     timeout_s: float
     retries: int
     tell: Callable[[str], None]
+    where: str = "1=1"
 
     def complete(self, rows: Rows) -> None:
         """Add to `rows`, which an earlier attempt may have begun. After an error they hold what has come."""
@@ -69,7 +70,7 @@ class Layer:
                 self.tell(f"{self.name}: {len(rows):,} rows")
 
     def _page(self, offset: int) -> tuple[Rows, bool]:
-        query = {"where": "1=1", "outFields": "*", "f": "json", "orderByFields": "ObjectId"}
+        query = {"where": self.where, "outFields": "*", "f": "json", "orderByFields": "ObjectId"}
         query |= {"resultOffset": str(offset), "resultRecordCount": str(PAGE_ROWS)}
         url = f"{self.address}?{urllib.parse.urlencode(query)}"
         for attempt in range(self.retries):

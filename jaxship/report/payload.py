@@ -167,7 +167,7 @@ def _scenario(results: Measurements, label: str, blocks: Blocks) -> dict[str, An
     gate_numbers = {gate_key(name): number for number, name in enumerate(results.gates)}
     return {
         "label": label,
-        "days": round(scenario.days, 2),
+        "days": wording.rounded_days(scenario.days),
         "info": scenario.info,
         "behaviour": scenario.behaviour_name,
         "counterpart": None if other is None else list(results.scenarios).index(other),

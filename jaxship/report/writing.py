@@ -1,12 +1,14 @@
 """The report's files in a results folder."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 
 from jaxship.analysis import Measurements
 from jaxship.report.geojson import write_geojson
 from jaxship.report.html import render_page
 from jaxship.report.sections import INDEX, set_title
+from jaxship.saving.incomplete import mark_complete, mark_incomplete
 from jaxship.saving.results_folder import ARCHIVE, read_results
 from jaxship.storage import atomic_path
 
@@ -19,11 +21,20 @@ def write_report(results: Measurements | None, folder: str | os.PathLike[str], t
     folder = Path(folder)
     if title:
         set_title(folder, title)
+    return finish_report(results, folder)
+
+
+def finish_report(
+    results: Measurements | None, folder: Path, has_drawn: Callable[[], bool] = lambda: False
+) -> Path:
+    """`has_drawn` waits for another process that was given the figures."""
+    mark_incomplete(folder, "report")
     page = write_page(results, folder)
-    if results is not None:
+    if results is not None and not has_drawn():
         from jaxship.report.figure_files import write_figures
 
         write_figures(results, folder)
+    mark_complete(folder, "report")
     return page
 
 

@@ -11,6 +11,7 @@ from jaxship.analysis import Measurements
 from jaxship.analysis.frames import csv_tables
 from jaxship.csvfile import write_csv
 from jaxship.errors import InputError
+from jaxship.saving.incomplete import mark_complete, mark_incomplete
 from jaxship.saving.manifest import FORMAT_VERSION, MANIFEST, claimed, write_manifest
 from jaxship.storage import FileInUse, load_archive, read_json, save_archive
 from jaxship.storage.archives import narrowed, widened
@@ -26,10 +27,14 @@ def write_results(
     """Into a folder that the caller has claimed. Returns what the user should be told."""
     header = {"run": results.meta, "ports": results.ports.to_dict("list"), "gates": results.gates}
     arrays = {name: narrowed(values) for name, values in results.arrays.items()}
+    mark_incomplete(folder, "tables")
+    if (folder / "report.html").exists():
+        mark_incomplete(folder, "report")
     save_archive(folder / ARCHIVE, "results", FORMAT_VERSION, header, arrays, compress=False)
     archived()
     notes = [note for name, table in csv_tables(results) if (note := _write_table(table, folder / name))]
     write_manifest(folder, results.meta)
+    mark_complete(folder, "tables")
     return notes
 
 

@@ -104,11 +104,11 @@ def _aligned(name: str, position: int) -> zipfile.ZipInfo:
     return entry
 
 
-def map_archive(path: Path) -> Arrays:
+def map_archive(path: Path) -> tuple[dict[str, Any], Arrays]:
     """Arrays that are read from the file as they are used. It must be sound and uncompressed."""
     arrays = {}
     with path.open("rb") as file, zipfile.ZipFile(file) as archive:
-        content = mapped(file)
+        content, header = mapped(file), json.loads(_member(archive, "_header", MAX_JSON_BYTES).tobytes())
         for entry in archive.infolist()[1:]:
             file.seek(entry.header_offset + _ZIP_HEADER_BYTES - 4)
             file.seek(sum(struct.unpack("<HH", file.read(4))), io.SEEK_CUR)
@@ -118,7 +118,7 @@ def map_archive(path: Path) -> Arrays:
             arrays[entry.filename.removesuffix(".npy")] = values.reshape(
                 shape, order="F" if by_column else "C"
             )
-    return arrays
+    return dict(header["meta"]), arrays
 
 
 def load_archive(path: Path, kind: str, version: int) -> tuple[dict[str, Any], Arrays]:

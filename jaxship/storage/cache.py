@@ -71,10 +71,12 @@ def cached(name: str, key: str, build: Callable[[], Arrays], mapped: bool = Fals
 
 def _mapped(name: str, key: str) -> Arrays | None:
     """Checksums would take as long as reading, so a file is mapped only if it is as it was last checked."""
-    with contextlib.suppress(OSError, ValueError, zipfile.BadZipFile):
+    with contextlib.suppress(OSError, ValueError, KeyError, zipfile.BadZipFile):
         if (path := _path(name, key)).stat().st_mtime == _SOUND:
-            _mark_used(path)
-            return map_archive(path)
+            meta, arrays = map_archive(path)
+            if meta == _label(name, key):
+                _mark_used(path)
+                return arrays
     return None
 
 
@@ -86,7 +88,7 @@ def _mark_used(path: Path) -> None:
 def recall(name: str, key: str) -> Arrays | None:
     with contextlib.suppress(InputError):
         meta, arrays = load_archive(path := _path(name, key), "cache", 1)
-        if meta.get("key") == key:
+        if meta == _label(name, key):
             _mark_used(path)
             return arrays
     return None
@@ -96,7 +98,7 @@ def keep(name: str, key: str, arrays: Arrays) -> bool:
     """A cache that cannot be written costs time, not the run. Returns whether it holds them now."""
     if sum(part.nbytes for part in arrays.values()) < cache_limit():
         with contextlib.suppress(InputError):
-            save_archive(_path(name, key), "cache", 1, {"key": key}, arrays, compress=False)
+            save_archive(_path(name, key), "cache", 1, _label(name, key), arrays, compress=False)
             _mark_used(_path(name, key))
     trim_cache()
     return os.path.isfile(_path(name, key))
@@ -105,6 +107,11 @@ def keep(name: str, key: str, arrays: Arrays) -> bool:
 def forget(name: str, key: str) -> None:
     with contextlib.suppress(OSError):
         _path(name, key).unlink()
+
+
+def _label(name: str, key: str) -> dict[str, str]:
+    """An entry says what it is, so that a file under another's name is not taken for it."""
+    return {"name": name, "key": key}
 
 
 def _path(name: str, key: str) -> Path:

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from jaxship.engine.tables.shocked_sea import make_shocked_sea
+from jaxship.engine.tables.world import world_tables
 from jaxship.network import Gate, SeaNetwork
 from jaxship.routing import next_hop
 from jaxship.routing.next_hop import arc_ends, gate_arcs, shortest_ways
@@ -80,7 +81,7 @@ def test_times_on_the_real_network_equal_a_new_search(seed):
 
 def test_a_closure_of_named_gates_shares_the_worlds_table_and_needs_no_search(monkeypatch):
     world = small_world()
-    table, _ = world.fleet_routes.gate_free, world.fleet_routes.tables
+    table, _ = world.fleet_routes.gate_free, world_tables(world)
     monkeypatch.setattr(next_hop, "csgraph", None)
     sea = make_shocked_sea(world, np.flatnonzero(world.network.closed_edges(["suez", "dover"])))
     assert sea.table is table

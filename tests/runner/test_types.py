@@ -8,6 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from jaxship import Behaviour, Closure, InputError, PortShock, Results, Scenario, run
+from jaxship.analysis.during import during
 from jaxship.cli import main
 from jaxship.runner import Progress
 from jaxship.saving import manifest
@@ -45,7 +46,7 @@ def test_each_types_missed_calls_are_those_of_its_ships(folder):
 
 def test_each_type_has_its_own_price_unless_the_user_gives_one(folder):
     def prices(results):
-        found = results.by_type.during()["mean"].sel(scope="Global", vessel_class=["container", "gas"])
+        found = during(results.by_type)["mean"].sel(scope="Global", vessel_class=["container", "gas"])
         return (found.sel(metric="usd_during") / found.sel(metric="tonnes_during")).to_numpy()
 
     assert prices(Results.load(folder)) == pytest.approx([4158, 550])
