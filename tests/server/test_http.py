@@ -6,11 +6,12 @@ import socket
 import subprocess
 import time
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 
 from jaxship import InputError
-from jaxship.server import limits, listening
+from jaxship.server import listening
 from tests.server.serving import SUEZ, serving
 from tests.server.test_guards import TOKEN
 from tests.server.test_live_page import done, linked
@@ -77,22 +78,20 @@ def test_an_extreme_date_is_refused(server, start):
     assert response.status_code == 422 and "Check the year" in response.json()["error"]
 
 
-def test_long_polls_that_were_dropped_free_their_connections(monkeypatch):
-    monkeypatch.setattr(limits, "CONNECTIONS", 6)
+def test_a_long_poll_ends_when_its_client_goes(server, monkeypatch):
+    """Until it ends, it counts against the limit on connections."""
     monkeypatch.setattr("jaxship.server.api.LONGEST_WAIT_SECONDS", 600)
-    with serving() as server, contextlib.ExitStack() as polls:
-        server.runs.held = True
-        status = server.until(server.ask(SUEZ), lambda status: status["answer"])
-        for _ in range(limits.CONNECTIONS):
-            poll = polls.enter_context(socket.create_connection(("127.0.0.1", server.base_url.port)))
-            poll.sendall(
-                f"GET /api/questions/{status['id']}?after=999 HTTP/1.1\r\nHost: localhost\r\n\r\n".encode()
-            )
-            # So that each is taken before the limit is reached.
-            server.get("api/warm-up")
-        assert server.get("api/warm-up").status_code == 503
-        polls.close()
-        eventually(lambda: server.get("api/warm-up").status_code == 200)
+    server.runs.held = True
+    status = server.until(server.ask(SUEZ, seeds=16), lambda status: status["answer"])
+    for name in ("job", "status"):
+        monkeypatch.setattr(server.service, name, Mock(wraps=getattr(server.service, name)))
+    with socket.create_connection(("127.0.0.1", server.base_url.port)) as poll:
+        line = f"GET /api/questions/{status['id']}?after=999 HTTP/1.1"
+        poll.sendall(f"{line}\r\nHost: localhost\r\n\r\n".encode())
+        eventually(lambda: server.service.job.call_count > 2)
+        assert not server.service.status.called
+    eventually(lambda: server.service.status.called)
+    server.delete(f"api/questions/{status['id']}")
 
 
 def test_the_names_and_ports_that_a_proxy_sends(monkeypatch):
