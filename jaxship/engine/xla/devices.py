@@ -28,8 +28,9 @@ def local_devices(kind: str) -> list[Any]:
             return jax.local_devices(backend="gpu")
     if kind == "gpu":
         raise InputError(
-            'JAX finds no GPU. With an NVIDIA card under Linux, run pip install ".[cuda13]" in jaxship\'s '
-            f'folder, or ".[cuda]" for CUDA 12, and see {_GUIDE}. Otherwise leave out --device gpu.'
+            "JAX finds no GPU. With an NVIDIA card under Linux, install a cuda extra in jaxship's folder: "
+            f'pip install ".[cuda13]", or ".[cuda]" for CUDA 12. See {_GUIDE}. Otherwise leave out '
+            "--device gpu."
         )
     try:
         return jax.local_devices(backend="cpu")
