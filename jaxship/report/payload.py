@@ -44,10 +44,11 @@ from jaxship.world import REGIONS
 _DECIMALS = {
     **dict.fromkeys(("shortfall_during", "paired_max_shortfall", "max_shortfall"), 3),
     **dict.fromkeys(("paired_days_lost", "net_days_lost", "baseline_calls"), 2),
-    **dict.fromkeys(("missed_during", "transits", "twin_transits", "change"), 1),
+    **dict.fromkeys(("transits", "twin_transits", "change"), 2),
+    "missed_during": 1,
     **dict.fromkeys(("tonnes_during", "usd_during", "peak_tonnes", "peak_usd"), 0),
 }
-"""The most that the page shows. All other figures are means of counts, or days, and it has those exactly."""
+"""The most that the page shows or downloads. It has all other figures exactly: means of counts, and days."""
 _DAYS = ("onset_day", "peak_day", "recovery_day")
 _METRICS = (
     "paired_days_lost",

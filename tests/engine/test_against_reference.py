@@ -216,7 +216,7 @@ def test_routes_that_pass_through_a_port():
 
 def test_many_seas_and_shocks_on_the_cpu_engine():
     """It needs no program for each shape, so it can take many more cases, and batches that are full."""
-    for seed in range(1000, 1012):
+    for seed in range(1000, 1020):
         rng = np.random.default_rng(seed)
         bars = [
             rng.choice(["north", "mid", "south"], rng.integers(3), replace=False).tolist() for _ in range(5)

@@ -215,7 +215,7 @@ def test_the_other_tables_hold_the_results(page, study):
     ):
         page.get_by_role("button", name=tab, exact=True).click()
         shown = downloaded(settled(page)).set_index(key)[column].to_dict()
-        assert shown == approx(expected.to_dict(), abs=TENTH if tab == "Gates" else HUNDREDTH)
+        assert shown == approx(expected.to_dict(), abs=HUNDREDTH)
 
 
 @pytest.mark.parametrize("width", [360, 900])
