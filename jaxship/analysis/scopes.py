@@ -36,6 +36,7 @@ def find_scope(results: Measurements, place: str) -> Scope:
 
 def find_place(table: pd.DataFrame, ports: Gazetteer, place: str) -> Scope:
     """A region, a country or a port. `Singapore` is the port, and `SGP` the country."""
+    place = str(place)  # a port's id may be a number
     if region := ({fold(name): name for name in ("Global", *REGIONS)} | _OTHER_NAMES).get(fold(place)):
         return Scope("region", region, region_title(region))
     countries = sorted(set(table["iso3"]) - {""})

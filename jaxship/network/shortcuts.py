@@ -26,9 +26,9 @@ def with_shortcuts(network: SeaNetwork) -> SeaNetwork:
     So closures cut off just what they did. The new edges come last, and are lanes like any other.
     """
     batches = np.split(np.arange(network.n_ports), range(_PORTS_PER_BATCH, network.n_ports, _PORTS_PER_BATCH))
-    graph = _without_gates(network)
+    graph = without_gates(network)
     port, node, bearing = np.concatenate([_promising(network, graph, ports) for ports in batches], axis=1)
-    clear = _over_water(network, port, node) & _clear_of_gates(network, port, node)
+    clear = _over_water(network, port, node) & clear_of_gates(network, *network.points[[port, node]])
     best = np.unique((port * _DIRECTIONS + bearing)[clear], return_index=True)[1]
     return _with_lines(network, np.c_[port, node][clear][best])
 
@@ -36,18 +36,20 @@ def with_shortcuts(network: SeaNetwork) -> SeaNetwork:
 def with_every_shortcut(network: SeaNetwork) -> SeaNetwork:
     """The same with every line that saves anything, for a few ports. Those far out at sea reach further."""
     ports = np.arange(network.n_ports)
-    way = csgraph.dijkstra(_without_gates(network), indices=ports)
+    way = csgraph.dijkstra(without_gates(network), indices=ports)
     straight = great_circle_nm(network.points[ports, None], network.points)
     reach = np.clip(3 * network.length_nm[ports, None], LONGEST_NM, _FURTHEST_NM)
     port, node = np.nonzero((straight <= reach) & (way - straight >= _LEAST_SAVED_NM) & np.isfinite(way))
     plausible = (way - straight)[port, node] <= _MOST_SAVED_NM
     plausible |= _over_water(network, port, node, ashore=False)
-    clear = plausible & _over_water(network, port, node) & _clear_of_gates(network, port, node)
+    clear = (
+        plausible & _over_water(network, port, node) & clear_of_gates(network, *network.points[[port, node]])
+    )
     return _with_lines(network, np.c_[port, node][clear])
 
 
-def _clear_of_gates(network: SeaNetwork, port: np.ndarray, node: np.ndarray) -> np.ndarray:
-    lines, clear = GreatCircles(network.points[port], network.points[node]), np.ones(len(port), bool)
+def clear_of_gates(network: SeaNetwork, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    lines, clear = GreatCircles(starts, ends), np.ones(len(starts), bool)
     for gate in network.gates:
         clear &= ~lines.crossing(gate.line)
     return clear
@@ -59,7 +61,7 @@ def _with_lines(network: SeaNetwork, ends: np.ndarray) -> SeaNetwork:
     return network.with_edges(edges, length_nm)
 
 
-def _without_gates(network: SeaNetwork) -> sparse.csr_array:
+def without_gates(network: SeaNetwork) -> sparse.csr_array:
     free = ~network.gate_edges.any(axis=0)
     one_way = sparse.csr_array((network.length_nm[free], network.edges[free].T), (network.n_nodes,) * 2)
     return one_way + one_way.T

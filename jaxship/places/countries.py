@@ -23,6 +23,15 @@ _EVERYDAY = {
     "TLS": "East Timor",
     "TUR": "Turkey",
 }
+# Territories with codes of their own, which records often count as part of these countries.
+_TERRITORIES = {
+    "CHN": "HKG MAC",
+    "DNK": "FRO GRL",
+    "FRA": "GLP GUF MTQ MYT NCL PYF REU",
+    "GBR": "GGY GIB IMN JEY",
+    "NLD": "ABW BES CUW SXM",
+    "USA": "ASM GUM MNP PRI VIR",
+}
 _LANGUAGES = "da de el es fi fr id it ja ko nb nl pl pt pt_BR ru sv tr zh_CN zh_TW"
 
 
@@ -46,6 +55,10 @@ def _codes() -> dict[str, str]:
 def iso3_of(country: str) -> str:
     """From a code or an English name; empty if unknown."""
     return _codes().get(fold(country), "")
+
+
+def lies_in(iso3: str, country: str) -> bool:
+    return iso3 == country or iso3 in _TERRITORIES.get(country, "").split()
 
 
 def iso3_in_any_language(country: str) -> str:

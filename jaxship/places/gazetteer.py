@@ -83,9 +83,15 @@ class Gazetteer:
             return Matches(sorted(ports, key=lambda port: (-self.size[port], port.id))[:1], by)
         return Matches([] if by == "nearby" else list({p.id: p for p in self._leaders(ports)}.values()), by)
 
-    def choose(self, label: str) -> Choice:
+    def choose(self, label: str | int) -> Choice:
         """The one port that a person means by `label`, or else an `InputError` that lists the choices."""
-        ports, by = self.matches(label)
+        ports, by = self.matches(label := str(label))
+        # Naples is Napoli before it is a town in Florida.
+        if by == "name" and self._names_first and all(self.size[port] < FAR_LARGER for port in ports):
+            ports = list(dict.fromkeys(ports + self.other_names.same.get(name_key(label), [])))
+            ports = (
+                ports if any(self.size[port] > FAR_LARGER for port in ports) else self.matches(label).ports
+            )
         if not ports:
             hint = did_you_mean(label, (port.name for port in self.ports), cutoff=0.7)
             raise InputError(f"there is no port named {label!r}.{hint} `jaxship ports` searches the names.")

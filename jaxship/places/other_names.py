@@ -62,8 +62,7 @@ def other_names(ports: Sequence[Port], size: Mapping[Port, float]) -> OtherNames
                 names = towns
             elif owners:
                 seaports.add(name_key(place.name))
-        keys = [key for key in place.keys if "_" not in key]
-        for key in filter(None, [place.locode, *keys] if owners else []):
+        for key in filter(None, [place.locode, *place.keys] if owners else []):
             names[key] += [port for port in owners if port not in names[key]]
     # Long Beach is the seaport, and not one of the towns of that name.
     for key in towns.keys() - seaports:

@@ -16,11 +16,6 @@ def name_key(name: str) -> str:
     return key if sum(map(str.isalpha, key)) >= LEAST_LETTERS else fold(name)
 
 
-def in_state(key: str, state: str) -> str:
-    """The key of a port together with its state, as for `Portland, ME`. No name has such a key."""
-    return f"{key}_{state.lower()}"
-
-
 def part_keys(name: str) -> list[str]:
     """Of the whole, and of each name in it: `Mumbai-Jawaharlal Nehru (Nhava Sheva)` holds three."""
     parts = re.split(r"[()/,]", name)

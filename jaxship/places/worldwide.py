@@ -3,17 +3,11 @@
 Both have errors of position, so they give candidates, and other evidence chooses among them.
 """
 
-import functools
-import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-import pycountry
-
 from jaxship.errors import fold
 from jaxship.network.shore import INLAND_NM
-from jaxship.places.countries import iso3_in_any_language, iso3_of
 from jaxship.places.gazetteer import FAR_LARGER
 from jaxship.places.known import (
     SAME_PLACE_NM,
@@ -25,19 +19,16 @@ from jaxship.places.known import (
     miles_inland,
     namesake_on_the_spot,
 )
+from jaxship.places.labels import named, read_label
 from jaxship.places.lists import listed
 from jaxship.places.port import Port, apart_nm, as_locode
-from jaxship.places.spelling import PLAIN_WORDS, in_state, name_key, part_keys
+from jaxship.places.spelling import name_key, part_keys
 
 MOST_CANDIDATES = 8
 
 # How much less likely each is than a container terminal of that very name, as natural logarithms. Assumed.
 _LISTED, _CODED, _TOWN = 2.0, 3.0, 7.0
 _OTHER_NAME, _ASHORE, _STRAY, _CODE_IS_WRONG = 2.0, 3.0, 12.0, 20.0
-_FACILITY = re.compile(
-    r"(?i)\b(anch(orage)?|roads|new ?port|seaport|gang|hafen|(oil|lng|gas|coal) terminal|"
-    r"(porto|puerto) d[eio]|porto|puerto|port de)\b|[港항]$"
-)
 
 
 class Candidate(NamedTuple):
@@ -55,7 +46,7 @@ def is_code(label: str) -> bool:
 
 
 def is_name(label: str) -> bool:
-    return any(_named(name, iso3) for name, iso3 in _readings(label, ""))
+    return bool(read_label(label).ports)
 
 
 def is_terminal(code: str) -> bool:
@@ -83,18 +74,16 @@ def by_code(label: str) -> list[Candidate]:
 
 
 def by_name(label: str, iso3: str = "") -> list[Candidate]:
-    """`label` may be `name, country` or `name, state`."""
+    """`label` may add a country, a state or a terminal to the name."""
     found: list[Candidate] = []
-    readings = [reading for reading in _readings(label, iso3) if _named(*reading)]
-    for name, country in readings or _parts(label, iso3)[:1]:
-        for port in _named(name, country):
-            for twin in _listed_twins(port):
-                rank = _rank(twin)
-                if twin in listed().size and is_misplaced(twin):
-                    twin = namesake_on_the_spot(twin) or twin._replace(id=twin.name, locode="")
-                unlike = (fold(name) != fold(twin.name)) + (name_key(name) != name_key(twin.name))
-                by = "name" if readings and fold(name) == fold(twin.name) else "other name"
-                found.append(Candidate(twin, by, rank + _OTHER_NAME * unlike / 2))
+    name, ports, whole = read_label(label, iso3)
+    for twin in (twin for port in ports for twin in _listed_twins(port)):
+        rank = _rank(twin)
+        if twin in listed().size and is_misplaced(twin):
+            twin = namesake_on_the_spot(twin) or twin._replace(id=twin.name, locode="")
+        unlike = (fold(name) != fold(twin.name)) + (name_key(name) != name_key(twin.name))
+        by = "name" if whole and fold(name) == fold(twin.name) else "other name"
+        found.append(Candidate(twin, by, rank + _OTHER_NAME * unlike / 2))
     return ranked(found)
 
 
@@ -123,65 +112,6 @@ def _judged(candidate: Candidate) -> Iterator[Candidate]:
         yield candidate._replace(doubt=candidate.doubt + _ASHORE * (miles_inland(port) > INLAND_NM / 2))
 
 
-def _named(name: str, where: str) -> list[Port]:
-    """`where` is a country, or a state such as `US-ME`, or empty."""
-    key = name_key(name)
-    if where.startswith("US-"):
-        return index().by_key.get(in_state(key, where[3:])) or _named(name, "USA")
-    ports = [] if key in PLAIN_WORDS else index().by_key.get(key, [])
-    return [port for port in ports if where in ("", port.iso3)]
-
-
-def _readings(label: str, where: str) -> list[tuple[str, str]]:
-    """As it stands, or as a name with a country or state: `Tripoli, Libya`, `TRIPOLI LY`, `Portland, ME`."""
-    if _named(label, ""):
-        return [(label, where)]
-    text = re.sub(r"(?i)(\w[ ,]+\w.*?)[ ,]+(US|USA|United States)$", r"\1", label[:100], count=1)
-    found = []
-    for whole in dict.fromkeys([label[:100], text]):
-        for cut in re.finditer(r"[\s,(\[/]+(?:- )?", whole):
-            name, rest = whole[: cut.start()], whole[cut.end() :]
-            # GA is Georgia and Gabon.
-            found += [(name, home) for home in (_state_of(rest), iso3_in_any_language(rest)) if home]
-    in_states = [(name, home) for name, home in found if is_in_state(name, home[3:])]
-    return in_states or found
-
-
-def is_in_state(name: str, state: str) -> bool:
-    """Whether that state of the United States has a port of that name."""
-    return in_state(name_key(name), _state_of(state)[3:]) in index().by_key
-
-
-def _state_of(text: str) -> str:
-    """`US-ME` for Maine or ME; empty if it is no state of the United States."""
-    return _states().get(fold(text), "")
-
-
-@functools.cache
-def _states() -> dict[str, str]:
-    states = pycountry.subdivisions.get(country_code="US")
-    return {fold(name): state.code for state in states for name in (state.name, state.code[3:])}
-
-
-def _parts(label: str, iso3: str) -> list[tuple[str, str]]:
-    """The ports named within `Shekou (Shenzhen)`, `Nagoya Aichi` or `Fujairah Anchorage`, first to last."""
-    for name, country in _readings(label, iso3)[:1]:
-        label, iso3 = name, country
-    parts = [(_FACILITY.sub(" ", part), iso3) for part in (label, *re.split(r"[()/,]| - ", label[:100]))]
-    parts += [(half, iso3) for half in label[:100].split("-") if min(map(len, label.split("-"))) > 4]
-    town, _, province = label.rpartition(" ")
-    parts += [(town, home) for home in _provinces().get(fold(province), []) if iso3 in ("", home)]
-    return [part for part in parts if not all(map(is_mere_town, _named(*part)))]
-
-
-@functools.cache
-def _provinces() -> dict[str, list[str]]:
-    homes = defaultdict(list)
-    for province in pycountry.subdivisions:
-        homes[fold(province.name)].append(iso3_of(province.country_code))
-    return homes
-
-
 def _listed_twins(port: Port) -> list[Port]:
     """searoute's entry for the place, since it knows the terminals; and the place itself, if elsewhere."""
     if port in listed().size:
@@ -198,5 +128,5 @@ def _rank(port: Port) -> float:
     if listed().size[port] > FAR_LARGER:
         return 0.0
     # searoute also lists places from which containers are merely shipped.
-    ports = [other for other in _named(port.name, port.iso3) if other.locode and other not in listed().size]
+    ports = [other for other in named(port.name, port.iso3) if other.locode and other not in listed().size]
     return _LISTED if ports or port.locode in index().by_code else _TOWN - 1

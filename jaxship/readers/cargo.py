@@ -1,12 +1,13 @@
 """The tables from which tonnes and dollars are worked out."""
 
+import functools
+
 import pandas as pd
 
-from jaxship.errors import fold
-from jaxship.network.counted_gates import counted_gates, world_gates
+from jaxship.network.counted_gates import counted_gate, counted_gates, world_gates
 from jaxship.network.gates import find_gate
 from jaxship.readers.portwatch.counts import count_roles, sum_types, type_counts
-from jaxship.readers.portwatch.transits import USUAL_FROM, USUAL_UNTIL
+from jaxship.readers.portwatch.transits import GATE_COLUMNS, USUAL_FROM, USUAL_UNTIL
 from jaxship.readers.tabular import TableSource, read_table
 
 _MOST_TONNES_A_DAY = 10**9
@@ -26,10 +27,10 @@ def read_country_tonnes(source: TableSource) -> pd.DataFrame:
 def read_gate_tonnes(source: TableSource, containers: bool = False) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Ships and tonnes a day in 2019 to 2023, from PortWatch's daily table: each by gate and class."""
     roles = {"date": [], "portid": [], **count_roles("n_"), **count_roles("capacity_")}
-    table = read_table(source, roles, what="transits table")
+    table = read_table(source, roles, what="transits table", judge=GATE_COLUMNS)
     table.require(*roles, remedy="Give PortWatch's daily chokepoint table.")
     usual = pd.Series(table.times("date")).between(USUAL_FROM, USUAL_UNTIL)
-    gates = pd.Series(table.text("portid")).map(fold).map(counted_gates())
+    gates = pd.Series(table.text("portid")).map(functools.cache(counted_gate))
     ships, tonnes = (
         sum_types(type_counts(table, prefix, _MOST_TONNES_A_DAY), containers)[usual].groupby(gates).mean()
         for prefix in ("n_", "capacity_")

@@ -77,7 +77,13 @@ def mended(given: Candidate, known: Sequence[Candidate]) -> Candidate:
     port = given.port
     if not known or _agrees(port, known, NAMESAKES_NM):
         return given
-    if slip := find_slip(port, known):
+    # A namesake in the lists is no reason to move a port that lies on a coast.
+    doubtful = (
+        known[0].by == "code"
+        or _is_no_place_for_a_port(port)
+        or offshore_nm(np.array([port[4:]]))[0] > INLAND_NM
+    )
+    if doubtful and (slip := find_slip(port, known)):
         return given._replace(port=slip[0], remark=slip[1])
     first = known[0].port
     if known[0].by != "code" and not (port.iso3 and is_stray(port)):

@@ -8,6 +8,7 @@ import numpy as np
 
 from jaxship.errors import InputError
 from jaxship.network import sea_network
+from jaxship.network.approaches import with_approaches
 from jaxship.network.draughts import DEEPEST_M, too_shallow
 from jaxship.network.lanes import with_open_water_lanes, with_small_passages
 from jaxship.network.shortcuts import with_every_shortcut
@@ -57,7 +58,7 @@ def route(
     if not 1 <= speed_knots <= 100:
         raise InputError(f"--speed is 1 to 100 knots, not {speed_knots:g}.")
     network = with_small_passages(with_open_water_lanes(sea_network(northwest)))
-    network = with_every_shortcut(network.with_ports(np.array([start, end])))
+    network = with_every_shortcut(with_approaches(network.with_ports(np.array([start, end]))))
     closed = network.closed_edges(too_shallow(draught_m))
     for shut in close.split(",") if isinstance(close, str) else [close] if isinstance(close, Shut) else close:
         if not isinstance(shut, str | Shut):

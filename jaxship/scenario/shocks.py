@@ -2,6 +2,7 @@
 
 import datetime as dt
 import typing
+from numbers import Integral
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -42,7 +43,11 @@ def _moment(value: Any) -> float | dt.datetime:
 
 
 def _names(value: Any) -> Any:
-    return value if isinstance(value, list | tuple | set) else (value,)
+    """A port's id may be a number."""
+    several = value if isinstance(value, list | tuple | set) else (value,)
+    return [
+        str(name) if isinstance(name, Integral) and not isinstance(name, bool) else name for name in several
+    ]
 
 
 def _classes(value: Any) -> Any:

@@ -50,7 +50,7 @@ class Inquired(BaseModel, abc.ABC):
 class LaneAsked(Inquired):
     name = "lane"
 
-    ports: list[str]
+    ports: list[Annotated[str, Field(coerce_numbers_to_str=True)]]
     scenario: dict[str, Any] = Field(description="The content of a scenario file.")
     room: Room = False
     type: str | None = None

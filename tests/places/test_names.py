@@ -168,28 +168,35 @@ def test_the_commands_list_what_may_be_named():
     assert "'Busan' is taken as Pusan" in printed("route", "Busan", "Antwerp", "--close", "Suez Canal").stderr
 
 
-def test_making_the_names(tmp_path):
-    (codes := tmp_path / "codes.csv").write_text(
-        ',"NL","AAA","Éénhaven (Oldport)","","","1-------","","","","5155N 00430E",""\n'
-        ',"NL","BBB","Inland","","","--3-----","","","","5155N 00430E",""\n'
-        ',"US","CCC","Twin","","ME","1-------","","","","",""\n'
-        '"=","NL","","Former = Éénhaven (Oldport)","","","","","","","",""\n',
-        encoding="latin-1",
-    )
-    town = {"countrycode": "NL", "latitude": 51.9, "longitude": 4.4, "population": 20_000}
-    towns = [
-        town | {"geonameid": 1, "name": "Eenhaven", "alternatenames": ["EEN", "Onehaven"]},
-        town | {"geonameid": 2, "name": "Suburb", "alternatenames": ["Other"]},
-        town | {"geonameid": 3, "name": "Desert", "alternatenames": [], "latitude": 23, "longitude": 10},
+def test_making_the_names():
+    rows = [
+        ["", country, code, name, "", state, function, "", "", "", position, ""]
+        for country, code, name, state, function, position in [
+            ("NL", "AAA", "Éénhaven (Oldport)", "", "1-------", "5155N 00430E"),
+            ("NL", "BBB", "Inland", "", "--3-----", "5155N 00430E"),
+            ("US", "CCC", "Twin", "ME", "1-------", ""),
+            ("US", "DDD", "Lobster", "ME", "--3-----", ""),
+            ("US", "EEE", "Salmon", "OR", "--3-----", ""),
+        ]
     ]
-    towns += [
-        town
-        | {"geonameid": n, "name": "Twin", "alternatenames": [], "countrycode": "US", "population": 1}
-        | {"admin1code": state, "longitude": lon}
-        for n, state, lon in ((4, "OR", -122), (5, "ME", -70))
+    rows.append(["=", "NL", "", "Former = Éénhaven (Oldport)", *[""] * 8])
+    fields = "name", "countrycode", "admin1code", "longitude", "latitude", "population", "alternatenames"
+    cities = [
+        ("Eenhaven", "NL", "1", 4.4, 51.9, 40_000, ["EEN", "Onehaven", "Desert"]),
+        ("Suburb", "NL", "1", 4.4, 51.9, 20_000, ["Other"]),
+        ("Desert", "NL", "1", 10, 23, 20_000, []),
+        ("Twin", "US", "1", -122, 45, 2, []),
+        ("Twin", "US", "2", -70, 44, 1, ["Twyn", "Fishing Point"]),
+        ("Salmon", "US", "1", -121, 45, 1, []),
+        ("Lobster", "US", "2", -69, 45, 1, []),
     ]
-    ports, states = making.read_ports([codes])
-    port, twin, suburb = making.join(ports, towns, states)
-    assert (twin.lon, set(twin.keys)) == (-70, {"twin", "twin_me"})
+    towns = making.read_towns([dict(zip(fields, city, strict=True)) for city in cities], rows)
+    port, twin, suburb = making.join(making.read_ports(rows), towns)
+    assert (twin.lon, twin.state, set(twin.keys)) == (-70, "US-ME", {"twin", "twyn"})
     assert port[2:5] == ("NLAAA", 4.5, pytest.approx(51.917, abs=1e-3)) and suburb.keys == ["suburb"]
     assert set(port.keys) == {"eenhavenoldport", "eenhaven", "oldport", "former", "onehaven"}
+
+
+def test_a_large_ports_english_name_beats_a_small_namesake():
+    assert listed().choose("Naples").port.id == "ITNAP"
+    assert listed().choose("Naples, USA").port.iso3 == "USA"

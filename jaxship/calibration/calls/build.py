@@ -14,6 +14,7 @@ from jaxship.calibration.inference import expected_calls
 from jaxship.calibration.rounding import rounded_network
 from jaxship.errors import InputError
 from jaxship.network import sea_network
+from jaxship.network.approaches import with_approaches
 from jaxship.network.lanes import with_open_water_lanes
 from jaxship.network.shortcuts import with_shortcuts
 from jaxship.readers.calls.layouts import follows
@@ -92,7 +93,7 @@ def _world(
     tables, sailing, drift = _fit_chains(records, vessel_class, fleet, balance)
     stay_days, idle_days = measures.stays_and_idling(records, cell, repeat)
     network = with_open_water_lanes(sea_network())
-    network = with_shortcuts(network.with_ports(records.ports[["lon", "lat"]].to_numpy()))
+    network = with_shortcuts(with_approaches(network.with_ports(records.ports[["lon", "lat"]].to_numpy())))
     distance_nm = port_routes(network).port_minutes() * (SPEED_KNOTS / 60)
     speeds = measures.speeds(records, stay_days.ravel()[cell], distance_nm)
     counts = np.bincount(cell[~repeat], minlength=stay_days.size).reshape(stay_days.shape)

@@ -12,7 +12,9 @@ import pandas as pd
 from jaxship.errors import InputError, fold
 from jaxship.experiments.backtest.events import Span
 from jaxship.readers.portwatch.counts import refuse, without_repeats
+from jaxship.readers.portwatch.ports import PORT_IDS
 from jaxship.readers.tabular import ReadOptions, Table, read_table
+from jaxship.readers.tabular.header import ByCells, is_day
 from jaxship.world import CLASSES
 
 _ROLES = {
@@ -106,7 +108,7 @@ def _files(path: Path) -> list[Path]:
 
 
 def _read_table(path: Path, options: ReadOptions | None, notes: list[str]) -> Observed:
-    table = read_table(path, _ROLES, options=options)
+    table = read_table(path, _ROLES, options=options, judge=ByCells(portid=PORT_IDS, date=(is_day, "dates")))
     level, role = ("port", "portid") if "portid" in table else ("country", "iso3")
     table.require("date", role, "portcalls", remedy="--calls needs date, portid or ISO3, and portcalls.")
     rows = pd.DataFrame(

@@ -21,13 +21,19 @@ class NamedPlace(NamedTuple):
     """NaN if unknown."""
     keys: list[str]
     """The `name_key` of each of its names."""
+    state: str = ""
+    """Its ISO 3166-2 code, if known."""
 
 
-def terminals() -> list[NamedPlace]:
-    return [
-        NamedPlace(row["name"], row["iso3"], "", float(row["lon"]), float(row["lat"]), part_keys(row["name"]))
-        for row in _rows("terminals.csv")
-    ]
+@functools.cache
+def added_ports() -> list[NamedPlace]:
+    """Ports, terminals and codes in everyday use that the two sources lack or misplace."""
+    ports = []
+    for row in _rows("added_ports.csv"):
+        name, point = row["names"].partition("/")[0], (float(row["lon"]), float(row["lat"]))
+        for code in row["codes"].split() or [""]:
+            ports.append(NamedPlace(name, row["iso3"], code, *point, part_keys(row["names"]), row["state"]))
+    return ports
 
 
 def city_ports() -> dict[tuple[str, str], tuple[float, float]]:
@@ -45,7 +51,13 @@ def _rows(name: str) -> list[dict[str, str]]:
 def named_places() -> list[NamedPlace]:
     text = gzip.decompress(resources.files(__package__).joinpath(FILE).read_bytes()).decode()
     rows = (line.split("\t") for line in text.splitlines())
-    return [
-        NamedPlace(name, iso3, locode, float(lon), float(lat), keys.split())
-        for name, iso3, locode, lon, lat, keys in rows
-    ]
+    added = {place.locode: place for place in added_ports() if place.locode}
+    places = []
+    for name, iso3, locode, lon, lat, keys, state in rows:
+        # A place whose code is in use for another port keeps its name.
+        places.append(
+            NamedPlace(
+                name, iso3, locode * (locode not in added), float(lon), float(lat), keys.split(), state
+            )
+        )
+    return places + added_ports()

@@ -59,6 +59,13 @@ class ColumnSample:
         return self.share(worldwide.is_code) > self.share(worldwide.is_name)
 
     @functools.cached_property
+    def cancels(self) -> bool:
+        """Whether it marks calls that did not take place, by a status or by yes and no."""
+        if words.CANCELLED(self.heading) and self.share(lambda c: words.YES(c) or words.NO(c)) > 0.9:
+            return True
+        return len(self.counts) < 20 and not self.events and self.share(words.CANCELLED) > 0
+
+    @functools.cached_property
     def events(self) -> bool:
         """Whether it says arrival in some rows and departure in others, in words."""
         shares = [
@@ -92,11 +99,12 @@ class ColumnSample:
 
     @functools.cached_property
     def time_kind(self) -> str:
-        """`moment`, `date` or `clock`; empty if it holds no times."""
+        """`moment`, `date` or `clock`, as most of its cells are; empty if it holds no times."""
         if self.share(re.compile(r"[1-9]").search) < 0.5:
             return "clock" if self.share(re.compile(r"0+:00.*|0000").fullmatch) > 0.5 else ""
         if not np.isnan(self._seconds).all():
-            return "moment" if np.nansum(self._seconds % DAY_S) else "date"
+            of_day = self._seconds[~np.isnan(self._seconds)] % DAY_S
+            return "moment" if 2 * np.count_nonzero(of_day) > len(of_day) else "date"
         if are_clocks(self.filled) and (
             not self.numeric or self._named_as_time or self.share(lambda c: len(c) == 4) == 1
         ):

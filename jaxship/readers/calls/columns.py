@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from jaxship.readers.calls import words
 from jaxship.readers.calls.casting import Casting
 from jaxship.readers.calls.column_sample import ColumnSample
+from jaxship.readers.calls.layouts import CANCELLING
 from jaxship.readers.calls.ship_types import UNTYPED, known_class
 from jaxship.readers.calls.time_columns import ENDS, cast_times
 from jaxship.readers.tabular.header import Judge
@@ -37,7 +38,15 @@ class CallColumns(Judge):
         if not columns or max(found.values(), default=0) >= _MOST_COLUMNS:
             return {}, []
         casting = Casting(columns, found, chosen)
-        for step in (_cast_misnamed, _cast_event, _cast_ship, _cast_type, _cast_ports, cast_times):
+        for step in (
+            _cast_misnamed,
+            _cast_event,
+            _cast_ship,
+            _cast_type,
+            _cast_ports,
+            _cast_port_name,
+            cast_times,
+        ):
             step(casting)
         return casting.revised, casting.notes
 
@@ -59,9 +68,9 @@ def _cast_event(cast: Casting) -> None:
     if not ((column := cast.role.get("event")) and column.events):
         for column in [column for column in cast.free("type") if column.events][:1]:
             cast.give("event", column, "its cells say arrival or departure")
-    statuses = [c for c in cast.free("event", "state") if len(c.counts) < 20 and not c.events]
-    for column in [column for column in statuses if column.share(words.CANCELLED)][:1]:
-        cast.give("cancelled", column)
+    marks = [column for column in cast.free("event", "state") if column.cancels]
+    for role, column in zip(filter(cast.lacks, CANCELLING), marks, strict=False):
+        cast.give(role, column, "it marks calls that did not take place")
 
 
 def _cast_ship(cast: Casting) -> None:
@@ -116,6 +125,9 @@ def _cast_ports(cast: Casting) -> None:
     ends = [c for c in likely if words.DESTINATION(c.heading) or words.ARRIVAL(c.heading)]
     plain = [column for column in likely if column not in starts + ends]
     origin, destination = cast.role.get("origin", *starts[:1]), cast.role.get("destination", *ends[:1])
+    # Terminals stand for ports only if no other column names those.
+    if any(column.ports >= 0.6 and not words.TERMINAL(column.heading) for column in plain):
+        plain = [column for column in plain if not words.TERMINAL(column.heading)]
     named = [column for column in plain if words.PORT(column.heading)]
     if origin and destination and not any(column.ports >= 0.6 for column in named):
         cast.give("origin", origin)
@@ -130,3 +142,14 @@ def _cast_ports(cast: Casting) -> None:
                     cast.give(role, column)
     elif len(ends) == 1 and words.ARRIVAL(ends[0].heading):
         cast.give("port", ends[0])
+
+
+def _cast_port_name(cast: Casting) -> None:
+    """A column headed `port` may hold berths or ids of the user's own, with the ports' names beside it."""
+    if not (port := cast.role.get("port")) or port.ports >= 0.6 or not cast.lacks("port_name", "locode"):
+        return
+    beside = [c for c in cast.free() if not c.time_kind and c.steady_within(port.cells)]
+    others = (words.NOT_A_CALL, words.OTHER_CALL, words.ORIGIN, words.DESTINATION, words.SHIP)
+    beside = [c for c in beside if c.ports >= _PLAINLY and not any(said(c.heading) for said in others)]
+    for column in beside[:1]:
+        cast.give("locode" if column.codes else "port_name", column, "its cells are ports")

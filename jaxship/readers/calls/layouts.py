@@ -18,7 +18,9 @@ from jaxship.readers.tabular import Table
 
 # Records mark unknown times with dates such as 1900-01-01, 1970-01-01 and 9999-12-31.
 _REAL_TIMES = np.array(["1970-01-02", "2200-01-01"], "datetime64[s]").astype(float)
-_YES = ("1", "true", "yes", "y", "x")
+CANCELLING = ("cancelled", "omitted")
+"""The roles of columns that may say that a call did not take place."""
+_THROUGH_SHARE = 0.1
 _ARRIVES = ("arr", "ent", "ata", "portarr", "portent")
 _DEPARTS = ("dep", "out", "exit", "leav", "left", "sail", "atd", "portdep", "portexit")
 
@@ -62,10 +64,34 @@ def find_layout(table: Table, chosen: Mapping[str, str]) -> Layout:
 
 def read_times(table: Table, layout: Layout, log: Log) -> dict[str, np.ndarray]:
     times = {name: _seconds(table, roles, log) for name, roles in layout.clocks.items()}
+    _fall_back_on_plans(table, times, log)
     for role, unit_s in (("stay_hours", 3600), ("stay_days", 86_400)):
         if role in table and layout.kind == "call" and "arrival" in times and "departure" not in times:
             times["departure"] = times["arrival"] + np.round(table.numbers(role, optional=True) * unit_s)
     return times
+
+
+def _fall_back_on_plans(table: Table, times: dict[str, np.ndarray], log: Log) -> None:
+    """Only in rows with no actual time, so that no stay runs from an actual time to a planned one."""
+    plans = {end: tuple(r for r in (f"planned_{end}", f"planned_{end}_date") if r in table) for end in times}
+    if not (plans := {end: roles for end, roles in plans.items() if roles}):
+        return
+    if (timeless := np.all([np.isnan(times[end]) for end in plans], axis=0)).any():
+        for end, roles in plans.items():
+            times[end] = np.where(timeless, _seconds(table, roles, log), times[end])
+        planned = timeless & np.any([np.isfinite(times[end]) for end in plans], axis=0)
+        headings = " and ".join(table.found[roles[0]] for roles in plans.values())
+        log.note(planned.sum(), "row", f"had only planned times ({headings}), assumed to have been kept")
+
+
+def _cancelled(table: Table, role: str) -> np.ndarray:
+    status = table.labels(role)
+    says_so = words.NO if words.NEGATED(table.found[role]) else words.YES
+    flags = words.CANCELLED(table.found[role]) or all(
+        words.YES(s) or words.NO(s) for s in status.categories if s
+    )
+    off = [(words.CANCELLED(s) and not words.NEGATED(s)) or (flags and says_so(s)) for s in status.categories]
+    return np.array(off, bool)[status.codes]
 
 
 def to_calls(
@@ -80,16 +106,13 @@ def to_calls(
     rows = pd.DataFrame({"ship": ship, **dict(zip(layout.places, ports, strict=True)), **times}, copy=False)
     if layout.kind == "event":
         rows["departs"] = _event_kinds(table, log)
-    if "cancelled" in table:
-        status = table.labels("cancelled")
-        flags = fold(table.found["cancelled"]).startswith("cancel")
-        off = np.array([words.CANCELLED(s) or (flags and fold(s) in _YES) for s in status.categories], bool)
-        rows["cancelled"] = off[status.codes]
+    if marks := [_cancelled(table, role) for role in CANCELLING if role in table]:
+        rows["cancelled"] = np.any(marks, axis=0)
     if "sequence" in table:
         rows = rows.iloc[np.argsort(table.numbers("sequence", optional=bool(times)), kind="stable")]
     table.release()
     if "cancelled" in rows:
-        rows = keep(rows, ~rows.pop("cancelled"), log, "row", "of calls that were cancelled")
+        rows = keep(rows, ~rows.pop("cancelled"), log, "row", "of calls that were cancelled or omitted")
     rows = keep(rows, rows["ship"] >= 0, log, "row", "with no IMO number, MMSI or other ship id", unread=True)
     if times:
         rows = keep(rows, rows[list(times)].notna().any(axis=1), log, "row", "with no time", unread=True)
@@ -170,6 +193,8 @@ def _from_legs(legs: pd.DataFrame, timed: bool, log: Log) -> pd.DataFrame:
     """A leg's end and the next leg's start are one call, if they name the same port."""
     if timed:
         legs = keep(legs, ~legs.duplicated(), log, "row", "that repeat another")
+        if (ends := _ends_of_through_bookings(legs, log)) is not None:
+            return _from_events(ends, log)
     start = legs["departure"].fillna(legs["arrival"])
     legs = legs.iloc[np.lexsort((legs["arrival"], start, legs["ship"]))]
     ship, origin, destination, left, came = (
@@ -191,6 +216,24 @@ def _from_legs(legs: pd.DataFrame, timed: bool, log: Log) -> pd.DataFrame:
         "departure": (left, left_again),
     }
     return pd.DataFrame({name: np.stack(pair, axis=1)[wanted] for name, pair in pairs.items()})
+
+
+def _ends_of_through_bookings(legs: pd.DataFrame, log: Log) -> pd.DataFrame | None:
+    """A schedule may list a sailing once for each port that it will reach. Then its ends are events."""
+    ends = [
+        pd.DataFrame(
+            {"ship": legs["ship"], "port": legs[port], "time": legs[time], "departs": departs}
+        ).dropna()
+        for port, time, departs in (("destination", "arrival", 0), ("origin", "departure", 1))
+    ]
+    # A day's two short legs may leave one port on one date. Through bookings outlast the next departure.
+    by_time = legs.sort_values(["ship", "departure", "arrival"])
+    overlap = follows(by_time["ship"].to_numpy()) & (by_time["departure"] < by_time["arrival"].shift())
+    shared = min(max(end.duplicated().sum() for end in ends), overlap.sum())
+    if shared <= _THROUGH_SHARE * len(legs):
+        return None
+    log.note(shared, "row", "shared a departure or an arrival with another: read as through bookings")
+    return pd.concat(ends).drop_duplicates()
 
 
 def _from_events(events: pd.DataFrame, log: Log) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from jaxship.network.sphere import unit_vectors
 from jaxship.places import Gazetteer, Port, as_locode, chord, iso3_of, worldwide
 from jaxship.places.countries import iso3_in_any_language
 from jaxship.places.known import is_inland, is_mere_town, miles_inland
+from jaxship.places.labels import with_state
 from jaxship.places.port import apart_nm
 from jaxship.places.worldwide import Candidate
 from jaxship.readers.calls.log import Log
@@ -96,8 +97,9 @@ def _labels(
         for r in ("country", "state", "locode", "port_name")
         if roles == ["port"] and r in table
     }
-    if all(f"{role}_country" in table for role in roles):
-        more["country"] = union_categoricals([table.labels(f"{role}_country") for role in roles])
+    for part in ("country", "state"):
+        if all(f"{role}_{part}" in table for role in roles):
+            more[part] = union_categoricals([table.labels(f"{role}_{part}") for role in roles])
     # One name in two countries, or with two codes, is two ports.
     key = labels.codes.astype(np.int64)
     if "country" in more and _is_flag(labels, more["country"]):
@@ -115,7 +117,7 @@ def _labels(
     names, countries, states, locodes = (
         more[r][first_rows] if r in more else blank for r in ("port_name", "country", "state", "locode")
     )
-    spelt = map(_with_state, labels[first_rows], states)
+    spelt = map(with_state, labels[first_rows], states)
     rows = zip(spelt, names, countries, locodes, centres.tolist(), strict=True)
     return code, [
         Port(
@@ -127,10 +129,6 @@ def _labels(
         )
         for label, name, country, locode, centre in rows
     ]
-
-
-def _with_state(label: str, state: str) -> str:
-    return f"{label}, {state}" if state and worldwide.is_in_state(label, state) else label
 
 
 def _is_flag(labels: pd.Categorical, countries: pd.Categorical) -> bool:

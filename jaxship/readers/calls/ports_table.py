@@ -2,13 +2,14 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 import numpy as np
 
 from jaxship.errors import InputError, fold
 from jaxship.places import Gazetteer, Port, as_locode, iso3_of, worldwide
 from jaxship.places.countries import iso3_in_any_language
+from jaxship.places.labels import with_state
 from jaxship.places.port import apart_nm
 from jaxship.readers.calls.log import Log, examples
 from jaxship.readers.calls.roles import PORT_ROLES
@@ -24,7 +25,31 @@ _LOCODE_HEADER = (
 _SAME_ROW_NM = 8
 
 
-class _PublicLists(Judge):
+class _PortColumns(Judge):
+    def __init__(self, labels: Collection[str]) -> None:
+        self._labels = set(map(fold, labels)) - {""}
+
+    def revise(
+        self,
+        header: Sequence[str],
+        rows: Callable[[], list[list[str]]],
+        found: dict[str, int],
+        chosen: set[str],
+    ) -> tuple[dict[str, int | None], list[str]]:
+        """The id is in the column that holds the ports of the calls, whatever its heading."""
+        columns = [set(map(fold, column)) for column in zip(*rows(), strict=True)]
+        held = [len(self._labels & column) for column in columns]
+        free = [at for at in range(len(columns)) if at not in found.values()]
+        if "id" in chosen or not free:
+            return {}, []
+        best = max(free, key=held.__getitem__)
+        usual = max((held[found[r]] for r in ("id", "name", "alias", "locode") if r in found), default=0)
+        if held[best] <= usual or 2 * held[best] <= min(len(self._labels), len(columns[best])):
+            return {}, []
+        return {"id": best}, [
+            f"Column {header[best]} was taken as ports.id: it holds the ports of the calls."
+        ]
+
     def missing_header(self, rows: list[list[str]]) -> list[str] | None:
         """UNECE's own files have none."""
         coded = [row for row in rows if len(row) == 12 and as_locode(row[1] + row[2]) and len(row[6]) == 8]
@@ -38,9 +63,15 @@ class PortsTable:
     """Its rows as ports. An id may stand in several places, and a port may lack a position."""
 
     def __init__(
-        self, source: TableSource, columns: Mapping[str, str], options: ReadOptions, log: Log
+        self,
+        source: TableSource,
+        columns: Mapping[str, str],
+        options: ReadOptions,
+        labels: Collection[str],
+        log: Log,
     ) -> None:
-        table = read_table(source, PORT_ROLES, columns, options, "ports table", _PublicLists())
+        """`labels` are what the calls name their ports."""
+        table = read_table(source, PORT_ROLES, columns, options, "ports table", _PortColumns(labels))
         if len(table) > MAX_LABELS:
             raise InputError(f"{table.name} has over {MAX_LABELS:,} rows, the limit. Keep the ports in use.")
         if not any(role in table for role in ("locode", "location", "name")):
@@ -50,8 +81,9 @@ class PortsTable:
         table.require()
         self.name, self.columns = table.name, table.found
         blank = np.full(len(table), "", object)
-        names, aliases, countries, functions = (
-            table.text(role) if role in table else blank for role in ("name", "alias", "country", "function")
+        names, aliases, countries, states, functions = (
+            table.text(role) if role in table else blank
+            for role in ("name", "alias", "country", "state", "function")
         )
         codes = table.text("locode") if "locode" in table else blank
         if "location" in table and "country" in table and "locode" not in table:
@@ -69,7 +101,13 @@ class PortsTable:
             locode = as_locode(code) or (as_locode(label) if label.isupper() and _means_code(label) else "")
             if (label := label or (locode and code.replace(" ", "")) or name) and (locode or not is_list):
                 port = Port(label, name, iso3[countries[row]] or iso3_of(locode[:2]), locode, *points[row])
-                self._rows.append((port, aliases[row], not is_list or functions[row].startswith("1")))
+                alias = aliases[row]
+                if states[row] and not (port.placed or locode):
+                    port, alias = (
+                        port._replace(name=with_state(name or label, states[row])),
+                        f"{alias};{name}",
+                    )
+                self._rows.append((port, alias, not is_list or functions[row].startswith("1")))
 
     def gazetteer(self, labels: Collection[str], log: Log) -> Gazetteer:
         """Without those places of UN/LOCODE's that are no ports, unless `labels` has their codes."""

@@ -130,18 +130,19 @@ def _read(
 ) -> tuple[pd.DataFrame, pd.DataFrame, list[Mention], bool]:
     chosen = {role.lower(): name for role, name in how.columns.items()}
     of_ports = {r.removeprefix("ports."): chosen.pop(r) for r in list(chosen) if r.startswith("ports.")}
-    own = None
-    if ports is not None:
-        # If the calls are in a workbook, --sheet means theirs.
-        in_workbook = not isinstance(source, pd.DataFrame) and str(source).lower().endswith(".xlsx")
-        own = PortsTable(
-            ports, of_ports, replace(how.options, sheet=None) if in_workbook else how.options, log
-        )
-    elif of_ports:
+    if of_ports and ports is None:
         raise InputError("--column ports.ROLE=NAME needs a ports table. Give it with --ports.")
     table = read_table(source, CALL_ROLES, chosen, how.options, "table of calls", CallColumns())
     log.reading["name"] = "a table" if isinstance(source, pd.DataFrame) else Path(source).name
     try:
+        own = None
+        if ports is not None:
+            # If the calls are in a workbook, --sheet means theirs.
+            in_workbook = not isinstance(source, pd.DataFrame) and str(source).lower().endswith(".xlsx")
+            options = replace(how.options, sheet=None) if in_workbook else how.options
+            roles = [role for role in ("port", "origin", "destination") if role in table]
+            labels = {label for role in roles for label in table.identifiers(role).categories}
+            own = PortsTable(ports, of_ports, options, labels, log)
         return _read_table(table, own, chosen, how, to_sail, log)
     finally:
         log.notes[:0] = table.notes

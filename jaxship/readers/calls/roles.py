@@ -19,6 +19,7 @@ _LAT = _names("lat latitude port_lat port_latitude breitengrad latitud latitudin
 _LOCODE = _names("locode unlocode port_locode port_unlocode")
 _COUNTRY = _names("iso3 port_iso3 country_iso3 iso2 country_code port_country country country_name")
 _COUNTRY += _names("land país pays paese страна 国家")
+_STATE = _names("port_state state province subdivision state_province bundesland estado provincia 省")
 _ORIGIN = "origin from begin start departure source"
 _DESTINATION = "destination to end arrival dest target"
 
@@ -35,6 +36,7 @@ CALL_ROLES = {
     "departure": (*_forms("departure departed depart dep atd exit", _TIME), "time_of_departure", "time_out"),
     "arrival_date": _names("arrival_date arr_date entry_date date_of_arrival"),
     "departure_date": _names("departure_date dep_date exit_date date_of_departure"),
+    **{f"planned_{end}{part}": () for end in ("arrival", "departure") for part in ("", "_date")},
     "berthed": _names("berthed atb berthed_at berth_time berthing_time service_start"),
     "start": _forms("start begin", f"{_TIME} _date"),
     "end": _forms("end", f"{_TIME} _date"),
@@ -48,12 +50,16 @@ CALL_ROLES = {
     "destination": (*_forms(_DESTINATION, _PORT), "port_to", "port_of_arrival"),
     "port_name": _names("port_name"),
     "locode": _LOCODE,
-    "state": _names("port_state state"),
-    "origin_country": _forms(_ORIGIN, "_country _iso3")[: -len(_ORIGIN.split())],
-    "destination_country": _forms(_DESTINATION, "_country _iso3")[: -len(_DESTINATION.split())],
+    "state": _STATE,
+    **{
+        f"{end}_{part}": _forms(stems, endings)[: -len(stems.split())]
+        for end, stems in (("origin", _ORIGIN), ("destination", _DESTINATION))
+        for part, endings in (("country", "_country _iso3"), ("state", "_state _province"))
+    },
     "stay_hours": _names("hours_in_port time_in_port_hours duration_hours duration_hrs stay_h"),
     "stay_days": _names("days_in_port time_in_port_days duration_days"),
     "cancelled": (),
+    "omitted": (),
     "speed": _names("sog speed_over_ground speed speed_knots"),
     "country": _COUNTRY,
     "lon": _LON,
@@ -74,6 +80,7 @@ PORT_ROLES = {
     "locode": (*_LOCODE, "unlo_code"),
     "location": (),
     "function": (),
+    "state": _STATE,
     "country": _COUNTRY,
     "lon": (*_LON, "x"),
     "lat": (*_LAT, "y"),

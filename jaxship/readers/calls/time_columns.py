@@ -10,6 +10,8 @@ _TIME_ROLES = ("arrival", "departure", "arrival_date", "departure_date", "start"
 
 def cast_times(cast: Casting) -> None:
     for end in ENDS:
+        for role in (f"planned_{end}", f"planned_{end}_date"):
+            cast.give(role, None)  # a plan is a second choice only if there is a first
         if cast.chosen.isdisjoint({end, f"{end}_date"}):
             _end(cast, end)
     if not cast.lacks("arrival", "arrival_date", "departure", "departure_date"):
@@ -43,23 +45,41 @@ def _end(cast: Casting, end: str) -> None:
     plain = cast.role.get("start" if (end == "arrival") != cast.has_legs() else "end")
     if words.PLANNED(best.heading) and plain and plain.time_kind:
         return
-    why = "it fits better than " + " or ".join(c.heading for c in dated if c is not best)
+    # However few rows have an actual time, it beats their plan.
+    actual = [c for c in dated if words.ACTUAL(c.heading) and not any(_rank(cast, end, c)[1:4])]
+    if words.PLANNED(best.heading) and actual:
+        best = _best(cast, end, actual)
+    plans = [c for c in dated if _rank(cast, end, c)[1:4] == (False, False, True)]
     if words.PLANNED(best.heading):
         cast.notes.append(f"Column {best.heading} holds planned times, which are assumed to have been kept.")
-    clocks = [
-        c
-        for c in rivals
-        if c.time_kind == "clock" and _rank(cast, end, c)[1:4] == _rank(cast, end, best)[1:4]
-    ]
-    beside = [c for c in cast.free("time") if c.place == best.place + 1 and c.time_kind == "clock"]
-    if best.time_kind == "date" and (
-        clocks := sorted(clocks, key=lambda c: abs(c.place - best.place)) or beside
-    ):
+    if clock := _clock_of(cast, end, best, rivals):
         cast.give(f"{end}_date", best)
-        cast.give(end, clocks[0])
+        cast.give(end, clock)
     elif best.time_kind == "moment" or len(dated) > 1 or best not in usual:
         cast.give(f"{end}_date", None)
-        cast.give(end, best, why * (len(dated) > 1 and any(usual) and best not in usual))
+        cast.give(end, best)
+    if others := " or ".join(c.heading for c in dated if c is not best):
+        cast.notes.append(f"Column {best.heading} was taken as {end}: it fits better than {others}.")
+    if (
+        plans
+        and not words.PLANNED(best.heading)
+        and cast.lacks(role := f"planned_{end}", f"planned_{end}_date")
+    ):
+        plan = _best(cast, end, plans)
+        clock = _clock_of(cast, end, plan, rivals)
+        cast.give(f"{role}_date", clock and plan)
+        cast.give(role, clock or plan)
+
+
+def _clock_of(
+    cast: Casting, end: str, dates: ColumnSample, rivals: list[ColumnSample]
+) -> ColumnSample | None:
+    """The times of day that go with a column of mere dates."""
+    kind = _rank(cast, end, dates)[1:4]
+    clocks = [c for c in rivals if c.time_kind == "clock" and _rank(cast, end, c)[1:4] == kind]
+    beside = [c for c in cast.free("time") if c.place == dates.place + 1 and c.time_kind == "clock"]
+    clocks = sorted(clocks, key=lambda c: abs(c.place - dates.place)) or beside
+    return clocks[0] if clocks and dates.time_kind == "date" else None
 
 
 def _rank(cast: Casting, role: str, column: ColumnSample) -> tuple[bool, ...]:
@@ -82,10 +102,11 @@ def _best(cast: Casting, role: str, rivals: list[ColumnSample]) -> ColumnSample:
     rivals = [column for column in rivals if _rank(cast, role, column) == first]
 
     def lags(column: ColumnSample) -> bool:
-        """A record cannot come before its event."""
+        """Whether it is the time of another's record, which comes after an event but before a plan."""
         zoned = words.UTC(column.heading) or words.LOCAL(column.heading)
         others = (c for c in rivals if c is not column and c.time_kind == "moment" and not zoned)
-        return any(column.is_after(other) for other in others)
+        planned = words.PLANNED(column.heading)
+        return any(other.is_after(column) if planned else column.is_after(other) for other in others)
 
     def mere_date(column: ColumnSample) -> bool:
         clocked = any(c.time_kind == "clock" and abs(c.place - column.place) == 1 for c in cast.columns)

@@ -1,6 +1,7 @@
 """What headings and cells say, in the main languages of shipping. The lists are model-labelled."""
 
 import re
+from collections.abc import Callable
 
 from jaxship.errors import fold
 
@@ -82,8 +83,29 @@ TYPE = Words(
 COMPANY = Words(
     "owner* operator* manager* agent* agency charterer* company line name reeder* armador naviera"
 )
-CANCELLED = Words("cancel* storniert abgesagt annul* anulad* geannuleerd отмен* 取消 취소")
-TERMINAL = Words("terminal* berth* quay* jetty pier wharf dock*")
+CANCELLED = Words(
+    "cancel* omit* omission skipped blanked void voided deleted storn* abgesagt ausgelassen entfallen "
+    "ausgefallen annul* anulad* omis omise omess* geannuleerd vervallen avlyst inställd iptal отмен* пропущ* "
+    "取消 跳港 抜港 취소"
+)
+NEGATED = Words("not no non nicht niet não ikke не 未")
+TERMINAL = Words(
+    "*terminal* berth* quay* jetty pier wharf dock* facility facilities liegeplatz* muelle quai cais "
+    "banchina kade причал* 码头 碼頭 泊位 埠頭 부두"
+)
+
+
+def _one_of(text: str) -> Callable[[str], bool]:
+    known = set(map(fold, text.split()))
+    return lambda cell: fold(cell.removesuffix(".0")) in known
+
+
+YES = _one_of(
+    "1 true t yes y x ja j wahr waar oui vrai sí sim verdadero verdadeiro vero evet да истина 是 はい 예"
+)
+NO = _one_of(
+    "0 false f no n nein falsch nee onwaar nei nej non faux não falso hayır нет ложь 否 いいえ 아니오"
+)
 
 # The first that matches decides: a ro-ro passenger ship is no freighter, and an ore/oil carrier no tanker.
 NOT_TRADING = Words(

@@ -1,5 +1,7 @@
 """PortWatch's table of ports."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -9,7 +11,7 @@ from jaxship.places import Port, worldwide
 from jaxship.readers.portwatch.counts import count_roles, refuse, sum_types, type_counts, without_repeats
 from jaxship.readers.positions import find_slip, unswapped
 from jaxship.readers.tabular import ReadOptions, Table, TableSource, read_table
-from jaxship.readers.tabular.header import listing
+from jaxship.readers.tabular.header import ByCells, listing
 from jaxship.units import DAYS_PER_YEAR
 from jaxship.world import MAX_PORTS, REGIONS
 
@@ -25,6 +27,7 @@ _ROLES = {
     **count_roles(_PREFIX),
 }
 _MOST_CALLS_A_YEAR = 1_000_000
+PORT_IDS = re.compile(r"(?i)(port|fso)\d+").fullmatch, "PortWatch's ids"
 
 
 def read_ports(
@@ -39,7 +42,7 @@ def read_ports(
     Rows are in a fixed order, whatever the file's. What was skipped or assumed is appended to `notes`.
     With `containers`, a column `container` has those of the cargo calls.
     """
-    table = read_table(source, _ROLES, options=options, what="ports table")
+    table = read_table(source, _ROLES, options=options, what="ports table", judge=ByCells(portid=PORT_IDS))
     table.require("portid", "lat", "lon", *count_roles(_PREFIX), remedy="Give PortWatch's table of ports.")
     ports = pd.DataFrame({"id": np.asarray(table.identifiers("portid"), object)})
     for column, role in (("name", "portname"), ("iso3", "iso3"), ("locode", "locode")):

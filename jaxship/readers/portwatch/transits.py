@@ -7,10 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from jaxship.errors import InputError, fold
-from jaxship.network.counted_gates import counted_gates
+from jaxship.errors import InputError
+from jaxship.network.counted_gates import counted_gate, counted_gates
 from jaxship.readers.portwatch.counts import count_roles, refuse, sum_types, type_counts, without_repeats
 from jaxship.readers.tabular import ReadOptions, TableSource, read_table
+from jaxship.readers.tabular.header import ByCells, is_day
 from jaxship.world import CLASSES
 
 Day = str | datetime.date
@@ -21,6 +22,7 @@ USUAL_FROM, USUAL_UNTIL = "2019-01-01", "2023-12-31"
 _PREFIX = "n_"
 _ROLES = {"date": [], "portid": ["portid", "id"], **count_roles(_PREFIX)}
 _MOST_TRANSITS_A_DAY = 10_000
+GATE_COLUMNS = ByCells(portid=(counted_gate, "chokepoints"), date=(is_day, "dates"))
 
 
 def read_transits(
@@ -35,12 +37,12 @@ def read_transits(
     Malacca's counts stand under `malacca-south`. What was skipped or assumed is appended to `notes`.
     With `containers`, a column `container` has those of the cargo ships.
     """
-    table = read_table(source, _ROLES, options=options, what="transits table")
+    table = read_table(source, _ROLES, options=options, what="transits table", judge=GATE_COLUMNS)
     table.require(*_ROLES, remedy="Give PortWatch's daily chokepoint table.")
     # A day may be stamped with its midnight in any time zone, so the nearest midnight is the day meant.
     dates = (pd.Series(table.times("date")) + pd.Timedelta(hours=11, minutes=59)).dt.floor("D")
-    ids = pd.Series(table.text("portid")).map(functools.cache(fold))
-    gates = ids.map(counted_gates())
+    ids = pd.Series(table.text("portid"))
+    gates = ids.map(functools.cache(counted_gate))
     if gates.isna().all():
         raise InputError(
             f"{table.name} has no portid such as chokepoint1. Give PortWatch's daily chokepoint table."

@@ -17,6 +17,9 @@ CLOCK_ALONE = re.compile(
     r"|0[.,]\d+"
 )
 
+_DATED = re.compile(r"\d+[-/. ]+\w+[-/., ]+\d+[ t,]+\d\d?:\d\d")
+_OWN_CLOCK = r"[ T,]+\d\d?:\d\d.*$"
+
 _AFTER_HOUR = re.compile(
     r"([0-5]\d)(?::([0-5]\d|60))? ?(?:([ap])\.?m\.?)? ?(?:(?:hours|hrs?|hs?|uhr|uur)\b\.?)? ?\(?(.*?)\)?"
 )
@@ -65,10 +68,15 @@ def with_dates(clocks: Column, dates: Column) -> Column:
     values = [tidy_text(value).lower().removeprefix("'") for value in values]
     if not are_clocks(values):
         return clocks
-    text = pa.chunked_array([pa.array(_with_colons(values), pa.string()).take(codes)])
-    days = pc.replace_substring_regex(pc.utf8_trim_whitespace(as_text(dates)), r"[ T]0?0:00(:00[.0]*)?$", "")
+    # A stray cell of either column may hold both a date and a clock.
+    whole = [bool(_DATED.match(value)) and not CLOCK_ALONE.fullmatch(value) for value in values]
+    bare = _with_colons(["" if own else value for value, own in zip(values, whole, strict=True)])
+    text = pa.chunked_array([pa.array(bare, pa.string()).take(codes)])
+    days = pc.utf8_trim_whitespace(as_text(dates))
     dated = pc.and_(pc.not_equal(text, ""), pc.match_substring_regex(days, "[1-9]"))
-    return pc.if_else(dated, pc.binary_join_element_wise(days, text, " "), days)
+    joined = pc.binary_join_element_wise(pc.replace_substring_regex(days, _OWN_CLOCK, ""), text, " ")
+    joined = pc.if_else(dated, joined, days)
+    return pc.if_else(np.array(whole)[codes], as_text(clocks), joined) if any(whole) else joined
 
 
 def are_clocks(cells: list[str]) -> bool:

@@ -17,6 +17,7 @@ Rows: TypeAlias = Sequence[Sequence[Any]]
 
 JUDGED_ROWS = 2_000
 _DATA = re.compile(r"[-+]?\d[\d.,]*|(\w+ )?\d{1,4}[-/. ]+\w{1,9}[-/., ]+\d{1,4}(\D.*)?")
+is_day = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})([ T].*)?").fullmatch
 
 
 class Judge:
@@ -42,6 +43,32 @@ class Judge:
     ) -> tuple[dict[str, int | None], list[str]]:
         """The roles that it gives a column, or none; and what to tell the user."""
         return {}, []
+
+
+class ByCells(Judge):
+    """Gives a role to the first column whose cells plainly suit it, unless the usual column's do."""
+
+    def __init__(self, **suits: tuple[Callable[[str], object], str]) -> None:
+        """For each role, a test of a cell, and what to call the cells that pass it."""
+        self._suits = suits
+
+    def revise(
+        self,
+        header: Sequence[str],
+        rows: Callable[[], list[list[str]]],
+        found: dict[str, int],
+        chosen: set[str],
+    ) -> tuple[dict[str, int | None], list[str]]:
+        columns = [set(column) - {""} for column in zip(*rows(), strict=True)]
+        revised: dict[str, int | None] = {}
+        notes = []
+        for role, (test, what) in self._suits.items():
+            free = [at for at in range(len(columns)) if at not in found.values() or at == found.get(role)]
+            suited = [at for at in free if 2 * sum(bool(test(c)) for c in columns[at]) > len(columns[at])]
+            if suited and role not in chosen and found.get(role) not in suited:
+                revised[role] = suited[0]
+                notes.append(f"Column {header[suited[0]]} was taken as {role}: its cells are {what}.")
+        return revised, notes
 
 
 @dataclass(frozen=True)
