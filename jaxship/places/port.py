@@ -28,7 +28,7 @@ class Port(NamedTuple):
 
 def as_locode(text: str) -> str:
     """`nl rtm` is `NLRTM`; empty if the text has not that form."""
-    code = re.fullmatch(r"([A-Z]{2})[ _-]?([A-Z2-9]{3})", text.upper())
+    code = re.fullmatch(r"([A-Z]{2})[ _-]?([A-Z2-9]{3})\.?", text.upper())
     return code[1] + code[2] if code else ""
 
 

@@ -71,6 +71,10 @@ def test_one_stray_clock():
         parts[stray][7] = calls.iloc[7, 2 + stray // 2].strftime("%F %H:%M")
         table = calls[["imo", "port"]].assign(**dict(zip(headings, parts, strict=True)))
         assert read(table).calls.equals(read(calls).calls)
+    # A spreadsheet's days, of which one has a fraction.
+    day = (calls["arrival"] - pd.Timestamp("1899-12-30")).dt.days + 0.27 * (calls.index == 7)
+    table = calls.drop(columns="arrival").assign(arrival_date=day, arrival_time="06:30")
+    assert read(table).calls.equals(read(calls).calls)
 
 
 def test_record_time_of_plan():

@@ -107,6 +107,13 @@ def test_a_day_is_the_same_however_it_is_stamped(file, stamp):
     assert daily.to_numpy().tolist() == [[pd.Timestamp("2019-01-01"), "panama", 3, 1, 1]]
 
 
+@pytest.mark.parametrize("form", ["%d.%m.%Y", "%m/%d/%Y"])
+def test_days_in_a_row_show_which_part_is_the_day(file, form):
+    days, (header, row, *_) = pd.date_range("2023-03-01", periods=9), DAILY.splitlines()
+    rows = [f"{day:{form}}{row[10:]}" for day in days]
+    assert read_transits(file("\n".join([header, *rows])))["date"].tolist() == days.tolist()
+
+
 def test_repeats_gaps_and_unknown_gates_do_not_shift_the_means(file):
     extra = "2019-01-01,chokepoint1,1,10,2,3,20,16\n2020-01-01,chokepoint1,,0,0,0,0,0\n"
     notes = []

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from jaxship.analysis.wording import gate_title, large_number
+from jaxship.analysis.wording import REGIME_TITLES, gate_title, large_number
 from jaxship.places import country_name
 from jaxship.world import REGIONS
 from tests.report.reading import choose, settled
@@ -53,6 +53,8 @@ FORMS = {
     **dict.fromkeys(("transits", "twin_transits", "change"), lambda value: fixed(value, 1)),
     "baseline_calls": amount,
     "peak_day": fixed,
+    "days": "{:g}".format,
+    "info": REGIME_TITLES.get,
 }
 
 
@@ -90,6 +92,14 @@ def figures(read, label, ships):
             [metric + f"_{part}" * (part != "mean") for part, metric in table.columns], axis=1
         )
 
+    def world_row(scenario):
+        sums = own("ports.csv", scenario)[["baseline_calls", "missed_calls"]].sum().round(5)
+        about = own("summary.csv", scenario).iloc[0][["days", "info"]]
+        changed = own("changed_calls.csv", scenario).query("scope == 'Global'") if len(labels) == 2 else None
+        changes = {} if changed is None else changed.set_index("change")["mean"]
+        blank = dict.fromkeys(("skipped", "diverted_here"), math.nan)
+        return {**wide("summary.csv", scenario).loc["Global"], **sums, **about, **blank, **changes}
+
     ports = own("ports.csv").set_index("id")
     # Only the ports' file has these two. Other places' are the sums of their ports'.
     totals = ports.groupby("iso3")[["baseline_calls", "missed_calls"]].sum()
@@ -102,7 +112,8 @@ def figures(read, label, ships):
         "Countries": wide("countries.csv").join(totals.round(5)),
         "Regions": wide("summary.csv").join(pd.DataFrame(regions).T.round(5)),
     }
-    for other in set(pd.read_csv(read("summary.csv"))["scenario"]) - {label}:
+    labels = pd.read_csv(read("summary.csv"))["scenario"].unique()
+    for other in set(labels) - {label} if len(labels) == 2 else ():
         missed = (
             own("ports.csv", other).set_index("id"),
             wide("countries.csv", other),
@@ -126,6 +137,8 @@ def figures(read, label, ships):
         own("transits.csv").query(f"0 <= day < {length}").set_index("gate")[["transits", "twin_transits"]]
     )
     gates = (passed * seeds).round().groupby("gate").mean() / seeds  # each day's is a count over the seeds
+    if len(labels) > 1:
+        tables["Scenarios"] = pd.DataFrame(map(world_row, labels), [""] * len(labels))
     return tables | {
         "Gates": gates.assign(change=gates["transits"] - gates["twin_transits"]).round(6).rename(gate_title)
     }
@@ -141,7 +154,11 @@ def assert_tables_hold(page, read, label, classes=("all", "tanker")):
             for period in ("Whole run", "During the shock")[tab == "Gates" :]:
                 choose(settled(page), "period", period)
                 rows = page.evaluate(_TABLE)
-                names = [", ".join(filter(None, [row.pop("name"), row.pop("country", "")])) for row in rows]
+                names = [
+                    ", ".join(filter(None, [row.pop("name", ""), row.pop("country", "")])) for row in rows
+                ]
+                # A scenario's title is in no file. Its length, regime and figures tell it from the others.
+                assert all(row.pop("family", True) for row in rows)
                 wanted = [
                     (name.replace("'", ""), {key: cell(row, key, last_day) for key in rows[0]})
                     for name, row in zip(expected.index, expected.to_dict("records"), strict=True)

@@ -16,6 +16,7 @@ from jaxship.report.writing import write_page
 from jaxship.runner import run
 from jaxship.scenario import PortShock, Scenario
 from tests.report.cells import assert_tables_hold
+from tests.report.names import DETAILED
 from tests.report.reading import choose, downloaded, map_picture, settled
 from tests.worlds import SHORT, small_world
 
@@ -39,6 +40,11 @@ def test_every_cell_is_that_of_the_files_for_a_gate(open_report, tmp_path):
     results = run(Scenario.closing("suez", 30, timeline=SHORT), small_world(), 8, out=tmp_path, maps=False)
     write_page(results, tmp_path)
     assert assert_tables_hold(settled(open_report(tmp_path)), tmp_path.joinpath, "suez-30d-none") > 1000
+
+
+def test_every_cell_is_that_of_the_files_for_a_study(open_report, study_folder):
+    page = settled(open_report(study_folder))
+    assert assert_tables_hold(page, study_folder.joinpath, DETAILED[0], ["all"]) > 700
 
 
 def test_every_cell_is_that_of_the_files_for_a_port_and_both_behaviours(open_report, both):

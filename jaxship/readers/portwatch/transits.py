@@ -40,7 +40,7 @@ def read_transits(
     table = read_table(source, _ROLES, options=options, what="transits table", judge=GATE_COLUMNS)
     table.require(*_ROLES, remedy="Give PortWatch's daily chokepoint table.")
     # A day may be stamped with its midnight in any time zone, so the nearest midnight is the day meant.
-    dates = (pd.Series(table.times("date")) + pd.Timedelta(hours=11, minutes=59)).dt.floor("D")
+    dates = (pd.Series(table.times("date", daily=True)) + pd.Timedelta(hours=11, minutes=59)).dt.floor("D")
     ids = pd.Series(table.text("portid"))
     gates = ids.map(functools.cache(counted_gate))
     if gates.isna().all():

@@ -18,7 +18,7 @@ CLOCK_ALONE = re.compile(
 )
 
 _DATED = re.compile(r"\d+[-/. ]+\w+[-/., ]+\d+[ t,]+\d\d?:\d\d")
-_OWN_CLOCK = r"[ T,]+\d\d?:\d\d.*$"
+_OWN_CLOCK = r"^(\d{5})[.,]\d+$|[ T,]+\d\d?:\d\d.*$"
 
 _AFTER_HOUR = re.compile(
     r"([0-5]\d)(?::([0-5]\d|60))? ?(?:([ap])\.?m\.?)? ?(?:(?:hours|hrs?|hs?|uhr|uur)\b\.?)? ?\(?(.*?)\)?"
@@ -74,7 +74,7 @@ def with_dates(clocks: Column, dates: Column) -> Column:
     text = pa.chunked_array([pa.array(bare, pa.string()).take(codes)])
     days = pc.utf8_trim_whitespace(as_text(dates))
     dated = pc.and_(pc.not_equal(text, ""), pc.match_substring_regex(days, "[1-9]"))
-    joined = pc.binary_join_element_wise(pc.replace_substring_regex(days, _OWN_CLOCK, ""), text, " ")
+    joined = pc.binary_join_element_wise(pc.replace_substring_regex(days, _OWN_CLOCK, r"\1"), text, " ")
     joined = pc.if_else(dated, joined, days)
     return pc.if_else(np.array(whole)[codes], as_text(clocks), joined) if any(whole) else joined
 

@@ -56,6 +56,15 @@ def settle_order(cells: Iterable[str]) -> str | None:
     return shown if named or _plainly_days(first, second, third) else None
 
 
+def daily_order(cells: Iterable[str]) -> str | None:
+    """In a table with a row for each day, the part that changes most is the day. Years must be in full."""
+    found = [match.groups() for cell in cells if (match := re.match(SHORT_DATE, cell))]
+    if not found or any(len(year) < 4 for *_, year in found):
+        return None
+    first, second = (len({parts[at] for parts in found}) for at in (0, 1))
+    return None if first == second else "day-first" if first > second else "month-first"
+
+
 def _plainly_days(days: np.ndarray, months: np.ndarray, years: np.ndarray) -> bool:
     """Whether the dates lie far closer together so than with days and years exchanged.
 

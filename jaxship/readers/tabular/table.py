@@ -24,7 +24,7 @@ from jaxship.readers.tabular.cells import (
     tidy_text,
 )
 from jaxship.readers.tabular.clocks import with_dates
-from jaxship.readers.tabular.dates import settle_order
+from jaxship.readers.tabular.dates import daily_order, settle_order
 from jaxship.readers.tabular.degrees import degrees, point
 from jaxship.readers.tabular.formats import read_file, read_frame
 from jaxship.readers.tabular.header import Cells, Column, Judge, Wanted, listing
@@ -144,11 +144,14 @@ class Table:
         """(rows, 2) lon and lat, from a column that holds both."""
         return self._positions(role, point, optional)
 
-    def times(self, role: str, date_role: str | None = None, optional: bool = False) -> np.ndarray:
+    def times(
+        self, role: str, date_role: str | None = None, optional: bool = False, daily: bool = False
+    ) -> np.ndarray:
         """`datetime64[s]` in UTC; NaT where the cell is empty.
 
         If `role` holds times of day alone, their dates come from `date_role`. With `optional`, a minority of
-        cells may hold words such as `TBA`, or only zeros, and count as empty.
+        cells may hold words such as `TBA`, or only zeros, and count as empty. `daily` says that there is a
+        row for each day, which may show whether the day or the month comes first.
         """
         column = self._columns[role]
         if date_role:
@@ -156,7 +159,11 @@ class Table:
 
         def order(own: list[str]) -> str | None:
             stated = self._options.dates or settle_order(own)
-            return stated or settle_order(own + short_dates(self._columns.values()))
+            if found := stated or settle_order(own + short_dates(self._columns.values())):
+                return found
+            if found := daily_order(own) if daily else None:
+                self.notes.append(f"{self.name}: the dates were read {found}, which gives days in a row.")
+            return found
 
         with self._blaming(role, column):
             try:
