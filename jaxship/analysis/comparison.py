@@ -132,12 +132,8 @@ def _by_seed(results: Measurements, level: str, label: str, seeds: list[int]) ->
     """(seeds, places, classes) by metric. Where only the mean is known, there is one row."""
     rows, found = np.searchsorted(results.seeds, seeds), during(results, level, label)
     values = {metric: found["mean"].sel(metric=metric).to_numpy()[None] for metric in DURING}
-    timing = (
-        found[name].sel(metric=metric)
-        for metric in ("peak_missed_calls", "recovery_day")
-        for name in ("mean", "ci_low")
-    )
-    values["recovery_day"] = np.where(has_recovery(*timing), values["recovery_day"], np.nan)
+    recovers = has_recovery(lambda metric, part: found[part].sel(metric=metric))
+    values["recovery_day"] = np.where(recovers, values["recovery_day"], np.nan)
     if results.part(label, "during") is not None:
         values |= by_seed(results, level, label, rows)
     lost = results.metrics(level, label).sel(metric="paired_days_lost")

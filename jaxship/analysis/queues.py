@@ -134,7 +134,7 @@ def queues_of(results: Measurements, label: str) -> Queues | None:
     """None if the results lack them."""
     if results.part(label, "queues") is None or "twin.queues" not in results.arrays:
         return None
-    return results.remembering(("queues", "", label), lambda: Queues(results, label))
+    return Queues(results, label)
 
 
 def queue_table(results: Measurements, labels: Iterable[str], place: str | None = None) -> pd.DataFrame:

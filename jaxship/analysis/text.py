@@ -205,10 +205,7 @@ def _may_be_chance(figure: dict[str, Any]) -> bool:
 
 
 def _has_recovery(row: Row) -> bool:
-    figures = (
-        row[metric][name] for metric in ("peak_missed_calls", "recovery_day") for name in ("mean", "ci_low")
-    )
-    return bool(verdicts.has_recovery(*figures))
+    return bool(verdicts.has_recovery(lambda metric, part: row[metric][part]))
 
 
 def _recovery(row: Row, found: dict[str, Any]) -> str:

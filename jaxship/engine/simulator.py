@@ -128,7 +128,7 @@ class Simulator:
             tables, make_engine = reader.submit(world_tables, world), _engine_maker(name, world, end_day)
         self.arrays = tables.result()._replace(count_from=ints(transits_from * MINUTES_PER_DAY))
         self.engine = make_engine(self.arrays)
-        self._prepared = weakref.WeakValueDictionary[tuple[int, ...], Prepared]()
+        self._prepared = weakref.WeakValueDictionary[tuple[tuple[int, ...], int], Prepared]()
         self._preparing = threading.Lock()
 
     @property
@@ -140,7 +140,8 @@ class Simulator:
             raise ValueError(f"The scenario runs past this simulator's last day, {self.end_day}.")
         disruption = resolve(scenario, self.world)
         with self._preparing:
-            prepared = self._prepared[disruption.edges()] = self._prepare(scenario, disruption)
+            prepared = self._prepare(scenario, disruption)
+            self._prepared[disruption.edges(), id(prepared)] = prepared
         return prepared
 
     def _prepare(self, scenario: Scenario, disruption: Disruption) -> Prepared:
@@ -159,8 +160,9 @@ class Simulator:
 
     def _sea(self, edges: tuple[int, ...]) -> ShockedSea | None:
         """Scenarios that shock the same edges share it, which spares a drawn line its search."""
-        if (alike := self._prepared.get(edges)) and alike.effects.gates:
-            return alike.effects.gates.sea
+        for (own, _), alike in list(self._prepared.items()):
+            if own == edges and alike.effects.gates:
+                return alike.effects.gates.sea
         return make_shocked_sea(self.world, np.array(edges)) if edges else None
 
     def start(self, seeds: Sequence[int]) -> State:

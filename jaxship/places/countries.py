@@ -89,6 +89,7 @@ def country_spellings(code: str) -> list[str]:
     return [spelling for spelling, own in _spellings().items() if own == code]
 
 
+@functools.cache
 def country_name(code: str) -> str:
     country = pycountry.countries.get(alpha_3=code)
     return getattr(country, "common_name", country.name) if country else code

@@ -99,8 +99,7 @@ def summary_html(results: Measurements) -> str:
     for row in table[table["scope"].isin(called_at.index[called_at > 0])].itertuples():
         rows.setdefault(row.scope if one else row.scenario, {})[row.metric] = row
     for own in rows.values():
-        peak, back = own["peak_missed_calls"], own["recovery_day"]
-        own["recovers"] = has_recovery(peak.mean, peak.ci_low, back.mean, back.ci_low)
+        own["recovers"] = has_recovery(lambda metric, part: getattr(own[metric], part))  # noqa: B023
     return page_template("summary.html").render(title=_title(results), about=_about(results), rows=rows)
 
 

@@ -239,7 +239,7 @@ def _figure_blocks(
         "chance": verdicts.may_be_chance(low["missed_during"], high["missed_during"]),
         "clearPeak": verdicts.has_clear_peak(*peak),
         "later": verdicts.has_clear_peak(*peak) & verdicts.comes_later(mean["onset_day"], last_shock_day),
-        "recovers": verdicts.has_recovery(*peak, mean["recovery_day"], low["recovery_day"]),
+        "recovers": verdicts.has_recovery(lambda metric, part: (mean if part == "mean" else low)[metric]),
     }
     return {"figures": figures, "flags": {name: pack(values, 0) for name, values in flags.items()}}
 

@@ -154,7 +154,6 @@ class JobQueue:
                     summary=main_answer(results),
                     results=answers.KeptResults(results) if final else None,
                 )
-                results.remembered.clear()  # the queues refer back to them, which would keep both for long
 
     def _answer_inquiry(self, id: str, inquiry: Inquiry, stopped: Callable[[], bool]) -> None:
         change, notes = functools.partial(self._change, id), list[str]()

@@ -38,11 +38,18 @@ class LiveRuns:
         self._threads = thread_count(threads)
         self._simulators = functools.lru_cache(_TIMELINES_KEPT * max(len(self.devices), 1))(new_simulator)
         self._recent: list[Prepared] = []
+        self._ready: list[Prepared] = []
 
     @property
     def settings(self) -> dict[str, Any]:
         """For the questions that make runs of their own."""
         return {"world": self.world, "device": self._device, "engine": self._engine, "threads": self._threads}
+
+    def keep_ready(self, plan: RunPlan) -> bool:
+        """Keep a closure's tables, which any later shock to that gate on that timeline then shares."""
+        simulator = self._simulators(self.world, plan.timeline.end_day, plan.first_shown, None)
+        self._ready += map(simulator.prepare, plan.scenarios)
+        return True
 
     def run(
         self, plan: RunPlan, stopped: Callable[[], bool], maps: bool = True

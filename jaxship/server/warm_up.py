@@ -44,6 +44,13 @@ class WarmUp:
         """A step returns False if it gave way to a real question."""
         first, *others = rehearsals(world, bool(self._jobs.runs.devices))
         yield "Compiling, and simulating normal traffic", functools.partial(self._rehearse, first, True)
+        # On a GPU the tables would take the room of seeds.
+        for gate in () if self._jobs.runs.devices else world.network.gates:
+            with contextlib.suppress(InputError):
+                plan = checked_question(
+                    Asked(scenario={"closure": {"gate": gate.name, "days": 30}}), world
+                ).plan
+                yield "Finding the ways round each gate", functools.partial(self._jobs.runs.keep_ready, plan)
         for number, question in enumerate(others, 1):
             stage = f"Compiling other kinds of shock: {number} of {len(others)}"
             yield stage, functools.partial(self._rehearse, question, False)

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from jaxtyping import Bool, Int32
 
 from jaxship.engine.tables.gate_slots import GateSlots, make_gate_slots
@@ -159,8 +160,10 @@ def _stoppages(disruption: Disruption, n_ports: int) -> Stoppages:
 def _check_idling(world: World, scale: np.ndarray) -> None:
     """Spells that are part of normal traffic cannot be made longer, as the twin has them too."""
     for fleet, days in zip(world.fleets, world.idle_spell_days, strict=True):
-        port, onward = (fleet.port_moves[name].to_numpy() for name in ("port", "next_port"))
-        stuck = np.setdiff1d(port[port != onward], port[(port != onward) & (scale[onward] > 0)])
+        moves = pd.concat([fleet.port_moves.assign(previous=-1), fleet.history_moves])
+        moves = moves[moves["port"] != moves["next_port"]]
+        rows = moves.assign(open=scale[moves["next_port"]] > 0).groupby(["previous", "port"])["open"].any()
+        stuck = rows.index.get_level_values("port")[~rows].to_numpy(int)
         for number in stuck[days[stuck] < BRIEFEST_IDLE_DAYS]:
             raise InputError(
                 f"The demand shift leaves ships at {world.ports['name'][number]} with no port to go to, and "
