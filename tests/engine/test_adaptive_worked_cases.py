@@ -200,6 +200,14 @@ def test_ships_with_nowhere_to_go_idle_by_the_day_in_a_world_that_has_no_idling(
     flows[:, A, A] = 1
     with pytest.raises(InputError, match="ships at A with no port to go to"):
         simulate(flow_world(SEA, PORTS, flows, [SHIPS, 0, 0], 100, idle_days=0.0), scenario, [0])
+    # Ships at A have a way out, but not those whose last call was at A too.
+    flows[:, A, B] = flows[:, B, A] = 1
+    moves = pd.DataFrame({"vessel_class": 0, "previous": A, "port": A, "next_port": [A, J], "weight": 1.0})
+    world = dataclasses.replace(
+        flow_world(SEA, PORTS, flows, [SHIPS, 0, 0], 100, idle_days=0.0), history_moves=moves
+    )
+    with pytest.raises(InputError, match="ships at A with no port to go to"):
+        simulate(world, scenario, [0])
 
 
 def test_behind_a_shut_strait_only_the_ships_inside_are_held():
