@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class Results(Measurements):
-    """What scenarios did to a world, seed by seed, against each seed's twin: the run with no shock.
+    """What scenarios did to a world, in each replicate, against a baseline run with no shock.
 
     A `level` is `region` (with `Global`), `country` or `port`. A `scenario` is a label, and may be left out
     if there is only one. Day 0 is the timeline's `shock_day`.
@@ -46,7 +46,7 @@ class Results(Measurements):
     ) -> xr.Dataset:
         """(scope, vessel_class, metric): what happens during the shock, and when it is over.
 
-        With `ports` it gives (seed, vessel_class) instead: what those ports miss together in each seed.
+        With `ports` it gives (seed, vessel_class) instead: what those ports miss together in each replicate.
         If there are several scenarios and none is named, `scenario` is a further first dimension.
         """
         if scenario is None and len(self.scenarios) > 1:
@@ -58,7 +58,7 @@ class Results(Measurements):
         return during(self, level, scenario).copy(deep=True)
 
     def queues(self, place: str | None = None, scenario: str | None = None) -> pd.DataFrame:
-        """The ships that wait and their mean wait, by day, at each port and gate: `queues.csv`.
+        """The ships that wait and their mean wait, by day, at each port and chokepoint: `queues.csv`.
 
         Days on which no ship waits are left out, unless you name one `place`.
         """
@@ -72,6 +72,7 @@ class Results(Measurements):
 
     @staticmethod
     def load(folder: str | os.PathLike[str]) -> "Results":
+        """Read a results folder, of this release or an earlier one."""
         stored = read_results(Path(folder))
         return Results(stored.meta, stored.ports, stored.gates, stored.arrays)
 
@@ -86,7 +87,7 @@ class Results(Measurements):
     def plot_arrivals(
         self, place: str = "Global", scenario: str | None = None, vessel_class: str = "all"
     ) -> "Figure":
-        """Daily arrivals against the twin's."""
+        """Daily calls against the baseline run's."""
         from jaxship.report import plot_arrivals
 
         return plot_arrivals(self, place, scenario, vessel_class)
@@ -98,7 +99,7 @@ class Results(Measurements):
         return plot_regions(self, scenario, vessel_class)
 
     def plot_queues(self, place: str | None = None, scenario: str | None = None) -> "Figure":
-        """The queue at a port or a gate, by day; or else the longest queues."""
+        """The queue at a port or a chokepoint, by day; or else the longest queues."""
         from jaxship.report import plot_queues
 
         return plot_queues(self, place, scenario)
@@ -116,4 +117,4 @@ class Results(Measurements):
 
     def __repr__(self) -> str:
         what = ", ".join(self.scenarios) if len(self.scenarios) <= 3 else f"{len(self.scenarios)} scenarios"
-        return f"Results({what}; {len(self.seeds)} seeds; {self.source.kind} world)"
+        return f"Results({what}; {len(self.seeds)} replicates; {self.source.kind} world)"

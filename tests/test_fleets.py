@@ -137,7 +137,7 @@ def test_the_fingerprint_heeds_bars_and_classes_but_not_names(world):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"barred_gates": ["nort"]}, "fleet 'small tankers'.*no gate named 'nort'. Did you mean north"),
+        ({"barred_gates": ["nort"]}, "fleet 'small tankers'.*no chokepoint named 'nort'. Did you mean north"),
         ({"barred_gates": ["west"]}, "sails from P0 to P2, and there is no way round west"),
         ({"vessel_class": "ferry"}, "'ferry' is not one of cargo"),
         ({"name": "liners"}, "two fleets are named 'liners'"),
@@ -167,7 +167,7 @@ def test_the_limits_on_fleets_and_on_their_routes(monkeypatch):
         with pytest.raises(InputError, match=f"{count} fleets, not 1 to 256"):
             world_of(count)
     monkeypatch.setattr(fleet_routes, "MAX_ROUTE_CELLS", 19)
-    with pytest.raises(InputError, match=r"2 different sets of barred gates.*routes of 1"):
+    with pytest.raises(InputError, match=r"2 sets of barred chokepoints.*routes of 1"):
         world_of(2)
     with pytest.raises(InputError, match="ships is missing"):
         World(SEA, PORTS, berths=[1, 1])

@@ -8,15 +8,19 @@ from jaxship.analysis import wording
 from jaxship.analysis.answer import Row, Rows, about, answer
 from jaxship.analysis.measurements import Measurements
 from jaxship.analysis.text import (
+    brief_notes,
     changes_sentence,
     join_parts,
     notes,
     number,
+    on_one_screen,
     short_name,
     table,
     unpaired_parts,
 )
 from jaxship.scenario.behaviour import BEHAVIOURS
+
+_NO_INTERVAL = "The range is that of two assumptions, not an interval: the truth may lie outside it."
 
 
 def counterpart(results: Measurements, label: str) -> str | None:
@@ -67,7 +71,7 @@ def range_answer(
     }
 
 
-def range_text(found: dict[str, Any], paper_metrics: bool = False) -> str:
+def _range_sentences(found: dict[str, Any]) -> list[str]:
     paper, adaptive = (found[name]["world"] for name in BEHAVIOURS)
 
     def calls(row: Row) -> str:
@@ -75,19 +79,29 @@ def range_text(found: dict[str, Any], paper_metrics: bool = False) -> str:
         return f"{number(row['missed_during']['mean'])} calls ({share})"
 
     gaining = [row["name"].rpartition(", ")[0] or row["name"] for row in found["adaptive"]["ports_gaining"]]
+    return [
+        f"{found['subject']}{wording.class_suffix(found['vessel_class'])}. While it lasts, the world's "
+        f"ports miss {calls(paper)} with the paper's ships, and {calls(adaptive)} with adaptive ships.",
+        changes_sentence(found["adaptive"]["changed_calls"])
+        + f" Gaining the most: {wording.listed(gaining[:3])}." * bool(gaining),
+    ]
+
+
+def brief_range_text(found: dict[str, Any]) -> str:
+    ports = _range_table("Ports", found["range"]["ports"])
+    return on_one_screen(_range_sentences(found), ports, f"{_NO_INTERVAL} {brief_notes(found)}")
+
+
+def range_text(found: dict[str, Any], paper_metrics: bool = False) -> str:
     rows = [found[name]["world"] | {"name": f"The world, {name}"} for name in BEHAVIOURS]
     return join_parts(
         [
-            f"{found['subject']}{wording.class_suffix(found['vessel_class'])}. While it lasts, the world's "
-            f"ports miss {calls(paper)} with the paper's ships, and {calls(adaptive)} with adaptive ships.",
-            changes_sentence(found["adaptive"]["changed_calls"])
-            + f" Gaining the most: {wording.listed(gaining[:3])}." * bool(gaining),
+            *_range_sentences(found),
             _range_table("Ports", found["range"]["ports"]),
             _range_table("Regions", found["range"]["regions"]),
             *unpaired_parts(rows) * paper_metrics,
-            "The range is that of two assumptions, not an interval: the truth may lie outside it. For either "
-            f"in full, give jaxship show this folder and --scenario {found['paper']['scenario']} or "
-            f"--scenario {found['adaptive']['scenario']}.",
+            f"{_NO_INTERVAL} For either in full, give jaxship show this folder and "
+            f"--scenario {found['paper']['scenario']} or --scenario {found['adaptive']['scenario']}.",
             *notes(found),
         ]
     )

@@ -66,9 +66,7 @@ class RunComparison:
             return f"There are no calls{ships} at {ports}."
         gap, low, high = missed["difference"], missed["ci_low"], missed["ci_high"]
         if low == high == 0:
-            return (
-                f"{ports[0].upper()}{ports[1:]} miss the same number of calls{ships} in both, in every seed."
-            )
+            return f"{ports[0].upper()}{ports[1:]} miss the same number of calls{ships} in every replicate."
         calls = f"{abs(gap):,.0f} {'fewer' if gap < 0 else 'more'} calls{ships}"
         chance = ", which may be chance" * bool(may_be_chance(low, high))
         return f"“{self.names[1]}” costs {ports} {calls} than “{self.names[0]}”{chance}."
@@ -79,10 +77,10 @@ def compare(first: Measurements, second: Measurements, labels: tuple[str, str]) 
     runs = list(zip((first, second), labels, strict=True))
     seeds = sorted(set(first.seeds) & set(second.seeds))
     if not seeds:
-        raise InputError("The two runs share no finished seed. Let both finish first.")
+        raise InputError("The two runs share no finished replicate. Let both finish first.")
     subjects = [f"{wording.subject(run.scenarios[label])} ({label})" for run, label in runs]
     notes = [
-        f"Differences are taken seed by seed, over the {len(seeds)} seed{'s' * (len(seeds) > 1)} that both "
+        f"Differences are taken within each of the {len(seeds)} replicate{'s' * (len(seeds) > 1)} that both "
         "runs hold. Each run's missed calls are those of its own shock's days, and days lost cover the whole "
         "run. Peaks and recovery days come from each run's mean, and their differences have no interval.",
         CARGO_NOTE,
@@ -113,7 +111,7 @@ def _check_paired(first: Measurements, second: Measurements) -> None:
     ):
         if not same:
             raise InputError(
-                f"The two runs have different {what}, so their seeds are not pairs. Run both on one, "
+                f"The two runs have different {what}, so their replicates are not pairs. Run both on one, "
                 "or read each with jaxship show."
             )
 

@@ -175,7 +175,7 @@ def of_ports(results: Measurements, names: Iterable[str], label: str) -> xr.Data
     """(seed, vessel_class): what these ports miss together while the shock lasts."""
     found, places = by_seed(results, "port", label), results.places
     if results.part(label, "during") is None:
-        raise InputError(f"An earlier release stored {label} without each seed's ports. Run it again.")
+        raise InputError(f"An earlier release stored {label} without each replicate's ports. Run it again.")
     ports = sorted({places.names["port"].index(results.gazetteer.choose(name).port.id) for name in names})
     if not ports:
         raise InputError("ports is empty. Name at least one.")
@@ -202,11 +202,11 @@ def missing_parts(results: Measurements, label: str) -> list[str]:
         )
     lacking = "no intervals" if detailed else "no intervals, no tonnes or dollars, and no countries or ports"
     notes = [
-        f"An earlier release stored these seeds, so the figures during the shock have {lacking}. {again}"
+        f"An earlier release stored these replicates, so the figures during the shock have {lacking}. {again}"
     ]
     if detailed and results.part(label, "cargo") is None:
         notes.append(
-            "Tonnes are those of each country's mean call, which is too low for ships through a gate."
+            "Tonnes are those of each country's mean call, which is too low for ships through a chokepoint."
         )
     return notes
 

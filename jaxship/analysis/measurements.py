@@ -54,7 +54,7 @@ class Measurements:
     """The content of `run.json`."""
     ports: pd.DataFrame
     gates: dict[str, list[list[float]]]
-    """Each gate's line, as (lon, lat) corners."""
+    """Each chokepoint's line, as (lon, lat) corners."""
     arrays: Arrays
     """Internal. `<scenario number or twin>.<part>`: metrics and delays by seed, the rest summed."""
 
@@ -105,7 +105,7 @@ class Measurements:
         return values if scenario is None else values.isel(scenario=0)
 
     def baseline_calls(self, level: str = "region") -> xr.DataArray:
-        """(scope, vessel_class): calls a day in the baseline, as a mean over seeds."""
+        """(scope, vessel_class): calls a day in normal traffic, as a mean over replicates."""
         first, last = self.timeline.baseline
         calls = self.arrays["twin.baseline"][self.places.columns(level)] / (last - first) / len(self.seeds)
         coords = {"scope": self.places.names[level], "vessel_class": list(self.kinds)}
@@ -114,10 +114,10 @@ class Measurements:
     def daily(
         self, scenario: str | None = None, level: str = "region", *, by_class: bool = True
     ) -> xr.Dataset:
-        """(day, scope, vessel_class): `calls` and `twin_calls` as means over seeds, and both smoothed.
+        """(day, scope, vessel_class): `calls` and `twin_calls` as means over replicates, and both smoothed.
 
-        Nine in ten seeds' smoothed calls lie between `low` and `high`. Ports have that band for `all` only.
-        Without `by_class` it gives only the class `all`, in a quarter of the time.
+        Nine in ten replicates' smoothed calls lie between `low` and `high`. Ports have that band for `all`
+        only. Without `by_class` it gives only the class `all`, in a quarter of the time.
         """
         label, columns, n = self.label(scenario), self.places.columns(level), len(self.seeds)
         columns = columns if by_class else columns[:, :1]
@@ -148,13 +148,13 @@ class Measurements:
         return self._by_day(variables, scope=self.places.names[level])
 
     def transits(self, scenario: str | None = None) -> xr.Dataset:
-        """(day, gate, vessel_class): `transits` and `twin_transits`, as means over seeds."""
+        """(day, gate, vessel_class): `transits` and `twin_transits`, as means over replicates."""
         counts = {"transits": self._part(scenario, "transits"), "twin_transits": self.arrays["twin.transits"]}
         means = {name: _with_all(values) / len(self.seeds) for name, values in counts.items()}
         return self._by_day(means, gate=list(self.gates))
 
     def delays(self) -> xr.DataArray:
-        """(scenario, seed, vessel_class, cause): ship-days and miles beyond the twin's."""
+        """(scenario, seed, vessel_class, cause): ship-days and miles beyond the baseline run's."""
         minutes = _with_all(np.stack([self._part(label, "delays") for label in self.scenarios]))
         # Where fleets have their own speeds, a fifth column has the detours at the world's.
         minutes, detours = minutes[..., :4], minutes[..., 4:] if minutes.shape[-1] > 4 else minutes[..., :1]

@@ -59,7 +59,7 @@ class Queues:
         if rows is None or twin is None:
             remedy = "Name it in run(detail=...), or run it by itself."
             if label in results.detailed:
-                remedy = "An earlier release stored its seeds. Run it again with another --out."
+                remedy = "An earlier release stored its replicates. Run it again with another --out."
             raise InputError(f"These results have no queues for {label}. {remedy}")
         self._results, self._gates, self._rows = results, results.scenarios[label].gates, (rows, twin)
 
@@ -85,7 +85,9 @@ class Queues:
             if fold(gate_title(name)) == fold(gate_title(gate)):
                 return len(self._results.ports) + number
         if (scope := find_scope(self._results, name)).level != "port":
-            raise InputError(f"{scope.title} is a {scope.level}. A queue is at a port or a gate: name one.")
+            raise InputError(
+                f"{scope.title} is a {scope.level}. A queue is at a port or a chokepoint: name one."
+            )
         return self._results.places.names["port"].index(scope.id)
 
     def table(self, place: int | None = None) -> pd.DataFrame:

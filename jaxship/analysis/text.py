@@ -11,6 +11,8 @@ from jaxship.analysis.queues import queue_sentence
 from jaxship.analysis.wording import CLASS_TITLES, class_suffix, large_number, listed
 from jaxship.scenario.behaviour import CHANGES
 
+BRIEF_LINES = 21
+"""Of a terminal's 24. The others say where the files are."""
 _WIDTH = 80
 _NAME_WIDTH = 29
 _WORLD = "the world's ports"
@@ -25,13 +27,37 @@ def headline(results: Measurements, scenario: str | None = None) -> str:
     return answer_text(answer(results, scenario or next(iter(results.scenarios))))
 
 
+def _opening(found: dict[str, Any]) -> str:
+    ships = class_suffix(found["vessel_class"])
+    return f"{found['subject']}{ships}. {_effect(found['world'], _WORLD, found, plural=True)}"
+
+
+def brief_text(found: dict[str, Any]) -> str:
+    """The result and the ports hit hardest, in at most `BRIEF_LINES` unless the sentences alone take more."""
+    sentences = [
+        _by_share(found),
+        *(queue_sentence(queue, found["last_day"]) for queue in found["queues"][:1]),
+        changes_sentence(found["changed_calls"]) * (found["behaviour"] == "adaptive"),
+    ]
+    return on_one_screen(
+        [_opening(found), " ".join(filter(None, sentences))],
+        _during_table("Ports that miss the most", found["ports_by_size"]),
+        brief_notes(found),
+    )
+
+
+def on_one_screen(paragraphs: list[str], ranking: str, note: str) -> str:
+    """The ranking keeps as many rows as there is room for, and goes if that is none."""
+    room = BRIEF_LINES - len(join_parts([*paragraphs, note]).splitlines()) - 1
+    return join_parts([*paragraphs, "\n".join(ranking.splitlines()[:room]) * (room > 2), note])
+
+
 def answer_text(found: dict[str, Any], paper_metrics: bool = False) -> str:
-    world, delays = found["world"], found["delays"]
-    ships, adaptive = class_suffix(found["vessel_class"]), found["behaviour"] == "adaptive"
+    world, delays, adaptive = found["world"], found["delays"], found["behaviour"] == "adaptive"
     slower = delays["detour_days"] + delays["slow_passage_days"]
     return join_parts(
         [
-            f"{found['subject']}{ships}. {_effect(world, _WORLD, found, plural=True)}",
+            _opening(found),
             _worst_hit(found),
             *(queue_sentence(queue, found["last_day"]) for queue in found["queues"][:1]),
             changes_sentence(found["changed_calls"]) * adaptive,
@@ -176,7 +202,7 @@ def queues_text(found: dict[str, Any]) -> str:
     cells = [
         [number(day[name], form) for name, form in forms.items()] for day in days[:: len(days) // 30 + 1]
     ]
-    headings = "day", "ships\nwaiting", "in the\ntwin", "waits that\nended", "their mean\nlength, days"
+    headings = "day", "ships\nwaiting", "with no\nshock", "waits that\nended", "their mean\nlength, days"
     return join_parts(
         [
             f"{found['subject']}. {queue_sentence(queues[0], found['last_day'])}",
@@ -214,19 +240,25 @@ def _recovery(row: Row, found: dict[str, Any]) -> str:
     return f"calls are back to normal on day {day:.0f}"
 
 
-def _worst_hit(found: dict[str, Any]) -> str:
-    def doubt(row: Row) -> str:
-        return ", which may be chance" * _may_be_chance(row["missed_during"])
+def _doubt(row: Row) -> str:
+    return ", which may be chance" * _may_be_chance(row["missed_during"])
 
-    sentences = []
-    if by_share := found["ports_by_share"][:3]:
-        shares = [f"{_port(row)} ({row['shortfall_during']['mean']:.0%}{doubt(row)})" for row in by_share]
-        sentences.append(f"Hit hardest, by share of their calls: {listed(shares)}.")
+
+def _by_share(found: dict[str, Any]) -> str:
+    shares = [
+        f"{_port(row)} ({row['shortfall_during']['mean']:.0%}{_doubt(row)})"
+        for row in found["ports_by_share"][:3]
+    ]
+    return f"Hit hardest, by share of their calls: {listed(shares)}." if shares else ""
+
+
+def _worst_hit(found: dict[str, Any]) -> str:
+    sentences = [_by_share(found)]
     for row in found["ports_by_size"][:1]:
         text = f"{_port(row)} misses the most: {_calls(row['missed_during']['mean'])} and about "
-        text += f"{large_number(row['tonnes_during']['mean'])} tonnes{doubt(row)}"
+        text += f"{large_number(row['tonnes_during']['mean'])} tonnes{_doubt(row)}"
         sentences.append(f"{text}; its {_recovery(row, found)}." if _has_recovery(row) else f"{text}.")
-    return " ".join(sentences)
+    return " ".join(sentences).strip()
 
 
 def _port(row: Row) -> str:
@@ -298,16 +330,25 @@ def unpaired_parts(rows: list[Row]) -> list[str]:
     return [
         table(headings, cells),
         "The paper's metrics compare a run with its own past, so they show a loss or a gain even when "
-        "nothing is shut. Their noise is much the same in every scenario with these seeds.",
+        "nothing is shut. Their noise is much the same in every scenario with these replicates.",
     ]
 
 
+def _means(found: dict[str, Any]) -> str:
+    seeds = found["seeds"]
+    return f"Figures are means of {seeds} replicate{'s' * (seeds > 1)}, against baseline runs with no shock."
+
+
+def brief_notes(found: dict[str, Any]) -> str:
+    return " ".join([_means(found), found["normal"], *found["missing"]])
+
+
 def notes(found: dict[str, Any]) -> list[str]:
-    (first, last), seeds = found["shock_days"], found["seeds"]
+    first, last = found["shock_days"]
     days = f"Missed calls are those of days {first} to {last}. " if last >= first else ""
     return [
-        f"Figures are means of {seeds} seed{'s' * (seeds > 1)}, against the same seeds with no shock. {days}"
-        f"A day lost is one normal day's calls. {CARGO_NOTE} {found['details']}".strip(),
+        f"{_means(found)} {days}A day lost is one normal day's calls. {CARGO_NOTE} "
+        f"{found['details']}".strip(),
         *found["missing"],
         f"World: {found['source']} {found['normal']}",
     ]

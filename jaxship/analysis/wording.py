@@ -150,7 +150,9 @@ def families(scenarios: Iterable[Scenario]) -> dict[str, str]:
 
 def provenance(results: Measurements) -> str:
     world, seeds = results.meta["world"], len(results.seeds)
-    return f"{world_line(results.source, world['ships'], world['ports'])}, {seeds} seed{'s' * (seeds != 1)}"
+    return (
+        f"{world_line(results.source, world['ships'], world['ports'])}, {seeds} replicate{'s' * (seeds != 1)}"
+    )
 
 
 def world_line(source: Source, ships: int, ports: int) -> str:
@@ -234,7 +236,7 @@ def details(scenario: Scenario, with_behaviour: bool = True) -> str:
         if usual and any(own.reopening_factor is None for own in shuts):
             sentences.append(_reopening_sentence(usual))
     if scenario.given:
-        sentences.append(f"The twin has this too: {_given(scenario)}.")
+        sentences.append(f"The baseline run has this too: {_given(scenario)}.")
     if scenario.day_zero:
         sentences.append(f"Day 0 is {scenario.day_zero:%Y-%m-%d}.")
     return " ".join(sentences)

@@ -53,14 +53,14 @@ def calibrate_portwatch(
     """
     if transits is None and (transits_from or transits_until):
         raise InputError(
-            "The shipped gate means are for 2019 to 2023 only. To choose the days, give --transits as well."
+            "The shipped transits are means of 2019 to 2023 only. To choose the days, give --transits too."
         )
     notes: list[str] = []
     table = read_ports(ports, options, notes, containers=True)
     marks = {"name": release, "ports": len(table), "ports_digest": _digest(table)}
     if transits is None:
         means = shipped_transits()
-        first, last, origin = USUAL_FROM, USUAL_UNTIL, "the shipped gate means"
+        first, last, origin = USUAL_FROM, USUAL_UNTIL, "the shipped chokepoint means"
     else:
         daily = read_all_transits(transits, options, notes)
         marks |= {"transits_end": f"{daily['date'].max():%F}", "transits_digest": _digest(daily)}

@@ -23,7 +23,7 @@ from jaxship.cli.show import show
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="jaxship")
 def main() -> None:
-    """Which ports lose how many ship arrivals, and when, if a chokepoint closes.
+    """An agent-based model of world shipping. If a chokepoint closes, which ports lose calls, and when?
 
     Start with jaxship serve, or with: jaxship run --close suez --days 30
     """

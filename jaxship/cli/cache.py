@@ -20,7 +20,7 @@ _TITLES = {
     "routes": "Route tables",
     "junctions": "Route tables among ports",
     "tables": "Tables of worlds",
-    "twin": "Warm-ups and twins",
+    "twin": "Warm-ups and baseline runs",
 }
 
 

@@ -21,7 +21,7 @@ class Clock:
             self._steps = []  # the next run of a study
         if self._steady and (not self._steps or done > self._steps[-1][1]):
             self._steps.append((now, done))
-        text = f"{done / total:.0%} of {total} seed{'s' * (total > 1)}, {self._doing}"
+        text = f"{done / total:.0%} of {total} replicate{'s' * (total > 1)}, {self._doing}"
         if (pace := self._even_pace(now)) is None:
             return text
         minutes, seconds = divmod(round((total - done) * pace), 60)

@@ -25,7 +25,7 @@ from jaxship.errors import InputError
 def compare(
     folders: tuple[Path, Path], scenario: tuple[str, ...], out: Path | None, top: int, as_json: bool
 ) -> None:
-    """Compare two stored runs on the same world, seed by seed.
+    """Compare two stored runs on the same world.
 
     Prints the second less the first, with intervals, and writes compare.html and compare.csv.
     """

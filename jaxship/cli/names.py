@@ -16,7 +16,7 @@ from jaxship.errors import InputError, did_you_mean
 @click.option("--top", default=20, type=click.IntRange(1), metavar="N", show_default=True, help="At most.")
 @json_option
 def ports(query: tuple[str, ...], world: Path | None, top: int, as_json: bool) -> None:
-    """List a world's ports that go by a name or code, or lie in a country.
+    """Find a world's ports by name, code or country.
 
     Without a QUERY it lists the busiest.
     """
@@ -46,7 +46,7 @@ def ports(query: tuple[str, ...], world: Path | None, top: int, as_json: bool) -
 @world_option()
 @json_option
 def gates(world: Path | None, as_json: bool) -> None:
-    """List the gates that may be closed, with their other names."""
+    """List the chokepoints, with their other names."""
     from jaxship.analysis.text import table
     from jaxship.network.counted_gates import world_gates
     from jaxship.network.gate_names import gate_names
@@ -59,7 +59,7 @@ def gates(world: Path | None, as_json: bool) -> None:
 
     def as_text(rows: list[dict[str, Any]]) -> str:
         return table(
-            ["Gate", "Also known as"], [[row["gate"], ", ".join(row["names"])] for row in rows], left=2
+            ["Chokepoint", "Also known as"], [[row["gate"], ", ".join(row["names"])] for row in rows], left=2
         )
 
     print_answer(rows, as_text, as_json)

@@ -54,7 +54,7 @@ def _assumed(flag: str, meaning: str) -> Any:
 @click.option(
     "--routes",
     type=click.Choice(["observed", "shortest"], case_sensitive=False),
-    help="With shortest, no gate is fitted, and none is too shallow.  [default: observed]",
+    help="With shortest, no chokepoint is fitted, and none is too shallow.  [default: observed]",
 )
 @click.option(
     "--flows",

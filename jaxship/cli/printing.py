@@ -60,7 +60,7 @@ prices_option = click.option(
     "--usd-per-tonne",
     metavar="X[,X,X]",
     callback=_prices,
-    help="For cargo, dry bulk and tankers.  [default: fitted to trade through eight gates]",
+    help="For cargo, dry bulk and tankers.  [default: fitted to trade through eight chokepoints]",
 )
 
 
@@ -68,11 +68,13 @@ def print_answer(data: Any, as_text: Callable[[Any], str], as_json: bool) -> Non
     click.echo(json.dumps(data, allow_nan=False) if as_json else as_text(data))
 
 
-def main_text(paper_metrics: bool) -> Callable[[Any], str]:
+def main_text(paper_metrics: bool, full: bool = True) -> Callable[[Any], str]:
     """How to print what `main_answer` gives."""
-    from jaxship.analysis.behaviours import range_text
-    from jaxship.analysis.text import answer_text
+    from jaxship.analysis.behaviours import brief_range_text, range_text
+    from jaxship.analysis.text import answer_text, brief_text
 
+    if not (full or paper_metrics):
+        return lambda found: (brief_range_text if "range" in found else brief_text)(found)
     return lambda found: (range_text if "range" in found else answer_text)(found, paper_metrics)
 
 

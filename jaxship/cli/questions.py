@@ -49,7 +49,7 @@ def _tell(ask: Callable[..., "Answer"], label: str, as_json: bool, settings: dic
 def _tolls(_context: click.Context, _option: click.Parameter, given: tuple[str, ...]) -> dict[str, float]:
     with contextlib.suppress(ValueError):
         return {gate: float(usd) for gate, usd in (pair.split("=") for pair in given)}
-    raise InputError("--toll takes a gate and dollars, as in --toll suez=500000.")
+    raise InputError("--toll takes a chokepoint and dollars, as in --toll suez=500000.")
 
 
 @click.command()
@@ -129,7 +129,7 @@ def lane(
 def exposure(
     country: tuple[str, ...], days: float, info: Any, given: str | None, as_json: bool, **settings: Any
 ) -> None:
-    """Which gates and foreign ports is a country most exposed to?
+    """Which chokepoints and ports does a country depend on?
 
     \b
     jaxship exposure Japan --days 30
@@ -163,7 +163,7 @@ def sweep(
     as_json: bool,
     **settings: Any,
 ) -> None:
-    """Shut each of several gates for each of several lengths.
+    """Shut each of several chokepoints for each of several lengths.
 
     \b
     jaxship sweep --gates suez,panama --days 7,30,90
@@ -196,7 +196,7 @@ def sweep(
 @_settings
 @json_option
 def risk(events: Path, ports: Path, as_json: bool, **settings: Any) -> None:
-    """What does a list of ports lose in a year, and once in 20 or 100?
+    """What do my ports lose in a year, and once in 100 years?
 
     \b
     jaxship risk events.toml --ports my-ports.csv
@@ -219,7 +219,7 @@ def risk(events: Path, ports: Path, as_json: bool, **settings: Any) -> None:
 @top_option
 @json_option
 def queues(folder: Path, place: tuple[str, ...], scenario: str | None, top: int, as_json: bool) -> None:
-    """How long is the queue at a port or a gate, and when has it gone?
+    """How long is the queue at a port or a chokepoint?
 
     DIR is the --out folder of a run, whose queues.csv has every day. Without a PLACE it lists the longest.
     """

@@ -12,9 +12,11 @@ from jaxship.cli.printing import type_option
 @click.command(context_settings={"ignore_unknown_options": True})
 @click.argument("origin", metavar="FROM")
 @click.argument("destination", metavar="TO")
-@click.option("--close", multiple=True, metavar="GATES", help="Gates to shut, such as suez,panama.")
+@click.option("--close", multiple=True, metavar="GATES", help="Chokepoints to shut, such as suez,panama.")
 @click.option("--northwest", is_flag=True, help="Open the Arctic passages.")
-@click.option("--draught", type=float, default=0, metavar="METRES", help="Avoid gates too shallow for it.")
+@click.option(
+    "--draught", type=float, default=0, metavar="METRES", help="Avoid chokepoints too shallow for it."
+)
 @type_option(help="Sail at that type's speed, in place of 10 knots.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, with the route as GeoJSON.")
 def route(
@@ -48,7 +50,7 @@ def route(
     click.echo(f"{found.origin} to {found.destination}")
     if found.reachable:
         click.echo(f"{found.distance_nm:,.0f} nm, {found.days:.1f} days at {knots:g} knots")
-        click.echo(f"Gates: {', '.join(found.gates) or 'none'}")
+        click.echo(f"Chokepoints: {', '.join(found.gates) or 'none'}")
     else:
         closed = f" with {', '.join(gates)} closed" if gates else ""
         click.echo(f"Unreachable{closed}{f' at a draught of {draught:g} m' if draught else ''}.")

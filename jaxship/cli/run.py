@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import shlex
 from pathlib import Path
 from typing import Any
 
@@ -33,9 +34,12 @@ from jaxship.errors import located
     "the file's]",
 )
 @simulating_options()
-@click.option("--calls", is_flag=True, help="Also write every ship's calls in seed 0 to calls.parquet.")
+@click.option(
+    "--calls", is_flag=True, help="Also write every ship's calls in the first replicate to calls.parquet."
+)
 @type_option()
 @prices_option
+@click.option("--full", is_flag=True, help="Print all the tables, as jaxship show does.")
 @paper_metrics_option
 @json_option
 def run(
@@ -45,6 +49,7 @@ def run(
     world: Path | None,
     out: Path | None,
     calls: bool,
+    full: bool,
     paper_metrics: bool,
     as_json: bool,
     **settings: Any,
@@ -80,9 +85,11 @@ def run(
         loaded.types_named(None if ships == "all" else [ships])
     with progress_bar(functools.partial(draughtsman.draw, out)) as progress:
         results = runner.run(scenario, loaded, out=out, behaviour=behaviour, progress=progress, **settings)
-    print_answer(main_answer(results, kind=ships) | {"folder": str(out)}, main_text(paper_metrics), as_json)
+    print_answer(
+        main_answer(results, kind=ships) | {"folder": str(out)}, main_text(paper_metrics, full), as_json
+    )
     for form in forms if calls else ():
-        click.echo("Listing the calls of seed 0.", err=True)
+        click.echo("Listing the calls of the first replicate.", err=True)
         table = runner.ship_calls(form, loaded, engine=settings["engine"])
         name = "calls" if len(forms) == 1 else f"calls-{form.behaviour_name}"
         with atomic_path(out / f"{name}.parquet") as scratch:
@@ -91,4 +98,5 @@ def run(
     from jaxship.report.writing import finish_report
 
     finish_report(results, out, draughtsman.has_drawn)
-    click.echo(f"\nResults are in {out}. Open {out / 'report.html'} for the map.", err=as_json)
+    more = f"\nFor all tables and limits: jaxship show {shlex.quote(str(out))}" * (not full)
+    click.echo(f"\nFor the map, open {out / 'report.html'}{more}", err=as_json)

@@ -56,7 +56,7 @@ def serve(
 ) -> None:
     """Ask what-if on a map, in the browser.
 
-    Click gates and ports to shut, slow or limit them. Scripts can use its API, which /openapi.json describes.
+    Click chokepoints and ports to shut, slow or limit them. /openapi.json describes its API.
     """
     if not all(map(importlib.util.find_spec, _EXTRA)):
         raise InputError('The page needs the serve extra. In jaxship\'s folder, run: pip install ".[serve]"')

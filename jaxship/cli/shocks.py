@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from jaxship.world import World
 
 given_option = click.option(
-    "--given", metavar="NAME", help="A standing disruption, which the twin has too: red-sea."
+    "--given", metavar="NAME", help="A standing disruption, which the baseline run has too: red-sea."
 )
 info_option = click.option(
     "--info",
@@ -23,7 +23,7 @@ info_option = click.option(
 )
 shock_options = with_options(
     click.option(
-        "--close", multiple=True, metavar="GATES", help="Gates to shut, such as suez or suez,panama."
+        "--close", multiple=True, metavar="GATES", help="Chokepoints to shut, such as suez or suez,panama."
     ),
     click.option(
         "--close-port", multiple=True, metavar="NAME", help="A port to shut. Repeat it for several."
@@ -80,7 +80,7 @@ def _scenario(
         if close or with_ports or any(value is not None for value in (days, info, warning_days)):
             raise InputError(
                 f"{str(file)!r} was taken for a scenario file, which cannot go with --close, --close-port, "
-                "--days, --info or --warning-days. Give one or the other. Join several gates by commas, "
+                "--days, --info or --warning-days. Give one or the other. Join chokepoints by commas, "
                 "without spaces, and put a name of several words in quotes."
             )
         return Scenario.load(file)
@@ -91,7 +91,7 @@ def _scenario(
         )
     if not close:
         if info is not None or warning_days is not None:
-            raise InputError("--info and --warning-days apply to gates: a port shuts with no warning.")
+            raise InputError("--info and --warning-days apply to chokepoints: a port shuts with no warning.")
         return Scenario(timeline=timeline_for(days))
     if warning_days is not None and info not in ("warning", "full"):
         raise InputError("--warning-days needs a regime with a warning. Add --info warning or --info full.")

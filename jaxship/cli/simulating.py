@@ -62,7 +62,7 @@ def simulating_options(
             "--batch",
             type=int,
             metavar="N",
-            help="Seeds per device call.  [default: 1; on a GPU all that fit]",
+            help="Replicates per device call.  [default: 1; on a GPU all that fit]",
         ),
         click.option(
             "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, which you must trust."
@@ -73,7 +73,13 @@ def simulating_options(
     ]
     return with_options(
         world_option(world),
-        click.option("--seeds", default=seeds, metavar="N", show_default=True, help="Replicates."),
+        click.option(
+            "--seeds",
+            default=seeds,
+            metavar="N",
+            show_default=True,
+            help="The number of replicates, which are runs with different random seeds.",
+        ),
         click.option("--out", type=path, metavar="DIR", help="Folder to write.  [default: under results/]"),
         threads_option,
         device_option,
@@ -84,7 +90,7 @@ def simulating_options(
             "cache",
             flag_value=False,
             default=True,
-            help="Simulate warm-ups and twins anew, and keep none.",
+            help="Simulate warm-ups and baseline runs anew, and keep none.",
         ),
     )
 

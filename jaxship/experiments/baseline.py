@@ -59,7 +59,7 @@ def findings(results: Results, world: World, design: Design) -> Findings:
         SectionFigure(
             "baseline-arrivals",
             _arrivals(results, design),
-            "Smoothed arrivals over their baseline, as a mean over seeds. The closure is shaded.",
+            "Smoothed port calls over their baseline, as a mean over replicates. The closure is shaded.",
         ),
         SectionFigure(
             "baseline-map", plots.port_maps(results, example), "Paired losses. Small ports are faint."
@@ -105,7 +105,11 @@ def peaks_level_off(peaks: xr.DataArray, design: Design) -> Claim:
         f"{ratios.max():z.0%} of its earlier pace. The test is under 50% for every closure."
     )
     return claim(
-        "Peaks level off", (ratios < 0.5).all(), ratios, evidence, "two durations, and traffic at each gate"
+        "Peaks level off",
+        (ratios < 0.5).all(),
+        ratios,
+        evidence,
+        "two durations, and traffic at each chokepoint",
     )
 
 
@@ -124,10 +128,10 @@ def closures_add_up(slopes: xr.DataArray) -> Claim:
     ratios = additivity(slopes)["ratio"].to_numpy()
     evidence = (
         f"Joint closures have {ratios.min():.2f} to {ratios.max():.2f} times the summed paired slopes of "
-        f"their gates. The test is within {TOLERANCE} of 1."
+        f"their chokepoints. The test is within {TOLERANCE} of 1."
     )
     passes = (abs(ratios - 1) <= TOLERANCE).all()
-    return claim("Closures add up", passes, ratios, evidence, "two durations, and traffic at the gates")
+    return claim("Closures add up", passes, ratios, evidence, "two durations, and traffic at the chokepoints")
 
 
 def _slopes(slopes: xr.DataArray, design: Design) -> list[Block]:
@@ -138,7 +142,7 @@ def _slopes(slopes: xr.DataArray, design: Design) -> list[Block]:
         _cell_name(case, scope): (slopes.sel(case=case, scope=scope), published.get((case, scope)))
         for case, scope in cells
     }
-    caption = f"Slope of the loss over {span}: % of a day's arrivals for each further day closed"
+    caption = f"Slope of the loss over {span}: % of a day's port calls for each further day closed"
     mean = slopes.mean("seed")
     figure = plots.heatmaps(
         {"Paired": mean.sel(metric=LOSS.paired), "Unpaired": mean.sel(metric=LOSS.unpaired)}
@@ -199,7 +203,7 @@ def _arrivals(results: Results, design: Design) -> Figure:
             axes.axvspan(0, days, color=RULE, alpha=0.6, lw=0)
             axes.axhline(1, color=MUTED, lw=0.6)
             axes.set_title(plain(title))
-        row[0].set_ylabel("Arrivals / baseline")
+        row[0].set_ylabel("Port calls / baseline")
     for axes in grid[-1]:
         axes.set_xlabel("Days since the closure began")
     figure.legend(*grid[0, 1].get_legend_handles_labels(), loc="outside lower center", ncols=len(SINGLES))

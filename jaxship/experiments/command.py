@@ -34,7 +34,7 @@ VARIED = ("return-chance", "stays", "idle-share", "fleet", "idle-spells", "berth
 
 _WORLD = "paper"
 _MOST_SHARES = 20
-_FEWER_DURATIONS = f"{QUICK_SEEDS} seeds, and 6 of the paper's 13 durations."
+_FEWER_DURATIONS = f"{QUICK_SEEDS} replicates, and 6 of the paper's 13 durations."
 _FILE = click.Path(exists=True, path_type=Path)
 
 
@@ -90,7 +90,7 @@ def _run_studies(
         remarks.insert(0, design.malacca_note)
     with progress_bar() as progress:
         results = studies.simulate(names, loaded, design, out=out, progress=progress, **settings)
-    about = f"World: {loaded.source.description.rstrip('.')}. Seeds: {len(results.seeds)}."
+    about = f"World: {loaded.source.description.rstrip('.')}. Replicates: {len(results.seeds)}."
     click.echo(textwrap.fill(" ".join([about, *remarks]), WIDTH, break_on_hyphens=False))
     page = studies.write_up(names, results, loaded, design, out, lambda text: click.echo(f"\n{text}"))
     click.echo(f"\nTables and figures are in {out}. Open {page}.")
@@ -98,7 +98,7 @@ def _run_studies(
 
 
 for _name, _summary in STUDIES.items():
-    _quick = _FEWER_DURATIONS if _name in ("baseline", "information") else f"{QUICK_SEEDS} seeds."
+    _quick = _FEWER_DURATIONS if _name in ("baseline", "information") else f"{QUICK_SEEDS} replicates."
     _decorate = _options(SEEDS, _quick, durations=_name != "steady-state")
     main.command(_name, help=_summary)(_decorate(functools.partial(_run_studies, _name)))
 main.add_command(backtest)
@@ -130,7 +130,7 @@ def all_studies(
 
 
 @main.command()
-@_options(SENSITIVITY_SEEDS, f"{QUICK_SENSITIVITY_SEEDS} seeds.", durations=False)
+@_options(SENSITIVITY_SEEDS, f"{QUICK_SENSITIVITY_SEEDS} replicates.", durations=False)
 @click.option("--vary", metavar="NAMES", help=f"Any of {', '.join(VARIED)}.  [default: all]")
 def sensitivity(world: Path | None, out: Path | None, quick: bool, vary: str | None, **settings: Any) -> None:
     """How the results move with each assumption.
@@ -148,7 +148,7 @@ def sensitivity(world: Path | None, out: Path | None, quick: bool, vary: str | N
 
 
 @main.command()
-@_options(SEEDS, f"{QUICK_SEEDS} seeds.", durations=False)
+@_options(SEEDS, f"{QUICK_SEEDS} replicates.", durations=False)
 def memory(world: Path | None, out: Path | None, quick: bool, **settings: Any) -> None:
     """Home waters against the paper's table, on the same flows."""
     _fewer_seeds(settings, quick, QUICK_SEEDS)
@@ -159,7 +159,7 @@ def memory(world: Path | None, out: Path | None, quick: bool, **settings: Any) -
 
 
 @main.command("idle-share")
-@_options(SEEDS, f"{QUICK_SEEDS} seeds.", durations=False)
+@_options(SEEDS, f"{QUICK_SEEDS} replicates.", durations=False)
 @click.option("--shares", default="0.05,0.1,0.15,0.2", show_default=True, help="The shares to try.")
 def idle_share(world: Path | None, out: Path | None, quick: bool, shares: str, **settings: Any) -> None:
     """Fit how much ships idle to the paper's seven closures."""

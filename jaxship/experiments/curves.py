@@ -25,7 +25,7 @@ class Measure(NamedTuple):
 # Noise raises a peak, so only the paper's own metric is like for like. It only blurs a loss, and the paired
 # one measures the same thing ten times as sharply.
 PEAK = Measure("shortfall", "Worst shortfall, %", "paired_max_shortfall", "max_shortfall", "unpaired")
-LOSS = Measure("loss", "Days of arrivals lost", "paired_days_lost", "net_days_lost", "paired")
+LOSS = Measure("loss", "Days of port calls lost", "paired_days_lost", "net_days_lost", "paired")
 
 
 def sweep(

@@ -77,7 +77,7 @@ class Design:
     @property
     def malacca_note(self) -> str:
         where = "north of Port Klang" if self.malacca == MALACCA_NORTH else "where PortWatch counts its ships"
-        return f"Malacca is closed at the gate {self.malacca}, {where}."
+        return f"Malacca is closed at the chokepoint {self.malacca}, {where}."
 
     def scenario(self, case: Case, days: float) -> Scenario:
         return Scenario.closing(self.gates(case), days, case.info, timeline=self.timeline)

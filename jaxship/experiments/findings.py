@@ -16,8 +16,9 @@ from jaxship.report import Section, SectionFigure, SectionTable
 WIDTH = 100
 
 METRICS_NOTE = (
-    "Paired figures compare each seed with its own run without a shock. Unpaired ones are the paper's "
-    "metrics, which compare a run with its past. ± is the 95% interval of the mean over seeds, and off is "
+    "Paired figures compare each replicate with its own run without a shock. Unpaired ones are the paper's "
+    "metrics, which compare a run with its past. ± is the 95% interval of the mean over replicates, and "
+    "off is "
     "how much larger (+) or smaller (-) in size a figure is than the paper's. Losses and slopes are scored "
     "by the paired figure, which has far less noise, and shortfalls by the paper's own."
 )

@@ -71,4 +71,4 @@ def lower(values: xr.DataArray, better: str, worse: str, statement: str) -> Clai
         f"At {float(values['days']):g} days the paired {what.format(f'{low:z.2f} to {high:z.2f}')} lower "
         f"with {better.lower()} than with {worse.lower()}. The test is that this 95% interval lies above 0."
     )
-    return claim(statement, low > 0, [low], evidence, "two seeds or more")
+    return claim(statement, low > 0, [low], evidence, "two replicates or more")

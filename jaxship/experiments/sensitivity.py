@@ -80,7 +80,9 @@ def study(
     chosen, scenarios = [Variant(AS_GIVEN, {}), *itertools.chain(*groups.values())], _scenarios(design)
     found, warnings = {}, []
     if groups.get("gates") == []:
-        warnings.append("This world is fitted to no gate's transits, so the gates are not varied.")
+        warnings.append(
+            "This world is fitted to no chokepoint's transits, so the chokepoints are not varied."
+        )
     with study_folder(out, "sensitivity", ("loss", "shortfall", "regions", "metrics"), world):
         for variant in counted(chosen, note):
             try:
@@ -117,7 +119,7 @@ def _findings(values: xr.DataArray, lengths: str, remarks: list[str]) -> Finding
     local = {f"{case}: {short}": lost.sel(case=case, scope=scope) for case, scope, short in _NEAR_AND_FAR}
     blocks: list[Block] = [
         "Each world is inferred again from the same calls and transits, with one thing changed. End "
-        "known is all three gates, with a reopening date.",
+        "known is all three chokepoints, with a reopening date.",
         *remarks,
     ]
     for measure in (LOSS, PEAK):
@@ -128,7 +130,7 @@ def _findings(values: xr.DataArray, lengths: str, remarks: list[str]) -> Finding
         Printed(
             "sensitivity-regions",
             pd.DataFrame({"world": lost["world"], **local}).round(4),
-            f"{LOSS.title}: regions near the gate and far from it, paired",
+            f"{LOSS.title}: regions near the chokepoint and far from it, paired",
         ),
         SectionFigure(
             "sensitivity", _changes(figures.sel(metric=LOSS.paired)), "Paired losses, with 95% intervals."

@@ -55,8 +55,9 @@ def findings(results: Results, world: World, design: Design) -> Findings:
     reading = "Above 1, the fleet loses more than its exposure. A cell that cannot be told from 1 shows 1.0."
     totals = whole[["exposure_%", "ratio", "ratio_±", "slope_ratio", "slope_ratio_±"]]
     blocks: list[Block] = [
-        "Static exposure is the share of arrivals whose shortest route crosses a closed gate. Times the days "
-        f"closed, it is the loss if those arrivals vanished and nothing else changed. {design.malacca_note}",
+        "Static exposure is the share of calls whose shortest route crosses a closed chokepoint. Times "
+        "the days closed, it is the loss if those calls vanished and nothing else changed. "
+        f"{design.malacca_note}",
         Printed(
             "static-ratios",
             totals.reset_coords(drop=True).to_dataframe().reset_index().round(4),
@@ -79,10 +80,10 @@ def findings(results: Results, world: World, design: Design) -> Findings:
             "static-tests",
             tests.to_dataframe(["kind", "case", "scope"]).reset_index().round(4),
             "The paper's null tests. 1 rejects the null: a ratio of 1 (by the 5th to 95th percentile of "
-            "seeds), or no slope, the static slope, or no shortfall (by the 95% interval of the mean)",
+            "replicates), or no slope, the static slope, or no shortfall (by the 95% interval of the mean)",
         ),
         SectionTable(
-            "static-ports", ports.round(3), f"Arrivals missed by port, Panama closed for {days:g} days"
+            "static-ports", ports.round(3), f"Calls missed by port, Panama closed for {days:g} days"
         ),
     ]
     return Findings(
@@ -130,7 +131,7 @@ def exposure_misleads(tests: xr.Dataset, days: float) -> Claim:
     (malacca, suez, panama), differs = singles["ratio"].to_numpy(), singles["ratio_differs"].to_numpy()
     evidence = (
         f"At {days:g} days the paired loss is {malacca:.2f} times the static one for Malacca, {suez:.2f} for "
-        f"Suez and {panama:.2f} for Panama. The test is that the 5th to 95th percentile of seeds lies on "
+        f"Suez and {panama:.2f} for Panama. The 5th to 95th percentile of replicates must lie on "
         "that side of 1."
     )
     return claim(
@@ -138,7 +139,7 @@ def exposure_misleads(tests: xr.Dataset, days: float) -> Claim:
         malacca < 1 < min(suez, panama) and differs.all(),
         differs,
         evidence,
-        "two seeds or more, and traffic at each gate",
+        "two replicates or more, and traffic at each chokepoint",
     )
 
 
@@ -199,7 +200,7 @@ def _scatter(ports: pd.DataFrame) -> Figure:
     ):
         axes.scatter(shown["adaptive"], shown["static"], 12, COLOURS[0], alpha=0.5, linewidths=0)
         axes.plot([top / 1e5, top], [top / 1e5, top], "--", color=MUTED, lw=0.9)
-        axes.set(title=title, xlabel="Arrivals missed, adaptive", ylabel="Arrivals missed, static")
+        axes.set(title=title, xlabel="Calls missed, adaptive", ylabel="Calls missed, static")
     logarithmic.set(xscale="log", yscale="log", xlim=(top / 1e4, 2 * top), ylim=(top / 1e4, 2 * top))
     for axes, named in ((linear, ports[:_NAMED_PORTS]), (logarithmic, positive.nlargest(1, "adaptive"))):
         for port in named.itertuples():

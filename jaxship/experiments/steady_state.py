@@ -123,7 +123,7 @@ def has_settled(table: pd.DataFrame, by_day: int, seeds: int) -> Claim:
     )
     statement, needs = (
         f"The fleet has settled by day {by_day}",
-        "two seeds or more, to tell drift from chance",
+        "two replicates or more, to tell drift from chance",
     )
     return claim(statement, days.max() <= by_day, days if seeds > 1 else [], evidence, needs)
 

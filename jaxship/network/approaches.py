@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,8 @@ from jaxship.network.land import on_land
 from jaxship.network.shortcuts import clear_of_gates, without_gates
 from jaxship.network.sphere import EARTH_RADIUS_NM, great_circle_nm, wrap_longitude
 
-_LEAST_REACH_NM, _CELLS = 150, 120
+# A chart reaches 120 cells from its port. With over 200 ports it reaches fewer, so that the time stays level.
+_CELL_NM, _MOST_CELLS, _FEWEST_CELLS, _FEW_PORTS = 1.25, 120, 40, 200
 # A mile over land counts as this many. The outline closes rivers and narrow channels, so land is no wall.
 _LAND_COST = 12
 _GRAZE_NM = 2
@@ -56,33 +58,35 @@ def with_approaches(network: SeaNetwork) -> SeaNetwork:
     return replace(network, points=points, edges=edges, length_nm=length_nm).with_edges(more, more_nm)
 
 
-def _ways(network: SeaNetwork, lanes: sparse.csr_array, port: int) -> list[tuple[list[list[float]], int]]:
+def _ways(network: SeaNetwork, lanes: sparse.csr_array, port: int) -> Iterator[tuple[list[list[float]], int]]:
     """Each as its bends and the node at which it ends. The first ends at a node of the lanes."""
     n, here = network.n_ports, network.points[port]
-    chart = _Chart(here, max(_LEAST_REACH_NM, 2 * network.length_nm[port]))
+    radius = int(np.clip(_MOST_CELLS * np.sqrt(_FEW_PORTS / n), _FEWEST_CELLS, _MOST_CELLS))
+    chart = _Chart(here, radius, max(_CELL_NM, 2 * network.length_nm[port] / radius))
     cells = chart.cells_of(network.points)
+    near = replace(network, gates=tuple(gate for gate in network.gates if chart.may_hold(gate.line)))
     nodes = np.flatnonzero(cells >= 0)
     nodes = nodes[np.argsort(chart.cost[cells[nodes]], kind="stable")]
-    ways: list[tuple[list[list[float]], int]] = []
     so_far, trunk = np.full(network.n_nodes, np.inf), set[int]()
     for node in nodes[nodes >= n].tolist() + nodes[(port < nodes) & (nodes < n)].tolist():
-        if ways and not _saves(so_far[node], float(great_circle_nm(here, network.points[node]))):
+        if node < n and not trunk:
+            return
+        if trunk and not _saves(so_far[node], float(great_circle_nm(here, network.points[node]))):
             continue
         path = chart.path(cells[node])
-        if ways and chart.land_nm([cell for cell in path if cell not in trunk], node < n) > _GRAZE_NM:
+        if trunk and chart.land_nm([cell for cell in path if cell not in trunk], node < n) > _GRAZE_NM:
             continue
         line = np.array([here, *chart.bends(path), network.points[node]])
         miles = float(great_circle_nm(line[:-1], line[1:]).sum())
-        if ways and not (_saves(so_far[node], miles) and so_far[node] - miles <= _MOST_SAVED_NM):
+        if trunk and not (_saves(so_far[node], miles) and so_far[node] - miles <= _MOST_SAVED_NM):
             continue
-        if clear_of_gates(network, line[:-1], line[1:]).all():
-            ways.append((line[1:-1].tolist(), node))
+        if clear_of_gates(near, line[:-1], line[1:]).all():
+            yield line[1:-1].tolist(), node
             trunk = trunk or set(path)
             if node >= n:
                 onward = miles + csgraph.dijkstra(lanes, indices=node - n, limit=2 * _MOST_SAVED_NM)
                 so_far[n:] = np.minimum(so_far[n:], onward)
                 so_far[:n] = so_far[network.edges[:n, 1]] + network.length_nm[:n]
-    return ways
 
 
 def _saves(miles_now: float, miles: float) -> bool:
@@ -92,11 +96,11 @@ def _saves(miles_now: float, miles: float) -> bool:
 class _Chart:
     """A square grid with a port in the middle, and the cheapest way from there to each cell."""
 
-    def __init__(self, centre: np.ndarray, reach_nm: float) -> None:
-        self._centre, self._cell_nm = centre, reach_nm / _CELLS
+    def __init__(self, centre: np.ndarray, radius: int, cell_nm: float) -> None:
+        self._centre, self._radius, self._cell_nm = centre, radius, cell_nm
         north = np.degrees(self._cell_nm / EARTH_RADIUS_NM)
         self._degrees = np.array([north / max(np.cos(np.radians(centre[1])), 0.05), north])
-        offsets, neighbours, lengths = _grid()
+        offsets, neighbours, lengths = _grid(radius)
         self._points = centre + offsets * self._degrees
         self._points[:, 0] = wrap_longitude(self._points[:, 0])
         self._land = on_land(self._points)
@@ -109,7 +113,15 @@ class _Chart:
         """-1 for those off the chart."""
         away = np.c_[wrap_longitude(points[:, 0] - self._centre[0]), points[:, 1] - self._centre[1]]
         at = np.rint(away / self._degrees).astype(int)
-        return np.where((np.abs(at) <= _CELLS).all(axis=1), _numbers(at), -1)
+        return np.where((np.abs(at) <= self._radius).all(axis=1), _numbers(at, self._radius), -1)
+
+    def may_hold(self, line: Sequence[tuple[float, float]]) -> bool:
+        """By its bounding box, with room for a great circle's bulge. One across the date line always may."""
+        east, north = zip(*line, strict=True)
+        reach = self._degrees * self._radius + 1 + 0.1 * (max(east) - min(east))
+        low, high = self._centre - reach, self._centre + reach
+        beside = (max(east) < low[0] or high[0] < min(east)) and low[0] > -180 and high[0] < 180
+        return max(east) - min(east) > 180 or not (beside or max(north) < low[1] or high[1] < min(north))
 
     def path(self, cell: int) -> list[int]:
         cells = [cell]
@@ -123,25 +135,27 @@ class _Chart:
 
     def bends(self, path: list[int]) -> np.ndarray:
         """The path pulled taut: each stretch runs as far as it can without crossing more land."""
-        at, ashore = _grid()[0][path], np.cumsum(self._land[path])
+        at, ashore = _grid(self._radius)[0][path], np.cumsum(self._land[path])
         kept = [0]
         while (start := kept[-1]) < len(path) - 1:
             ends = np.arange(start + 1, len(path))
             shares = np.linspace(0, 1, len(ends) + 1)[1:, None]
             dots = np.rint(at[start] + (at[ends] - at[start])[:, None] * shares).astype(int)
-            land = self._land[_numbers(dots)].mean(axis=1) * np.abs(at[ends] - at[start]).max(axis=1)
+            land = self._land[_numbers(dots, self._radius)].mean(axis=1) * np.abs(at[ends] - at[start]).max(
+                axis=1
+            )
             kept.append(int(ends[land <= ashore[ends] - ashore[start] + 0.5].max(initial=start + 1)))
         return self._points[np.array(path)[kept[1:-1]]]
 
 
-def _numbers(offsets: np.ndarray) -> np.ndarray:
-    return (offsets[..., 0] + _CELLS) * (2 * _CELLS + 1) + offsets[..., 1] + _CELLS
+def _numbers(offsets: np.ndarray, radius: int) -> np.ndarray:
+    return (offsets[..., 0] + radius) * (2 * radius + 1) + offsets[..., 1] + radius
 
 
-@functools.cache
-def _grid() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+@functools.lru_cache(maxsize=2)
+def _grid(radius: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each cell's offset from the middle, its eight neighbours, and the lengths of the steps to them."""
-    offsets = np.array(list(itertools.product(range(-_CELLS, _CELLS + 1), repeat=2)))
+    offsets = np.array(list(itertools.product(range(-radius, radius + 1), repeat=2)))
     steps = np.array([step for step in itertools.product((-1, 0, 1), repeat=2) if any(step)])
-    neighbours = _numbers(np.clip(offsets[:, None] + steps, -_CELLS, _CELLS)).astype(np.int32)
+    neighbours = _numbers(np.clip(offsets[:, None] + steps, -radius, radius), radius).astype(np.int32)
     return offsets, neighbours, np.hypot(*steps.T)

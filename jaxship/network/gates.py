@@ -41,5 +41,5 @@ def find_gate(name: str, gates: Sequence[Gate]) -> Gate:
         if usual_gate_name(gate.name) == usual_gate_name(name) or fold(name) == (gate.portwatch_id or None):
             return gate
     names = [gate.name for gate in gates]
-    hint = did_you_mean(name, names) or f" The gates are {', '.join(sorted(names))}."
-    raise InputError(f"There is no gate named {name!r}.{hint}")
+    hint = did_you_mean(name, names) or f" The chokepoints are {', '.join(sorted(names))}."
+    raise InputError(f"There is no chokepoint named {name!r}.{hint}")

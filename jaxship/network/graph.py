@@ -120,5 +120,7 @@ class SeaNetwork:
                     nearest[port] = clear[0]
                     break
             else:
-                raise InputError(f"Gates cut {points[port].tolist()} off from the sea. Check its position.")
+                raise InputError(
+                    f"Chokepoints cut {points[port].tolist()} off from the sea. Check its position."
+                )
         return nearest

@@ -46,9 +46,11 @@ class Answer:
 
     @property
     def table(self) -> pd.DataFrame:
+        """The main table."""
         return next(iter(self.tables.values()))
 
     def plot(self) -> "Figure":
+        """The figure that the command saves."""
         from jaxship.report.style import figure_style, new_figure, titled
 
         with figure_style():
@@ -85,7 +87,7 @@ def about(question: str, plan: RunPlan) -> dict[str, Any]:
 
 
 def provenance(data: dict[str, Any]) -> str:
-    return f"{data['world']}, {data['seeds']} seed{'s' * (data['seeds'] > 1)}"
+    return f"{data['world']}, {data['seeds']} replicate{'s' * (data['seeds'] > 1)}"
 
 
 def source_note(data: dict[str, Any]) -> str:

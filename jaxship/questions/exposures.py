@@ -44,7 +44,8 @@ def exposure(
     given: str | Sequence[Shock] = (),
     **settings: Unpack[Settings],
 ) -> Answer:
-    """Shut each gate and each of a country's main foreign ports in turn, and rank them by its late imports.
+    """Shut each chokepoint and each of a country's main foreign ports in turn, and rank them by its late
+    imports.
 
     Args:
         foreign_ports: How many, of those from which it gets the most tonnes.
@@ -201,9 +202,7 @@ def _answer(plan: RunPlan, code: str, imported: float, imports: _Imports, found:
         f"ship's last port, which for containers is often a hub. {wording.details(plan.scenarios[0])}",
         source_note(data),
     ]
-    heading = (
-        f"{name}: imports that come late if a gate or a foreign port shuts for {wording.days_text(days)}"
-    )
+    heading = f"{name}: late imports if a chokepoint or a foreign port shuts for {wording.days_text(days)}"
     types = plan.world.types
     return Answer(
         "exposure", data, tables, heading, parts, provenance(data), lambda on: _draw(on, top, types)
@@ -231,7 +230,7 @@ def _words(top: list[dict[str, Any]]) -> list[str | Shown]:
     figures = [
         (
             short_name(row["title"]),
-            row["kind"],
+            row["kind"].replace("gate", "chokepoint"),
             *(number(row[name] / 1000) for name in ("tonne_days_late", "tonnes_late")),
             number(row["mean_days_late"], ".1f"),
             number(row["peak_day"]),

@@ -43,7 +43,9 @@ def sweep(
     given: str | Sequence[Shock] = (),
     **settings: Unpack[Settings],
 ) -> xr.Dataset:
-    """(gate, days, scope, vessel_class, metric), for the mean over seeds and the other statistics.
+    """Shut each of several chokepoints for each of several lengths.
+
+    The mean and the other statistics have the axes (gate, days, scope, vessel_class, metric).
 
     Args:
         gates: A list, or `"suez,panama"`. `"suez+panama"` shuts two together.
@@ -87,7 +89,7 @@ def _plan(gates: Any, days: Any, info: Regime, behaviour: Any, given: Any, setti
         raise InputError(f"--days takes lengths over 0, such as 7,30,90, not {days!r}.")
     if not 0 < len(names) * len(lengths) <= MAX_CLOSURES:
         raise InputError(
-            f"A sweep takes at least one gate, such as suez, and at most {MAX_CLOSURES} closures."
+            f"A sweep takes at least one chokepoint, such as suez, and at most {MAX_CLOSURES} closures."
         )
     common = {"timeline": timeline_for(lengths[-1]), "behaviour": behaviour, "given": given}
     scenarios = [
@@ -145,9 +147,9 @@ def _answer(plan: RunPlan, results: Measurements, scope: Scope) -> Answer:
         )
         for scenario, own in zip(results.scenarios.values(), closures, strict=True)
     ]
-    note = "The peak is the most that missed calls add up to, which may be after the gate reopens. "
+    note = "The peak is the most that missed calls add up to, which may be after the chokepoint reopens. "
     note += wording.details(plan.scenarios[0])
-    heading = f"{scope.title}: port calls missed, by gate and length of closure"
+    heading = f"{scope.title}: port calls missed, by chokepoint and length of closure"
     parts: list[str | Shown] = [Shown(headings, cells), note, source_note(data)]
     return Answer(
         "sweep", data, {"sweep": rows}, heading, parts, provenance(data), lambda on: _draw(on, rows)

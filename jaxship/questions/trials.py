@@ -105,9 +105,8 @@ def run_trials(plan: RunPlan, trial: Trial, question: dict[str, Any], settings: 
         kept = _KeptSeeds(None if out is None else Path(out, _SEEDS_FILE), progress)
         new, pace = [seed for seed in plan.seeds if seed not in kept.found], Pace(_SAVE_SECONDS)
         if len(new) < len(plan.seeds):
-            progress.note(
-                f"Resuming from {out}: {len(plan.seeds) - len(new)} of {len(plan.seeds)} seeds are finished."
-            )
+            saved = len(plan.seeds) - len(new)
+            progress.note(f"Resuming from {out}: {saved} of {len(plan.seeds)} replicates are finished.")
         size = workers.batch_size(len(new))
         stack.callback(kept.save)
         for batch in workers.work(
@@ -119,7 +118,9 @@ def run_trials(plan: RunPlan, trial: Trial, question: dict[str, Any], settings: 
                 pace.if_due(kept.save)
             begun = sum(len(own.seeds) * (own.stage + 1) for own in list(workers.under_way.values()))
             done = sum(seed in kept.found for seed in plan.seeds) + begun / (len(plan.scenarios) + 1)
-            progress.stage("simulating" if done else "compiling and warming up the first seeds", done > 0)
+            progress.stage(
+                "simulating" if done else "compiling and warming up the first replicates", done > 0
+            )
             progress.update(done, len(plan.seeds))
     found = [Arrays() for _ in plan.scenarios]
     for name in kept.found[plan.seeds[0]]:

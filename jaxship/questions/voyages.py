@@ -45,7 +45,7 @@ class Costs(Checked):
     usd_a_day: Amount | None = None
     """Its hire, and whatever else a day's delay costs you."""
     tolls_usd: Mapping[str, Amount] = {}
-    """For one passage, by gate."""
+    """For one passage, by chokepoint."""
     speed_up: float = Field(default=0.1, ge=0, le=1)
     """The most that it adds to its speed when it goes round faster, as a share."""
 

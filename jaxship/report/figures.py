@@ -28,7 +28,7 @@ from jaxship.report.maps import draw_lanes, draw_port_map
 from jaxship.report.scales import share_limit
 from jaxship.report.style import figure_style, new_figure, plain, titled
 
-_LOST = "Days of arrivals lost against the twin"
+_LOST = "Days of port calls lost against the baseline run"
 _RANKINGS = {"shortfall_during": ("% of calls missed", 100), "missed_during": ("Calls missed", 1)}
 _RANKED_PORTS, _QUEUES = 8, 5
 _DASHES = {"none": "-", "warning": "-.", "reopening": "--", "full": ":", "mixed": "-"}
@@ -48,10 +48,10 @@ def plot_map(results: Measurements, scenario: str | None = None, vessel_class: s
     if whole_run:
         marks = ports.mean["paired_days_lost"][kind], ports.mean["missed_calls"][kind]
         keys, firm = (
-            ("Days of arrivals lost (negative: gained)", "Arrivals missed or gained"),
+            ("Days of port calls lost (negative: gained)", "Port calls missed or gained"),
             ports.firm[kind],
         )
-        note = f"Faint ports have under {firm_calls_a_day(results):.3g} arrivals a day, too few to be firm."
+        note = f"Faint ports have under {firm_calls_a_day(results):.3g} port calls a day, too few to be firm."
     else:
         marks = 100 * ports.mean["shortfall_during"][kind], ports.mean["missed_during"][kind]
         keys = "% of calls missed during the shock (negative: gained)", "Calls missed or gained"
@@ -103,10 +103,12 @@ def plot_arrivals(
     axes.plot(daily["day"], daily["smoothed"], color=palette.LOSS, label="With the shock", zorder=3)
     if len(results.seeds) > 1 and daily["low"].notnull().any():
         band = daily["day"], daily["low"], daily["high"]
-        axes.fill_between(*band, color=palette.LOSS, alpha=0.14, linewidth=0, label="90% of seeds")
-    axes.plot(daily["day"], daily["twin_smoothed"], color=palette.MUTED, lw=1.1, label="Twin, with no shock")
+        axes.fill_between(*band, color=palette.LOSS, alpha=0.14, linewidth=0, label="90% of replicates")
+    axes.plot(
+        daily["day"], daily["twin_smoothed"], color=palette.MUTED, lw=1.1, label="Baseline run, with no shock"
+    )
     _shade_shocks(axes, results, label)
-    axes.set(title=plain(name), xlabel="Days since the shock began", ylabel="Arrivals a day, 7-day mean")
+    axes.set(title=plain(name), xlabel="Days since the shock began", ylabel="Port calls a day, 7-day mean")
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
     axes.margins(x=0)
     axes.grid(axis="y")
@@ -124,7 +126,7 @@ def plot_regions(results: Measurements, scenario: str | None = None, vessel_clas
     figure, rows = new_figure(8.5, 9), np.arange(len(order))
     figure.set_layout_engine("tight", pad=0.6, h_pad=1, rect=(0, 0.01, 1, 0.98))  # one pass, not two
     panels = figure.subplots(3, 2, sharey=True)
-    lost, shortfall = "Days of arrivals lost", "Worst shortfall, % of normal arrivals"
+    lost, shortfall = "Days of port calls lost", "Worst shortfall, % of normal port calls"
     contents = (
         *((metric, scale, title, palette.LOSS) for metric, (title, scale) in _RANKINGS.items()),
         ("paired_days_lost", 1, lost, palette.LOSS_STOPS[-2]),
@@ -144,7 +146,7 @@ def plot_regions(results: Measurements, scenario: str | None = None, vessel_clas
         axes.tick_params(axis="y", length=0)
     panels[0, 0].set_yticks(rows, [region_title(regions.places[place]) for place in order])
     panels[0, 0].set_title("During the shock")
-    panels[1, 0].set_title("Whole run, against the twin")
+    panels[1, 0].set_title("Whole run, against the baseline run")
     panels[2, 0].set_title("Unpaired: against the run's own past")
     note = "Lines are 95% intervals of the mean. The EU, USA and China overlap the other regions."
     return _titled(figure, results, _heading(results, label, vessel_class), note)
@@ -160,7 +162,9 @@ def plot_queues(results: Measurements, place: str | None = None, scenario: str |
         axes.plot(queues.at(number)[0].waiting, label=plain(short_name(queues.places["name"][number])))
     outlines, horizon = list(map(queues.outline, places)), int(results.days[-1])
     if len(places) == 1:
-        axes.plot(queues.at(places[0])[1].waiting, color=palette.MUTED, lw=1.1, label="Twin, with no shock")
+        axes.plot(
+            queues.at(places[0])[1].waiting, color=palette.MUTED, lw=1.1, label="Baseline run, with no shock"
+        )
     _shade_shocks(axes, results, label)
     said = queue_sentence(outlines[0], horizon) if places else "No queue grows by as much as one ship."
     axes.set_title(plain(textwrap.fill(said, 100)), fontweight="normal")

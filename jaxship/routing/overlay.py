@@ -55,7 +55,7 @@ def way_minutes(words: np.ndarray) -> np.ndarray:
 def countable_gate_arcs(network: SeaNetwork) -> np.ndarray:
     if len(arcs := gate_arcs(network)) > ARC_MASK:
         raise ValueError(
-            f"The world's gates cut {len(arcs) // 2} edges; at most {ARC_MASK // 2} are supported."
+            f"The world's chokepoints cut {len(arcs) // 2} edges; at most {ARC_MASK // 2} are supported."
         )
     return arcs
 

@@ -47,10 +47,10 @@ def route(
     draught_m: float = 0,
     speed_knots: float = SPEED_KNOTS,
 ) -> Route:
-    """The shortest sea route with the gates in `close` shut, for a ship of that draught and speed.
+    """The shortest sea route with the chokepoints in `close` shut, for a ship of that draught and speed.
 
     A place is a port's name, its UN/LOCODE, `"lon,lat"` or `(lon, lat)`. `northwest` opens the Arctic.
-    A gate is a name, or a `Closure`, of which only the gate or the drawn line counts.
+    A chokepoint is a name, or a `Closure`, of which only the chokepoint or the drawn line counts.
     """
     (start_name, start, _), (end_name, end, _) = find_place(origin), find_place(destination)
     if not 0 <= draught_m <= DEEPEST_M:
@@ -62,7 +62,7 @@ def route(
     closed = network.closed_edges(too_shallow(draught_m))
     for shut in close.split(",") if isinstance(close, str) else [close] if isinstance(close, Shut) else close:
         if not isinstance(shut, str | Shut):
-            raise InputError(f"close takes the names of gates, and Closures, not {shut!r}.")
+            raise InputError(f"close takes the names of chokepoints, and Closures, not {shut!r}.")
         closed |= network.closed_edges([shut]) if isinstance(shut, str) else network.cut(shut.gate, shut.line)
     if (start_name, start) == (end_name, end):
         stay = {"type": "MultiLineString", "coordinates": [[list(start), list(end)]]}

@@ -23,7 +23,7 @@ def ship_calls(
     seed: int = 0,
     engine: str = "auto",
 ) -> pd.DataFrame:
-    """One seed's calls over the whole run, ship by ship. A spell of idling is one more row at the same port.
+    """One replicate's calls over the whole run, ship by ship. A spell of idling has a row too.
 
     Times are timestamps: a dated scenario's own, or else counted from 1 January 2000. `day` is when the
     call ended, in days after the scenario's day 0.

@@ -181,11 +181,11 @@ def _by_label(scenarios: list[Any]) -> dict[str, Scenario]:
         if scenario.timeline != scenarios[0].timeline:
             raise InputError(
                 f"{scenario.label} and {scenarios[0].label} have different timelines, so they cannot share a "
-                "twin. Give them the same one, or run them apart."
+                "baseline run. Give them the same one, or run them apart."
             )
         if set(scenario.given) != set(scenarios[0].given):
             raise InputError(
                 f"{scenario.label} and {scenarios[0].label} have different given shocks, so they cannot "
-                "share a twin. Run them apart."
+                "share a baseline run. Run them apart."
             )
     return by_label

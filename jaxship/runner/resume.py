@@ -65,7 +65,7 @@ def resume(run: Run, saved: Saved, note: Callable[[str], None]) -> list[Batch]:
     seeds, folder, unfinished = set(run.plan.seeds), saved.folder, saved.unfinished
     if not seeds.issuperset(saved.seeds):
         raise InputError(
-            f"{folder} already holds seeds up to number {max(saved.seeds)}, and this run lacks some. Ask for "
+            f"{folder} holds replicates up to number {max(saved.seeds)}, and this run lacks some. Ask for "
             f"--seeds {max(saved.seeds) + 1} or more, or choose another --out."
         )
     if saved.refusal and saved.seeds:
@@ -76,7 +76,7 @@ def resume(run: Run, saved: Saved, note: Callable[[str], None]) -> list[Batch]:
     begun = [batch for batch in unpack(unfinished) if seeds.difference(saved.seeds).issuperset(batch.seeds)]
     if saved.seeds or begun:
         done, more = f"{len(saved.seeds)} of {len(seeds)}", sum(len(batch.seeds) for batch in begun)
-        note(f"Resuming from {folder}: {done} seeds are finished, and {more} under way.")
+        note(f"Resuming from {folder}: {done} replicates are finished, and {more} under way.")
     return begun
 
 

@@ -67,27 +67,27 @@ def run(
     cache: bool = True,
     engine: str = "auto",
 ) -> Results:
-    """Simulate each scenario, and its twin with no shock.
+    """Simulate each scenario, and its baseline run with no shock.
 
     Args:
-        scenarios: One or several, on one timeline. They share each seed's warm-up and twin.
+        scenarios: One or several, on one timeline. They share each replicate's warm-up and baseline run.
         world: A world, its file, or a name such as `paper`. By default `built-in`, or the one `out` is on.
-        seeds: How many, from seed 0 on; or a list of them.
+        seeds: The number of replicates, or a list of their seeds.
         out: A results folder, kept up to date during the run. The same call resumes from it.
-        batch: Seeds per device call. It changes the speed, never the results.
+        batch: Replicates per device call. It changes the speed, never the results.
         device: `auto` (a GPU if there is one), `cpu` or `gpu`.
         scheduler: The address of a Dask scheduler that you trust.
         checkpoints: Where to save work under way: `checkpoints/` if there is an `out`, or else nowhere.
         detail: Labels of the scenarios that keep daily series for ports and countries, port metrics by
             class, and maps. By default all if there are at most four, and otherwise none.
-        maps: False leaves out the maps, which take about as long as two more seeds.
+        maps: False leaves out the maps, which take about as long as two more replicates.
         lead_days: How long before day 0 the daily series begin.
         usd_per_tonne: One price, or three for cargo, dry bulk and tankers, in place of the fitted ones.
         behaviour: `paper`, `adaptive`, a `Behaviour`, or `both` to run each scenario twice. By default each
             scenario's own.
         threads: How many batches run at once. By default one per GPU, or per core that this process may
             use, as far as its memory allows.
-        cache: False simulates each warm-up and twin anew, and keeps none. The results are the same.
+        cache: False simulates each warm-up and baseline run anew, and keeps none. The results are the same.
         engine: `cpu`, `jax`, or `auto` for the first unless the device is a GPU. The results are the same.
     """
     batch, threads = (
@@ -136,7 +136,7 @@ def run(
             autosave.write_results(getattr(progress, "archived", lambda: None))  # it may be no subclass
         except BaseException:
             if (safe := autosave.rescue()) is not None:
-                progress.note(f"Stopped. Finished seeds saved: {safe}. The same command resumes.")
+                progress.note(f"Stopped. Finished replicates saved: {safe}. The same command resumes.")
             raise
         finally:
             trim_cache()
@@ -154,7 +154,7 @@ def _report(run: Run, resumed: int, progress: Progress, said: set[str]) -> None:
     if len(run.seeds) > resumed:
         progress.stage("simulating", steady=True)
     elif any(batch.stage != TWIN for batch in begun):
-        progress.stage("simulating the first seeds", steady=done > total / 2)
+        progress.stage("simulating the first replicates", steady=done > total / 2)
     else:
-        progress.stage("compiling and warming up the first seeds")
+        progress.stage("compiling and warming up the first replicates")
     progress.update(done, total)

@@ -11,7 +11,7 @@ Part = Literal["tables", "report"]
 
 _WORDS = {
     "tables": "The CSV files are being written, or that failed. Some may be from an earlier run with fewer "
-    "seeds. Run the same command again.\n",
+    "replicates. Run the same command again.\n",
     "report": "report.html, figures/ and ports.geojson may be missing, or older than results.npz. Run "
     "`jaxship report` on this folder.\n",
 }

@@ -58,7 +58,7 @@ def _write_table(table: pd.DataFrame, path: Path) -> str | None:
 def save_results(results: Measurements, folder: Path) -> None:
     with claimed(folder, results.meta):
         if set(read_json(folder / MANIFEST)["seeds"]) - set(results.seeds):
-            raise InputError(f"{folder} holds seeds that these results lack. Choose another folder.")
+            raise InputError(f"{folder} holds replicates that these results lack. Choose another folder.")
         for note in write_results(results, folder):
             warnings.warn(note, stacklevel=3)
 
@@ -66,7 +66,7 @@ def save_results(results: Measurements, folder: Path) -> None:
 def read_results(folder: Path) -> Measurements:
     if not (folder / ARCHIVE).is_file():
         raise InputError(
-            f"{folder} holds no {ARCHIVE}. Name the --out folder of a run that has finished a seed."
+            f"{folder} holds no {ARCHIVE}. Name the --out folder of a run that has finished a replicate."
         )
     header, stored = load_archive(folder / ARCHIVE, "results", FORMAT_VERSION)
     try:

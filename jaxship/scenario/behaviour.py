@@ -32,7 +32,7 @@ class Behaviour(Checked):
     catch_up: Switch = True
     """Keep to schedule: idle less while behind it, and more rather than run ahead of it."""
     foresee: Switch = True
-    """Count the queue at a limited gate as delay."""
+    """Count the queue at a limited chokepoint as delay."""
 
     patience_days: float = Field(default=6.0, ge=0, le=365, strict=True)
     """The delay that any ship accepts, and the longest that it waits for a shut port."""

@@ -30,8 +30,12 @@ DAYS_SEEN_AFTER = 100
 
 
 class Scenario(Checked):
+    """The shocks to simulate, with their timeline and the way in which ships behave."""
+
     shocks: Several[InstanceOf[Shock]] = ()
+    """Up to 64, each with a window of its own."""
     name: str = ""
+    """It labels the results. Without one, a label is made from the shocks."""
     timeline: Timeline = Timeline()
     behaviour: Annotated[Converted[Behaviour | None], BeforeValidator(as_behaviour)] = None
     """None or `"paper"` for the paper's ships; a `Behaviour` or `"adaptive"` for ships that adapt."""
@@ -71,14 +75,14 @@ class Scenario(Checked):
         behaviour: Behaviour | str | None = None,
         given: str | Sequence[Shock] = (),
     ) -> "Scenario":
-        """Close the gates (a list, or `"suez,panama"`) to all ships from day 0.
+        """Close the chokepoints (a list, or `"suez,panama"`) to all ships from day 0.
 
         The default timeline is the paper's, made longer if needed to see 100 days after the reopening.
         """
         names = gates.split(",") if isinstance(gates, str) else gates
         unique = sorted({usual_gate_name(name) for name in names if name.strip()})
         if not unique:
-            raise InputError("Name at least one gate to close, such as suez.")
+            raise InputError("Name at least one chokepoint to close, such as suez.")
         shocks = [Closure(gate=name, days=days, info=info, warning_days=warning_days) for name in unique]
         scenario = cls(shocks=tuple(shocks), timeline=timeline or timeline_for(days), given=given)
         return scenario if behaviour is None else scenario.with_behaviour(behaviour)
@@ -91,6 +95,7 @@ class Scenario(Checked):
 
     @staticmethod
     def from_dict(content: dict[str, Any]) -> "Scenario":
+        """From the content of a scenario file."""
         return Scenario(**parse_parts(content))
 
     @staticmethod
@@ -149,12 +154,12 @@ class Scenario(Checked):
 
     @property
     def closed(self) -> str:
-        """The closed gates, sorted and joined by `+`."""
+        """The closed chokepoints, sorted and joined by `+`."""
         return "+".join(sorted({gate_of(s) for s in self.shocks if isinstance(s, Closure)}))
 
     @property
     def gates(self) -> list[str]:
-        """The gates under any shock, sorted."""
+        """The chokepoints under any shock, sorted."""
         return sorted({gate_of(shock) for shock in self.shocks if isinstance(shock, GateShock)})
 
     @property

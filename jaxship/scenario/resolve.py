@@ -263,7 +263,7 @@ def _add_limit(limits: list[_Limited], new: _Limited) -> None:
     if any(
         np.isin(new.edges, old.edges).any() and not np.array_equal(new.edges, old.edges) for old in limits
     ):
-        raise InputError("it shares only some sea lanes with another limit. Put both on the same gate.")
+        raise InputError("it shares only some sea lanes with another limit. Put both on the same chokepoint.")
     limits.append(new)
 
 

@@ -94,7 +94,7 @@ class Shock(Checked):
     hours: Annotated[float, Field(ge=0, le=24 * MAX_DAYS, strict=True)] | None = None
     end: Moment | None = None
     given: bool = Field(default=False, strict=True)
-    """A standing disruption. It holds throughout, in the twin too, and needs no window."""
+    """A standing disruption. It holds throughout, in the baseline run too, and needs no window."""
 
     @property
     def whole_days(self) -> str:
@@ -133,18 +133,20 @@ class Shock(Checked):
 
 class GateShock(Shock):
     gate: str = Field(min_length=1)
-    """One of the world's gates, or a name for `line`."""
+    """One of the world's chokepoints, or a name for `line`."""
     line: Several[Corner] | None = Field(default=None, min_length=2, max_length=1000)
-    """A gate of your own: corners as (lon, lat)."""
+    """A chokepoint of your own: corners as (lon, lat)."""
 
 
 class RouteShock(GateShock):
     """A shock that ships plan around, as far as they know of it."""
 
     info: Regime = "none"
+    """What ships know ahead: `none`, `warning` (its start), `reopening` (its end) or `full`."""
     warning_days: Days = DEFAULT_WARNING_DAYS
     """How far ahead the start is announced under `warning` and `full`."""
     classes: Annotated[Several[str], BeforeValidator(_classes)] | None = None
+    """The classes or types of ship that it affects. By default it affects all."""
     share: float = Field(default=1.0, ge=0, le=1, strict=True)
     """Of the ships in `classes`. A smaller share is always a subset of a larger one."""
 
@@ -154,16 +156,16 @@ class RouteShock(GateShock):
 
 
 class Closure(RouteShock):
-    """No affected ship enters the gate."""
+    """No affected ship enters the chokepoint."""
 
     table: ClassVar[str] = "closure"
 
     reopening_per_day: PerDay | None = None
-    """The ships that the gate passes in a day once it has reopened, until its backlog has gone."""
+    """The ships that the chokepoint passes in a day once it has reopened, until its backlog has gone."""
 
 
 class Slowdown(RouteShock):
-    """A ship that enters the gate takes `extra_hours` longer to pass."""
+    """A ship that enters the chokepoint takes `extra_hours` longer to pass."""
 
     table: ClassVar[str] = "slowdown"
 
@@ -179,7 +181,7 @@ class Surcharge(RouteShock):
 
 
 class TransitLimit(GateShock):
-    """At most `per_day` ships enter the gate, both directions together. The rest queue."""
+    """At most `per_day` ships enter the chokepoint, both directions together. The rest queue."""
 
     table: ClassVar[str] = "transit_limit"
 

@@ -14,6 +14,7 @@ class Timeline(Checked):
     """In days since the start of the run. Ranges leave out their last day. The defaults are the paper's."""
 
     baseline: tuple[Day, Day] = (800, 1000)
+    """The days whose calls define normal traffic."""
     shock_day: Day = 1200
     """The scenario's day 0."""
     end_day: Day = 1500

@@ -39,7 +39,7 @@ class QuestionStatus(BaseModel):
     notes: list[str]
     error: str | None = Field(description="Why it failed.")
     answer: dict[str, Any] | None = Field(
-        description="From the seeds done so far, as its command prints it with `--json`."
+        description="From the replicates done so far, as its command prints it with `--json`."
     )
 
 
@@ -231,7 +231,7 @@ def compare_for_page(
 
 @router.get("/questions/{id}/comparison", responses=_described(_UNANSWERED))
 def compare(id: str, service: Shared, against: Against, behaviour: OneBehaviour = "paper") -> dict[str, Any]:
-    """This question less another, seed by seed, as `jaxship compare --json` prints it."""
+    """This question less another, replicate by replicate, as `jaxship compare --json` prints it."""
     with service.opening_results:
         return answers.comparison(service.results(against), service.results(id), behaviour)
 

@@ -97,7 +97,7 @@ def checked_question(asked: Asked, world: World) -> Question:
     at_most(limits.DAYS_AFTER, timeline.end_day - timeline.shock_day, "days after day 0")
     at_most(limits.DAYS_BEFORE, timeline.shock_day, "days before day 0")
     plan = make_plan(scenario, world, lead_days=LEAD_DAYS, behaviour=asked.behaviour, seeds=seeds)
-    at_most(limits.SHOCKED_EDGES, len(plan.disruptions[0].edges()), "sea lanes under its gates")
+    at_most(limits.SHOCKED_EDGES, len(plan.disruptions[0].edges()), "sea lanes under its chokepoints")
     return Question(scenario, seeds, asked.behaviour, plan)
 
 

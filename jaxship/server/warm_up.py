@@ -50,7 +50,10 @@ class WarmUp:
                 plan = checked_question(
                     Asked(scenario={"closure": {"gate": gate.name, "days": 30}}), world
                 ).plan
-                yield "Finding the ways round each gate", functools.partial(self._jobs.runs.keep_ready, plan)
+                yield (
+                    "Finding the ways round each chokepoint",
+                    functools.partial(self._jobs.runs.keep_ready, plan),
+                )
         for number, question in enumerate(others, 1):
             stage = f"Compiling other kinds of shock: {number} of {len(others)}"
             yield stage, functools.partial(self._rehearse, question, False)

@@ -150,7 +150,7 @@ def shock_numbers(scenario: Scenario, disruption: Disruption, effects: DeviceEff
 
 def _fixed_because(shock: Shock, scenario: Scenario, has_tables: bool) -> str:
     if isinstance(shock, TransitLimit) or (isinstance(shock, Closure) and shock.reopening_per_day):
-        return "its slots at the gate are a table whose size depends on its numbers"
+        return "its slots at the chokepoint are a table whose size depends on its numbers"
     if isinstance(shock, Strike) or (
         isinstance(shock, PortShock) and not has_tables and shock.berth_factor == 0
     ):

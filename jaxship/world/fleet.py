@@ -33,7 +33,7 @@ def empty_table(name: str) -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fleet:
-    """Ships of one class with their own habits. A `World` checks its fleets, and keeps tidied copies.
+    """Ships of one class with their own routes and port times. A `World` checks and copies its fleets.
 
     A ship at `port` that came from `previous` picks its next port by the weights in `history_moves`. If
     that table lacks the history, it goes back to `previous` with `return_chance`, and otherwise picks by
@@ -42,20 +42,23 @@ class Fleet:
     """
 
     name: str
+    """Different for each fleet of a world."""
     vessel_class: str
-    """One of `CLASSES`. Results are given by class, not by fleet."""
+    """`cargo`, `dry_bulk` or `tanker`. Results are given by class, not by fleet."""
     ships: int
     stay_days: np.ndarray
     """(ports,) mean time at the berth. One number stands for all ports."""
     idle_days: np.ndarray
     """(ports,) mean length of one spell of idling. One number stands for all ports."""
     histories: pd.DataFrame
-    """The stationary distribution over (previous, port). Ships start from it."""
+    """A table of `previous`, `port` and `weight`: the stationary distribution, from which ships start."""
     port_moves: pd.DataFrame
+    """A table of `port`, `next_port` and `weight`. Ports are row numbers of `World.ports`."""
     history_moves: pd.DataFrame = field(default_factory=lambda: empty_table("history_moves"))
+    """A table of `previous`, `port`, `next_port` and `weight`."""
     return_chance: float = 0.0
     barred_gates: tuple[str, ...] = ()
-    """Gates that its ships never pass, whatever else is closed."""
+    """Chokepoints that its ships never pass, whatever else is closed."""
     ship_type: str = ""
     """`container` for such cargo ships, `gas` for such tankers, and empty for all others."""
     speed_knots: float | None = None

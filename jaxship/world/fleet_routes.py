@@ -52,8 +52,8 @@ class FleetRoutes:
         )
         require(
             sets <= max(most, 1),
-            f"its fleets have {sets} different sets of barred gates, and a world of this size has room for "
-            f"the routes of {most}. Bar more fleets from the same gates",
+            f"its fleets have {sets} sets of barred chokepoints, and a world of this size has room for "
+            f"the routes of {most}. Bar more fleets from the same chokepoints",
         )
 
     @functools.cached_property

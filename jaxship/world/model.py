@@ -53,6 +53,7 @@ class World:
     observed_calls: np.ndarray
     """(classes, ports) calls a day in the data that the world was fitted to; zeros if there were none."""
     source: Source
+    """Where it came from, with its `description`, `limits` and `details`."""
     speed_knots: float
     """That of every fleet that has none of its own."""
 
@@ -289,10 +290,12 @@ class World:
         return world_fingerprint(self.parts())
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        """Write it to one file, which `--world` takes."""
         save_world(self.parts(), Path(path))
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "World":
+        """Read a file that `save` or `jaxship calibrate` wrote."""
         return World(**load_world(Path(path))._asdict())
 
     def __repr__(self) -> str:

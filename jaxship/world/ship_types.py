@@ -14,7 +14,7 @@ CLASS_OF_OWN_TYPE = {"container": "cargo", "gas": "tanker"}
 """The types that a fleet can be given."""
 
 TYPE_KNOTS = {"container": 14.5, "gas": 13.3}
-"""Their speeds in an inferred world. Both are assumed: docs/fleets.md says on what grounds."""
+"""Their speeds in an inferred world. Both are assumed: docs/worlds.md says on what grounds."""
 
 TYPES = ("other_cargo", "dry_bulk", "other_tanker", *CLASS_OF_OWN_TYPE)
 """Those of a world that has such fleets. The first three are what is left of each class."""

@@ -175,7 +175,7 @@ def test_a_short_event_gets_the_heatmap_and_unknown_ports_a_note(files, tmp_path
         *("--until", "2022-11-30"),  # a run as long as the others needs no new compilation
     )
     assert "The calls by port were not scored" in result.stdout
-    assert "Mean of 2 seeds" in result.stdout
+    assert "Mean of 2 replicates" in result.stdout
     cells = pd.read_csv(tmp_path / "out" / "planted-heatmap.csv")
     assert len(cells) == 16
     assert cells.query("days_after == 40")["r"].min() > 0.9

@@ -253,7 +253,7 @@ def test_memory_sets_three_worlds_side_by_side(invoke, inferred, made_up_losses,
     monkeypatch.setattr(memory, "SteadyYear", year)
     inferred.save("inferred.world")
     result = invoke("memory --world inferred.world --out out")
-    assert result.exit_code == 0 and "closed at the gate malacca-south" in result.stdout
+    assert result.exit_code == 0 and "closed at the chokepoint malacca-south" in result.stdout
     suez = pd.read_csv("out/memory-loss.csv").iloc[0]
     assert suez[["paper", "home_waters", "order_2", "order_1"]].tolist() == [2.18, 1.09, 2.18, 2.398]
     assert pd.read_csv("out/memory-home-waters.csv").iloc[-1].tolist() == [30, 0.39, 0.2, 0.1, 0.091]

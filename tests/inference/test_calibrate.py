@@ -62,7 +62,7 @@ def test_days_outside_the_range_have_no_influence(world):
     after = calibrate_portwatch(ports_table(), daily, transits_from="2021-01-31", **given)
     assert expected_transits(after).loc["suez"].sum() == pytest.approx(true_transits()["suez"] / 2, rel=0.012)
     assert "2021-01-31 to 2021-03-01" in after.source.description
-    with pytest.raises(InputError, match="give `transits` as well"):
+    with pytest.raises(InputError, match="give `transits` too"):
         calibrate_portwatch(ports_table(), transits_until="2021-01-30")
 
 
@@ -107,8 +107,8 @@ def test_a_gate_that_no_route_crosses_is_dropped_and_named():
 
 def test_a_few_ports_get_a_small_fleet_and_none_of_the_worlds_transits():
     world = calibrate_portwatch(ports_table()[:4])
-    assert "shipped gate means" in world.source.description
-    assert "No gate is fitted" in warnings(world)
+    assert "shipped chokepoint means" in world.source.description
+    assert "No chokepoint is fitted" in warnings(world)
     assert world.n_ships < 500
     assert expected_calls(world) == pytest.approx(world.observed_calls, rel=0.005)
 
@@ -154,7 +154,7 @@ def command(tmp_path, monkeypatch):
 
 
 def test_the_command_writes_the_world_and_prints_the_fit(command, world):
-    assert "shipped gate means" in command("ports.csv --out my.world --return-chance 0,0.1,0.2").stdout
+    assert "shipped chokepoint means" in command("ports.csv --out my.world --return-chance 0,0.1,0.2").stdout
     assert World.load("my.world").return_chance.tolist() == [0, 0.1, 0.2]
     result = command(f"ports.csv --transits daily.csv --fit-gates {','.join(GATES)} --out my.world")
     assert result.exit_code == 0

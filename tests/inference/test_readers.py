@@ -125,7 +125,7 @@ def test_repeats_gaps_and_unknown_gates_do_not_shift_the_means(file):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("2023-12-31", "2019-01-01", "row 4: an earlier row has this gate and date"),
+        ("2023-12-31", "2019-01-01", "row 4: an earlier row has this chokepoint and date"),
         ("2023-12-31", "", "row 4: the date is empty"),
         ("chokepoint", "port", "no portid such as chokepoint1"),
         (",40,", ",-40,", "row 4: n_tanker is not from 0"),

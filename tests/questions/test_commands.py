@@ -44,7 +44,7 @@ def test_a_question_writes_its_files_and_goes_on_from_its_folder(name, command, 
     line, rows = f"{name} {COMMANDS[name][0]}", COMMANDS[name][1]
     assert "Simulated by jaxship" in command(f"{line} --seeds 1 --out a").stdout
     resumed, whole = (command(f"{line} --seeds 2 --json --out {out}") for out in "ab")
-    assert "Resuming from a: 1 of 2 seeds" in resumed.stderr
+    assert "Resuming from a: 1 of 2 replicates" in resumed.stderr
     stored = json.loads((tmp_path / "a" / f"{name}.json").read_text())
     assert (
         json.loads(resumed.stdout) == stored | {"folder": "a"} == json.loads(whole.stdout) | {"folder": "a"}
@@ -96,7 +96,7 @@ def test_a_lane_takes_a_scenario_file_and_queues_a_runs_folder(command, tmp_path
     ("line", "message"),
     [
         ("lane A B", "Give both --close and --days"),
-        ("lane A B --close canal --days 3 --toll canal", "--toll takes a gate and dollars"),
+        ("lane A B --close canal --days 3 --toll canal", "--toll takes a chokepoint and dollars"),
         ("exposure Japan --days 0", "--days must be over 0"),
         ("sweep --gates canal --days 7,x", "--days takes lengths"),
         ("sweep --gates cannal --days 7", "Did you mean canal"),

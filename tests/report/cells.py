@@ -140,7 +140,9 @@ def figures(read, label, ships):
     if len(labels) > 1:
         tables["Scenarios"] = pd.DataFrame(map(world_row, labels), [""] * len(labels))
     return tables | {
-        "Gates": gates.assign(change=gates["transits"] - gates["twin_transits"]).round(6).rename(gate_title)
+        "Chokepoints": gates.assign(change=gates["transits"] - gates["twin_transits"])
+        .round(6)
+        .rename(gate_title)
     }
 
 
@@ -151,7 +153,7 @@ def assert_tables_hold(page, read, label, classes=("all", "tanker")):
         choose(page, "class", CLASSES[ships])
         for tab, expected in figures(read, label, ships).items():
             page.locator("#tabs").get_by_role("button", name=tab).dispatch_event("click")
-            for period in ("Whole run", "During the shock")[tab == "Gates" :]:
+            for period in ("Whole run", "During the shock")[tab == "Chokepoints" :]:
                 choose(settled(page), "period", period)
                 rows = page.evaluate(_TABLE)
                 names = [

@@ -84,8 +84,8 @@ def test_the_counts_of_changed_calls_are_the_references(results, folder):
 
 
 def test_the_terminal_gives_the_range_and_each_in_full(results, folder):
-    printed = (folder.parents[1] / "printed.txt").read_text()
-    assert printed.startswith(jaxship("show", folder))
+    brief, printed = (folder.parents[1] / "printed.txt").read_text(), jaxship("show", folder)
+    assert brief.split("\n\n")[:2] == printed.split("\n\n")[:2] and len(brief.splitlines()) <= 24
     row = next(line.split() for line in printed.splitlines() if line.startswith("World  "))
     assert row[1:3] == [f"{missed(results, label)['Global']:.0f}" for label in (PAPER, ADAPTIVE)]
     data = json.loads(jaxship("show", folder, "--json"))

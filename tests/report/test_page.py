@@ -155,7 +155,7 @@ def test_pointing_at_a_port_gives_its_figures_and_a_click_picks_it(page, study):
 def test_a_scenario_without_details_says_so_and_points_to_one_with_them(page):
     choose(page, "duration", "10 days")
     choose(page, "class", "Cargo")
-    assert "no daily arrivals by port" in page.locator("#port-chart").inner_text()
+    assert "no daily calls by port" in page.locator("#port-chart").inner_text()
     assert "no lanes or ships" in page.locator("#map-note").inner_text()
     assert "all classes together" in page.locator("#port-text").inner_text()
     assert "All ships" in page.locator("#table-note").inner_text()
@@ -182,7 +182,7 @@ def test_the_ports_table_holds_the_results_and_sorts(page, study):
     expected = study.port_summary("suez-30d-none").query("vessel_class == 'dry_bulk'").set_index("id")
     assert downloaded(page).query("not too_small")["missed_during"].is_monotonic_decreasing
     choose(page, "period", "Whole run")
-    page.get_by_role("button", name="Normal arrivals a day").click()
+    page.get_by_role("button", name="Normal calls a day").click()
     table = downloaded(page).set_index("id")
     assert len(table) == 12 and table["baseline_calls"].is_monotonic_decreasing
     figures = [name for name in table.select_dtypes("number") if name in expected]
@@ -211,7 +211,7 @@ def test_the_other_tables_hold_the_results(page, study):
             "paired_days_lost",
             study.summary().query(f"{lost} and scope == 'Global'").set_index("scenario")["mean"],
         ),
-        ("Gates", "gate", "twin_transits", transits["twin_transits"].to_series()),
+        ("Chokepoints", "gate", "twin_transits", transits["twin_transits"].to_series()),
     ):
         page.get_by_role("button", name=tab, exact=True).click()
         shown = downloaded(settled(page)).set_index(key)[column].to_dict()

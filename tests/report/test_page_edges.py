@@ -59,13 +59,13 @@ def test_one_seed_no_countries_and_a_gate_of_ones_own(open_report, tmp_path):
     write_report(dataclasses.replace(results, meta=results.meta | {"scenarios": [described]}), tmp_path)
     page = settled(open_report(tmp_path))
     lead = page.locator("#lead").inner_text()
-    assert "One seed gives no interval" in lead
+    assert "One replicate gives no interval" in lead
     assert "<b>Pacific</b> is closed to 50% of tanker ships from day 0 for 20 days." in lead
     assert page.locator("#pickers select").count() == 3
     for region in ("USA", "World"):
         choose(page, "region", region)
         assert ("has no calls" in page.locator("#headline").inner_text()) == (region == "USA")
-        for tab in ("Countries", "Regions", "Gates", "Ports"):
+        for tab in ("Countries", "Regions", "Chokepoints", "Ports"):
             page.get_by_role("button", name=tab, exact=True).click()
             assert not re.search("NaN|undefined|null|false", settled(page).locator("main").inner_text())
 

@@ -109,7 +109,7 @@ def test_a_run_does_not_differ_from_itself_with_fewer_seeds(study, study_folder)
     arrays = {name: part[:2] if name.endswith(by_seed) else part for name, part in study.arrays.items()}
     dataclasses.replace(study, meta=study.meta | {"seeds": [0, 1]}, arrays=arrays).save("fewer")
     text = jaxship("compare", "fewer", study_folder, "--scenario", SUEZ).stdout
-    assert "same number of calls in both" in text and "over the 2 seeds" in text
+    assert "same number of calls in every" in text and "each of the 2 replicates" in text
     table = pd.read_csv(f"fewer-vs-{study_folder.name}/compare.csv")
     same = table[table["metric"].str.endswith(("_during", "_lost"))]
     assert (same[["difference", "ci_low", "ci_high"]].fillna(0) == 0).all().all()

@@ -53,7 +53,7 @@ def test_only_a_place_itself_is_no_distance_away():
 
 def test_plain_output():
     output = CliRunner().invoke(main, ["route", "Manzanillo, Mexico", "Houston"]).output
-    assert "MXZLO" in output and "Gates: panama" in output
+    assert "MXZLO" in output and "Chokepoints: panama" in output
 
 
 @pytest.mark.parametrize(

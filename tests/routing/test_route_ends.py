@@ -6,6 +6,7 @@ import pytest
 
 from jaxship.errors import InputError
 from jaxship.network import listed_ports, sea_network
+from jaxship.network.approaches import with_approaches
 from jaxship.network.draughts import DRAUGHT_LIMITS_M, too_shallow
 from jaxship.network.land import on_land
 from jaxship.network.lanes import with_open_water_lanes, with_small_passages
@@ -45,6 +46,29 @@ def test_shortcuts_cross_no_gate_and_no_land(plain):
     ashore = on_land(along(*network.points[network.edges[old:].T], shares)) & off_the_quay
     # They are checked mile by mile, which may step over a corner.
     assert (ashore.mean(axis=1) * miles[:, 0]).max() <= 3
+
+
+def test_approaches_cross_no_gate_and_less_land_and_cut_off_what_the_connectors_did(plain):
+    network, n = with_approaches(plain), plain.n_ports
+    own = np.r_[:n, len(plain.edges) : len(network.edges)]
+    assert network.n_nodes > plain.n_nodes and not network.gate_edges[:, own].any()
+    assert len(np.unique(np.sort(network.edges), axis=0)) == len(network.edges)
+    assert (network.length_nm[own] >= great_circle_nm(*network.points[network.edges[own].T]) - 1e-9).all()
+    for names in (["hormuz"], ["suez", "gibraltar"], ["bosporus"]):
+        # The points beside the gates may lie on land, with water on either side.
+        assert same_parts(*(sea.basins(sea.closed_edges(names))[:100] for sea in (plain, network)))
+
+    def miles_ashore(sea):
+        """On each port's way to its first node of the lanes."""
+        graph, total = nx.Graph(sea.edges[np.r_[:n, len(plain.edges) : len(sea.edges)]].tolist()), 0
+        for port in range(n):
+            paths = nx.single_source_shortest_path(graph, sea.edges[port, 1]).values()
+            line = sea.points[[port, *next(path for path in paths if n <= path[-1] < plain.n_nodes)]]
+            ashore = on_land(along(line[:-1], line[1:], np.linspace(0, 1, 100))).mean(axis=1)
+            total += ashore @ great_circle_nm(line[:-1], line[1:]) * (port < 100)
+        return total
+
+    assert miles_ashore(network) < 0.8 * miles_ashore(plain)
 
 
 def test_closures_cut_off_what_they_did(plain):

@@ -129,7 +129,7 @@ def test_when_no_worker_is_left_the_run_says_so_and_keeps_its_seeds(bare_schedul
         heard = Heard(lambda done: done and stop())
         with pytest.raises(InputError, match=r"No worker is left .* same command again"):
             study(200, out="out", scheduler=bare_scheduler, progress=heard)
-    assert heard.said("No worker is left. Waiting") and heard.said("Finished seeds saved")
+    assert heard.said("No worker is left. Waiting") and heard.said("Finished replicates saved")
 
 
 def test_a_worker_without_jaxship_is_named_even_if_it_joins_late(bare_scheduler):

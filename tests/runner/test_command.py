@@ -31,7 +31,7 @@ def jaxship_run(arguments):
 
 
 def test_a_scenario_file_to_a_table_a_folder_and_a_report():
-    result = jaxship_run("west.toml --seeds 2 --calls")
+    result = jaxship_run("west.toml --seeds 2 --calls --full")
     assert result.exit_code == 0, result.output
     folder = Path("results/west-shut-toy")
     means = pd.read_csv(folder / "summary.csv").query("scope == 'Global' and vessel_class == 'all'")
@@ -41,6 +41,9 @@ def test_a_scenario_file_to_a_table_a_folder_and_a_report():
     assert "Simulating 60 ships on" in result.stderr and "Simulating" not in result.stdout
     assert (folder / "report.html").exists()
     assert pd.read_parquet(folder / "calls.parquet")["ship"].nunique() == 60
+    brief = jaxship_run("west.toml --seeds 2").stdout
+    assert brief.split("\n\n")[0] == result.stdout.split("\n\n")[0] and "Ports that miss the most" in brief
+    assert len(brief.splitlines()) <= 24 and max(map(len, brief.splitlines())) <= 80
     assert "Resuming" in jaxship_run("west.toml --seeds 3").stderr
 
 
@@ -75,7 +78,7 @@ def test_flags_make_the_scenario(monkeypatch):
         ("--close west --days 3 --type ferry", "--type: 'ferry' is not one of cargo"),
         ("--close west --days 3 --type gas", "--type: this world has no type gas"),
         ("--close west --days 3 --given blue-sea", "is not one of red-sea"),
-        ("--close-port P1 --days 3 --info full", "apply to gates"),
+        ("--close-port P1 --days 3 --info full", "apply to chokepoints"),
         ("--close-port Atlantis --days 3", "no port named 'Atlantis'"),
         ("--close-port Port Klang --days 3", "in quotes"),
         ("--close west --days 3 --usd-per-tonne 1,2", "--usd-per-tonne"),
@@ -109,10 +112,10 @@ def test_the_time_left_is_given_only_at_an_even_pace():
     clock = Clock()
     clock.begin("compiling", steady=False)
     texts = [clock.describe(10 + step / 10, 50, now=20 * step) for step in range(10)]
-    assert texts[0] == "20% of 50 seeds, compiling" and not any("left" in text for text in texts)
+    assert texts[0] == "20% of 50 replicates, compiling" and not any("left" in text for text in texts)
     clock.begin("simulating", steady=True)
     texts = [clock.describe(11 + step, 50, now=200 + 3 * step) for step in range(10)]
-    assert texts[3] == "28% of 50 seeds, simulating" and texts[9].endswith("simulating, about 1:30 left")
+    assert texts[3] == "28% of 50 replicates, simulating" and texts[9].endswith("simulating, about 1:30 left")
     # It stalls, as when one more program compiles, and then goes on.
     assert "left" not in clock.describe(20, 50, now=260) + clock.describe(21, 50, now=261)
 
@@ -125,5 +128,5 @@ def test_a_run_names_its_stages_in_order():
             self.seen += ((doing, steady),)
 
     study(3, progress=(heard := Stages()))
-    assert heard.seen[0] == ("compiling and warming up the first seeds", False)
+    assert heard.seen[0] == ("compiling and warming up the first replicates", False)
     assert heard.seen[-1] == ("simulating", True)

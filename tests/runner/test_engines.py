@@ -92,5 +92,5 @@ def test_a_checkpoint_serves_the_other(first, second, tmp_path, monkeypatch):
         patch.setattr(workers, "steps", steps)
         study(out="out", engine=first, threads=1)
     study(out="out", engine=second, progress=(heard := Heard()))
-    assert heard.said("1 of 4 seeds are finished, and 1 under way")
+    assert heard.said("1 of 4 replicates are finished, and 1 under way")
     assert csv_files(tmp_path / "out") == expected_files(tmp_path)

@@ -192,7 +192,7 @@ def test_a_world_whose_last_bits_differ_resumes_to_the_same_files(tmp_path):
     assert other.fingerprint != WORLD.fingerprint
     study(2, world=other, out="out")
     study(out="out", progress=(heard := Heard()))
-    assert heard.said("another build") and heard.said("2 of 4 seeds are finished")
+    assert heard.said("another build") and heard.said("2 of 4 replicates are finished")
     assert csv_files(tmp_path / "out") == expected_files(tmp_path)
     assert Results.load("out").meta["world"]["fingerprint"] == WORLD.fingerprint
 

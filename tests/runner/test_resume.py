@@ -60,7 +60,7 @@ def test_ctrl_c_leaves_results_and_a_resume_goes_on_within_the_scan(strides, sta
 
     started.clear()
     study(out="out", progress=(heard := Heard()))
-    assert heard.said("Resuming") and heard.said("2 of 4 seeds are finished, and 1 under way")
+    assert heard.said("Resuming") and heard.said("2 of 4 replicates are finished, and 1 under way")
     assert started == [3]
     assert csv_files(tmp_path / "out") == expected
     assert not list(Path("checkpoints").iterdir())
@@ -85,7 +85,7 @@ def test_more_seeds_computes_only_the_new_ones_and_fewer_are_refused(tmp_path, s
         assert sorted(started) == [2, 3]
     with pytest.raises(InputError, match="`seeds=4` or more"):
         study(3, out="out")
-    with pytest.raises(InputError, match="seeds that these results lack"):
+    with pytest.raises(InputError, match="replicates that these results lack"):
         study(1).save("out")
     assert csv_files(tmp_path / "out") == expected
 

@@ -117,7 +117,8 @@ def test_the_twin_has_it_too_so_only_a_further_shock_costs_calls():
         < 0.7 * usual.sel(gate="mid").sum()
     )
     assert (
-        "The twin has this too: Mid is closed to 60% of ships." in answer(results, further.label)["details"]
+        "The baseline run has this too: Mid is closed to 60% of ships."
+        in answer(results, further.label)["details"]
     )
     check(world, further, 1, ["cpu"])
     with pytest.raises(InputError, match="different given shocks"):

@@ -180,7 +180,7 @@ def test_the_api_describes_itself(server):
     for table, kind in KINDS.items():
         assert scenario["properties"][table]["items"]["properties"].keys() == kind.model_fields.keys()
     assert "$ref" not in json.dumps(scenario) and scenario["examples"] == [SUEZ]
-    manual = (Path(__file__).parents[2] / "docs/serve.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/http-api.md").read_text(encoding="utf-8")
     assert [
         path for path in described["paths"] if f"{path}`" not in manual and f"{path}?" not in manual
     ] == []

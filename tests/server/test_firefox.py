@@ -43,7 +43,7 @@ def test_ask_compare_and_open_the_report(firefox, server, tmp_path):
 
     first, second = missed("suez", 30, 8), missed("suez", 60, 8)
     firefox.navigate(str(server.base_url))
-    showing("pending", "Click a gate")
+    showing("pending", "Click a chokepoint")
     type_in("find", "Suez")
     assert f"ports {count(first)} calls" in showing("headline", "30 days costs").text
     firefox.find_element("css selector", "#pin:enabled").click()

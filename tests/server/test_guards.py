@@ -151,7 +151,10 @@ ZIGZAG = [[-40 + 10 * (corner % 2), corner - 50] for corner in range(110)]
         ({"scenario": SUEZ | {"timeline": {"end_day": 2201}}}, "1,001 days after day 0"),
         ({"scenario": SUEZ | {"timeline": {"shock_day": 2001, "end_day": 2100}}}, "2,001 days before day 0"),
         ({"scenario": {"closure": SUEZ["closure"] * 17}}, "17 shocks, and a server takes at most 16"),
-        ({"scenario": {"closure": {"gate": "mine", "line": ZIGZAG, "days": 3}}}, "sea lanes under its gates"),
+        (
+            {"scenario": {"closure": {"gate": "mine", "line": ZIGZAG, "days": 3}}},
+            "sea lanes under its chokepoints",
+        ),
         (
             {"scenario": SUEZ, "behaviour": "clever"},
             "behaviour = 'clever': it should be 'paper', 'adaptive' or",

@@ -142,4 +142,4 @@ def test_behind_nginx_with_tls_under_a_path_and_in_a_frame(browser, tmp_path, mo
         done(page, "Closing Suez for 30 days")
         assert [(cookie["path"], cookie["secure"]) for cookie in context.cookies()] == [("/ships", True)]
         page.goto(f"https://localhost:{port}/notebook")
-        assert page.frame_locator("iframe").locator("#pending", has_text="Click a gate").inner_text()
+        assert page.frame_locator("iframe").locator("#pending", has_text="Click a chokepoint").inner_text()

@@ -32,7 +32,7 @@ def assert_shows(shown, answer):
 
 def test_a_lane_and_the_queues_on_the_page(open_page, server):
     page = open_page(390)
-    assert "First shut a gate" in asked(page, "lane").text_content()
+    assert "First shut a chokepoint" in asked(page, "lane").text_content()
     scenario = {"port_shock": [{"ports": "GRPIR", "days": 20, "berth_factor": 0}]}
     done(page := open_page(390, linked(scenario)), "Shutting")
     assert (

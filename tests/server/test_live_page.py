@@ -87,11 +87,11 @@ def test_click_read_compare_reload_and_go_wrong(open_page, width):
 def test_the_first_seeds_show_while_more_come_and_a_new_question_cancels_them(open_page, server):
     server.runs.held = True
     page = open_page(query=linked({"closure": [{"gate": "panama", "days": 12}]}, seeds=8))
-    page.locator("#status", has_text="2 of 8 seeds").wait_for()
+    page.locator("#status", has_text="2 of 8 replicates").wait_for()
     assert numbers(page, "#headline em") == [pytest.approx(missed("panama", 12, 2), abs=0.5)]
     for part in ("headline", "lead", "table-note"):
-        assert page.locator(f"#{part}").inner_text().startswith("Early figures, from the first 2 seeds")
-    assert "come with the last seeds" in page.locator("#map-note").inner_text()
+        assert page.locator(f"#{part}").inner_text().startswith("Early figures, from the first 2 replicates")
+    assert "come with the last replicates" in page.locator("#map-note").inner_text()
     first = {"id": page.evaluate("modules['live/api'].asked.id")}
     type_in(page, "#shock-0-days", "13")
     page.locator("body:not(.stale) #headline", has_text="13 days").wait_for()
@@ -272,7 +272,7 @@ def test_the_form_speaks_of_its_own_fields_and_a_hidden_one_blocks_nothing(open_
         ("shock-0-days", "soon", "“Days” must be a number.", "30"),
         ("shock-0-days", "5000", "“Days” must let it end by day 1,000.", "30"),
         ("shock-0-reopening_per_day", "2.5", "“Afterwards, ships a day” must be a whole number.", ""),
-        ("set-seeds", "0", "“Seeds” must be a whole number from 1 to 200.", "2"),
+        ("set-seeds", "0", "“Replicates” must be a whole number from 1 to 200.", "2"),
     ):
         type_in(page, f"#{field}", typed)
         refused(field, message)
@@ -297,6 +297,6 @@ def test_on_a_phone_a_label_can_be_pressed_and_a_search_spares_the_card(open_pag
     assert page.evaluate("document.activeElement.id") == "shock-0-extra_hours"
 
     page.locator("#find").tap()
-    assert page.locator("#found button").first.inner_text() == "Suez Canal (gate)"
+    assert page.locator("#found button").first.inner_text() == "Suez Canal (chokepoint)"
     type_in(page, "#find", "Seuz")
     assert in_address(page)["scenario"] == {"slowdown": [{"gate": "suez", "days": 30, "extra_hours": 100}]}

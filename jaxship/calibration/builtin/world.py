@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _SOURCES = {
     "built-in": Source(
         "built-in",
-        "Built-in world, inferred from IMF PortWatch's totals per country and gate, on searoute's ports",
+        "Built-in world, inferred from IMF PortWatch's totals by country and chokepoint, on searoute's ports",
         (
             "Good for the world and its regions, rough for single ports: each country's calls are shared "
             "among its ports by a rule. For ports, use jaxship calibrate portwatch.",

@@ -41,7 +41,10 @@ _CHOICES = {
 
 @dataclass(frozen=True)
 class Assumptions:
-    """A `PerClass` value is one number for all classes, or three: cargo, dry bulk, tanker."""
+    """What an inferred world assumes.
+
+    A `PerClass` value is one number for all classes, or three: cargo, dry bulk, tanker.
+    """
 
     return_chance: PerClass = 0.3
     """That a ship goes straight back to the port it came from. It leaves the flows as they are."""
@@ -56,11 +59,11 @@ class Assumptions:
     ships: PerClass | None = None
     """By default the paper's fleet, or for part of the world as many ships as its calls need."""
     gates: Sequence[str] | None = None
-    """The gates whose transits are fitted. By default `MAIN_GATES`, unless the ports are too few for them."""
+    """The chokepoints whose transits are fitted: by default the main eight, if there are ports enough."""
     flows: Literal["trips", "distance"] = "trips"
     """From observed trips, in fleets that keep to their waters; or from distance, in one fleet per class."""
     routes: Literal["observed", "shortest"] = "observed"
-    """With "shortest", no gate is fitted and no ship is barred from a passage."""
+    """With "shortest", no chokepoint is fitted and no ship is barred from a passage."""
     memory: Literal["fleets", "order-2", "order-1"] = "fleets"
     """Ships keep to their fleets; or each class's calls are counted into one table of that order."""
     network: Literal["extended", "searoute"] = "extended"
@@ -86,7 +89,9 @@ class Assumptions:
             if getattr(self, name) not in choices:
                 raise InputError(f"{name} is {getattr(self, name)!r}. Give {' or '.join(choices)}.")
         if self.routes == "shortest" and self.gates is not None and len(self.gates):
-            raise InputError("With the shortest routes no gate is fitted. Give the gates or those routes.")
+            raise InputError(
+                "With the shortest routes no chokepoint is fitted. Give the chokepoints or those routes."
+            )
         for name, (low, high) in _RANGES.items():
             if (given := getattr(self, name)) is None:
                 continue

@@ -185,12 +185,14 @@ def _assumed(given: Assumptions) -> list[str]:
 
 def _gate_limits(fit: dict, given: Assumptions) -> list[str]:
     if given.routes == "shortest":
-        return ["Every ship takes the shortest route. No gate is fitted, so traffic at each may be far off."]
+        return [
+            "Every ship takes the shortest route. No chokepoint is fitted, so traffic at each may be far off."
+        ]
     fitted = [name for name, gate in fit["gates"].items() if gate["role"] == "fitted"]
     if not fitted or fit["left_out_median_error"] is None:
         return []
     return [
-        f"Traffic is fitted at {', '.join(fitted)}. At other gates its median error is "
+        f"Traffic is fitted at {', '.join(fitted)}. At other chokepoints its median error is "
         f"{fit['left_out_median_error']:.0%}, so results for closing those are rough."
     ]
 
@@ -217,7 +219,7 @@ def _transits_to_fit(
             and wanted[list(CLASSES)].sum().sum() / usual.sum().sum() > 2 * world_share
         ):
             notes.append(
-                "No gate is fitted: the transits count mostly ships that call at ports outside this table. "
+                "No chokepoint is fitted: the transits count mostly ships that call outside this table. "
                 "To fit some all the same, name them with --fit-gates."
             )
             return wanted.iloc[:0]

@@ -85,7 +85,7 @@ def measure_fit(
             if failed:
                 notes.append(
                     f"Transits at {name} cannot be fitted for {', '.join(failed)}: no flows among these "
-                    "ports give that count together with the calls and the other gates."
+                    "ports give that count together with the calls and the other chokepoints."
                 )
         gates[name] = {
             "role": role,
@@ -166,7 +166,7 @@ def describe_fit(world: World) -> str:
         )
     if world.source.has_builtin_ports:
         lines.append("Calls per port come from the sharing rule here, so r says nothing of single ports.")
-    lines += ["", "Transits a day. Only gates left out test the flows."]
+    lines += ["", "Transits a day. Only chokepoints left out test the flows."]
     lines.append(f"{'gate':<18}{'observed':>10}{'model':>10}{'error':>8}{'containers':>12}")
     for name, gate in fit["gates"].items():
         errors = (_error(part) if part else None for part in (gate, gate.get("container")))
@@ -176,9 +176,11 @@ def describe_fit(world: World) -> str:
             f"{containers:>12}  {gate['role']}"
         )
     if fit["left_out_median_error"] is not None:
-        lines.append(f"Median error at gates left out: {fit['left_out_median_error']:.0%}")
+        lines.append(f"Median error at chokepoints left out: {fit['left_out_median_error']:.0%}")
     if "malacca-south" in fit["gates"]:
-        lines.append("malacca-south is where PortWatch counts. The malacca gate lies north of Port Klang.")
+        lines.append(
+            "malacca-south is where PortWatch counts. The malacca chokepoint lies north of Port Klang."
+        )
     for warning in world.source.details["warnings"]:
         lines += ["", textwrap.fill(f"Warning: {warning}", 100, break_on_hyphens=False)]
     return "\n".join(lines)

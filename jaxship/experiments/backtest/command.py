@@ -38,7 +38,7 @@ _QUICK_SEEDS = 2
     "--from-drop",
     multiple=True,
     metavar="GATE",
-    help="Set this closure's share from the gate's observed drop.",
+    help="Set this closure's share from the chokepoint's observed drop.",
 )
 @click.option(
     "--until",
@@ -47,7 +47,7 @@ _QUICK_SEEDS = 2
     metavar="DATE",
     help="The last day scored. May be repeated.  [default: the last shock's, at least the 20th]",
 )
-@click.option("--quick", is_flag=True, help=f"At most {_QUICK_SEEDS} seeds.")
+@click.option("--quick", is_flag=True, help=f"At most {_QUICK_SEEDS} replicates.")
 @simulating_options(seeds=50)
 @reading_options
 def backtest(

@@ -31,9 +31,9 @@ METHOD = Section(
         "Placebo years are the same days in other years. The ceiling is the skill of a forecast that had the "
         "event's effect exactly, and missed only by as much as places change in those years. Less trend "
         "takes each place's median change in those years out of what was observed.",
-        "With few seeds, the expected change at a small port is mostly noise, and so is its r.",
+        "With few replicates, the expected change at a small port is mostly noise, and so is its r.",
         f"Countries and ports are scored if they had {LEAST_CALLS_A_DAY} calls a day before. They are "
-        f"exposed if the shock blocks {EXPOSED_SHARE:.0%} of their arrivals on its worst day.",
+        f"exposed if the shock blocks {EXPOSED_SHARE:.0%} of their port calls on its worst day.",
     ],
 )
 
@@ -57,7 +57,7 @@ def paragraphs(test: Backtest) -> list[str]:
     calls = [each.observed for each in test.comparisons[1:]]
     windows = "; ".join(f"{window} against {reference(window)}" for window in event.windows)
     return [
-        f"{event.about} Scored: {windows}. Mean of {test.seeds} seed{'s' * (test.seeds > 1)}.".strip(),
+        f"{event.about} Scored: {windows}. Mean of {test.seeds} replicate{'s' * (test.seeds > 1)}.".strip(),
         _inputs(test),
         f"World: {source.description.rstrip('.')}. {describe_overlap(test.world, calls, event.windows[-1])}",
         *_totals(test),
@@ -114,12 +114,12 @@ def section(test: Backtest) -> Section:
         SectionFigure(
             f"{stem}-transits",
             plot_transits(test.comparisons[0], windows[-1]),
-            f"Transits at the gates. The upright line is {test.event.start:%F}.",
+            f"Transits at the chokepoints. The upright line is {test.event.start:%F}.",
         ),
         SectionTable(
             f"{stem}-gates",
             means[means["level"] == "gate"].drop(columns="level").round(2),
-            "Transits a day at each gate: before, observed, and by each forecast.",
+            "Transits a day at each chokepoint: before, observed, and by each forecast.",
         ),
         SectionFigure(
             f"{stem}-changes",
@@ -133,7 +133,7 @@ def section(test: Backtest) -> Section:
             SectionFigure(
                 f"{stem}-heatmap",
                 plot_heatmaps(test.heatmaps, test.event.start),
-                "Correlation of observed changes with the paper's ships', without the shocked gates.",
+                "Correlation of observed changes with the paper's ships', without the shocked chokepoints.",
             ),
             SectionTable(
                 f"{stem}-heatmap",

@@ -50,7 +50,7 @@ def read_transits(
     if gates.isna().any():
         unknown = ids[gates.isna()]
         table.notes.append(
-            f"{table.name}: skipped {len(unknown):,} rows of no known gate, such as {unknown.iloc[0]!r}."
+            f"{table.name}: skipped {len(unknown):,} rows of no known place, such as {unknown.iloc[0]!r}."
         )
     refuse(table, dates.isna() & gates.notna(), "the date is empty")
 
@@ -59,7 +59,7 @@ def read_transits(
     if not complete.all():
         table.notes.append(f"{table.name}: skipped {(~complete).sum():,} rows with an empty count.")
     daily = pd.DataFrame({"date": dates, "gate": gates}).join(sum_types(counts, containers))
-    daily = without_repeats(table, daily[gates.notna() & complete], ["date", "gate"], "gate and date")
+    daily = without_repeats(table, daily[gates.notna() & complete], ["date", "gate"], "chokepoint and date")
     if notes is not None:
         notes += table.notes
     return daily.sort_values(["date", "gate"], ignore_index=True)

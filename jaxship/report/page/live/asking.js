@@ -34,7 +34,7 @@ function showNoAnswer(map) {
   document.body.classList.remove("stale");
   document.title = "What if? · jaxship";
   map.showNormal();
-  drawIdle("none", "Click a gate or a port, or start from an event");
+  drawIdle("none", "Click a chokepoint or a port, or start from an event");
 }
 
 /** @param {PickingMap} map @param {Question | null} question */

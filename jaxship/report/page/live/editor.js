@@ -19,7 +19,7 @@ const BEHAVIOUR = {
   ],
 };
 /** @type {Field} */
-const SEEDS = { key: "seeds", title: "Seeds", usual: 8 };
+const SEEDS = { key: "seeds", title: "Replicates", usual: 8 };
 
 /** @type {(question: Question | null) => void} */
 let putQuestion = () => {};

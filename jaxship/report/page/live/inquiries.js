@@ -60,7 +60,7 @@ const INQUIRIES = {
   },
   exposure: {
     title: "A country",
-    about: "Which gates and foreign ports does a country’s import depend on most? Each is shut in turn.",
+    about: "Which chokepoints and foreign ports do a country’s imports depend on most? Each is shut in turn.",
     fields: [
       { key: "country", title: "Country", example: "Japan" },
       { key: "days", title: "Days shut", example: "30", read: asNumber },
@@ -68,9 +68,9 @@ const INQUIRIES = {
   },
   sweep: {
     title: "A sweep",
-    about: "What does each of several gates cost, shut for each of several lengths?",
+    about: "What does each of several chokepoints cost, shut for each of several lengths?",
     fields: [
-      { key: "gates", title: "Gates", example: "Suez, Panama", read: asList },
+      { key: "gates", title: "Chokepoints", example: "Suez, Panama", read: asList },
       { key: "days", title: "Days shut", example: "7, 30, 90", read: (typed) => asList(typed).map(asNumber) },
       { key: "place", title: "Region, country or port", blank: "World" },
     ],
@@ -129,7 +129,8 @@ function inquiryBody(name) {
   });
   const body = Object.fromEntries(given);
   if (name !== "lane") return body;
-  if (!asked.question) throw new Refusal("First shut a gate or a port, on the map or under “What if…”.");
+  if (!asked.question)
+    throw new Refusal("First shut a chokepoint or a port, on the map or under “What if…”.");
   const { scenario, behaviour } = asked.question;
   return { ...body, room: true, scenario: behaviour === "adaptive" ? { behaviour, ...scenario } : scenario };
 }
@@ -161,7 +162,7 @@ async function inquire(name) {
       const { seeds, seeds_done: value, ahead } = status;
       const words = ahead
         ? `Waiting for ${plural(ahead, "other question")}.`
-        : `${value} of ${plural(seeds, "seed")}.`;
+        : `${value} of ${plural(seeds, "replicate")}.`;
       show(el("p", { class: "note" }, el("progress", { value, max: seeds }), " ", words));
       status = await nextStatus(status);
     }

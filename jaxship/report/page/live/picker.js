@@ -26,7 +26,7 @@ export class PickingMap extends WorldMap {
       share: -0.6,
       gains: false,
     }));
-    this.showDots("Gates ◇ and ports ○", dots, 3 * roundUp(Math.max(...DATA.callsADay) / 2));
+    this.showDots("Chokepoints ◇ and ports ○", dots, 3 * roundUp(Math.max(...DATA.callsADay) / 2));
   }
 
   /** Of a gate or a port. @param {Target} target @returns {Mark} */

@@ -30,7 +30,7 @@ export async function compareWithPinned() {
   if (own === wanted) return;
   wanted = own;
   if (same) return say("Now change the question, and see the difference here.");
-  say(done ? "Comparing…" : "The comparison follows once all seeds are in.");
+  say(done ? "Comparing…" : "The comparison follows once all replicates are in.");
   if (!pinned || !question || !about || !done) return;
   try {
     const [first, second] = [await answered(pinned, turn), await answered(question, turn)];

@@ -24,13 +24,13 @@ export function drawProgress({
   clearTimeout(slowTimer);
   /** @param {string} text */
   const bar = (text) => put($("status"), el("progress", { value: done, max: seeds }), text);
-  if (state === "done") put($("status"), [`${plural(seeds, "seed")}.`, ...notes].join(" "));
+  if (state === "done") put($("status"), [`${plural(seeds, "replicate")}.`, ...notes].join(" "));
   else if (ahead) bar(`Waiting for ${plural(ahead, "other question")}.`);
-  else if (done) bar(`${done} of ${plural(seeds, "seed")}. The figures may change as more come.`);
+  else if (done) bar(`${done} of ${plural(seeds, "replicate")}. The figures may change as more come.`);
   else {
-    bar("Simulating the first seeds.");
+    bar("Simulating the first replicates.");
     slowTimer = setTimeout(
-      () => bar("Simulating the first seeds. A new kind of shock is compiled first, once."),
+      () => bar("Simulating the first replicates. A new kind of shock is compiled first, once."),
       SLOW_MILLISECONDS,
     );
   }

@@ -60,7 +60,7 @@ export function targetMatches(typed) {
   };
   const gates = DATA.gates.map((_, gate) => ({
     score: scoreOf(gate),
-    title: `${targetTitle({ gate })} (gate)`,
+    title: `${targetTitle({ gate })} (chokepoint)`,
     target: { gate },
   }));
   return bestFirst([...gates, ...placeMatches(PORTS, typed)]);

@@ -42,7 +42,7 @@ function shipKey({ kind, grids }) {
   const sample = grids.ships?.kinds.values.filter((other) => !kind || other === kind - 1) ?? [];
   const entries = [
     keyEntry("dot", "a day or more from where it would be", "diverted"),
-    keyEntry("dot", "as in the twin"),
+    keyEntry("dot", "as in the baseline run"),
   ];
   return keyPart(`A sample of ${plural(sample.length, "ship")}, one seed`, chartKey(entries));
 }
@@ -58,7 +58,7 @@ export function drawMapKey(map, view) {
     $("map-key"),
     map.shows("ports") && portKeys(map, view),
     map.shows("ships") ? shipKey(view) : map.shows("lanes") && map.busiest > 0 && laneKey(map, view),
-    keyPart("Gates", chartKey(gates)),
+    keyPart("Chokepoints", chartKey(gates)),
   );
   const lacking = /** @type {const} */ (["lanes", "ships"]).filter((layer) => !grids[layer]);
   const lastFrame = grids.ships?.days.values.at(-1) ?? Infinity;
@@ -66,7 +66,7 @@ export function drawMapKey(map, view) {
     $("map-note"),
     lacking.length > 0 && [
       DATA.interim
-        ? "Lanes and ships come with the last seeds."
+        ? "Lanes and ships come with the last replicates."
         : `This report has no ${lacking.join(" or ")} for this scenario.`,
       elsewhere(scenario, lacking[0]),
     ],

@@ -26,7 +26,7 @@ const PHONE_PIXELS = 600;
 /** @param {number} value @param {number} twin @returns {Fact[]} */
 const againstTwin = (value, twin) => [
   ["With the shock", onePlace(value)],
-  ["Twin", onePlace(twin)],
+  ["Baseline run", onePlace(twin)],
 ];
 
 /** @param {Grid} points @param {Iterable<number>} sizes */
@@ -260,7 +260,7 @@ export class WorldMap {
     if (lane < 0 || !grids.lanes) return hideTip();
     showTip(
       event,
-      "Ships a day on this lane, one seed",
+      "Ships a day on this lane, one replicate",
       againstTwin(grids.lanes.traffic.at(lane), grids.lanes.twin.at(lane)),
     );
   }

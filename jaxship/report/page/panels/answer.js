@@ -39,7 +39,7 @@ function headline({ scenario, kind, scope }, row) {
 function lead({ scenario }, row) {
   if (!(row.baseline_calls > 0)) return "Pick another class or region.";
   const alone =
-    DATA.seeds > 1 ? "" : "One seed gives no interval: run more to see how much of this is chance. ";
+    DATA.seeds > 1 ? "" : "One replicate gives no interval: run more to see how much of this is chance. ";
   return cargoSentence(row) + recoverySentence(row) + alone + scenario.details;
 }
 
@@ -101,7 +101,7 @@ function keyFigure(name, id, value, ...notes) {
 
 /** Nothing, once all seeds are in. */
 export const earlyFigures = () =>
-  DATA.interim && `Early figures, from the first ${plural(DATA.seeds, "seed")}`;
+  DATA.interim && `Early figures, from the first ${plural(DATA.seeds, "replicate")}`;
 
 /** @param {View} view */
 export function drawAnswer(view) {
@@ -146,13 +146,13 @@ export function drawAnswer(view) {
   );
   put(
     $("figures"),
-    figure("Days of arrivals lost", "paired_days_lost", twoPlaces, unpaired("net_days_lost", twoPlaces)),
+    figure("Days of port calls lost", "paired_days_lost", twoPlaces, unpaired("net_days_lost", twoPlaces)),
     figure(
       "Worst shortfall, 7-day mean",
       "paired_max_shortfall",
       percent,
       unpaired("max_shortfall", percent),
     ),
-    keyFigure("Arrivals missed", "missed_calls", count(row.missed_calls)),
+    keyFigure("Calls missed", "missed_calls", count(row.missed_calls)),
   );
 }

@@ -30,8 +30,8 @@ export function drawArrivals(host, { days, mean, low, high, twin, show }, scenar
     const at = placeOf(chart.pointedAt(event));
     showTip(event, `Day ${brief(days[at])}`, [
       ["With the shock", show(mean[at])],
-      ["90% of seeds", span(low[at], high[at], show)],
-      ["Twin", show(twin[at])],
+      ["90% of replicates", span(low[at], high[at], show)],
+      ["Baseline run", show(twin[at])],
     ]);
   });
   chart.root.addEventListener("click", (event) => pickDay(days[placeOf(chart.pointedAt(event))]));
@@ -39,14 +39,17 @@ export function drawArrivals(host, { days, mean, low, high, twin, show }, scenar
   const reading = el("p", { class: "note reading" });
   const key = chartKey(
     keyEntry("stroke", "With the shock", "loss"),
-    DATA.seeds > 1 && keyEntry("area", "90% of seeds", "loss"),
-    keyEntry("stroke", "Twin, with no shock"),
+    DATA.seeds > 1 && keyEntry("area", "90% of replicates", "loss"),
+    keyEntry("stroke", "Baseline run, with no shock"),
     scenario.windows.length > 0 && keyEntry("area", scenario.during),
   );
   host.append(key, reading);
   return (day) => {
     const at = placeOf(day);
     fill(cursor, { x1: chart.x(days[at]), x2: chart.x(days[at]) });
-    put(reading, `Day ${brief(days[at])}: ${show(mean[at])} a day, against ${show(twin[at])} in the twin.`);
+    put(
+      reading,
+      `Day ${brief(days[at])}: ${show(mean[at])} a day, against ${show(twin[at])} in the baseline run.`,
+    );
   };
 }

@@ -51,7 +51,7 @@ export function showDay(day) {
   put(
     $("day-text"),
     el("b", {}, `Day ${brief(whole)}, ${when} the ${scenario.during.toLowerCase()}`),
-    `${scopes[scope].name}: ${mean} ${arrivalsOf(kind)} a day; twin ${twin}`,
+    `${scopes[scope].name}: ${mean} ${arrivalsOf(kind)} a day; baseline run ${twin}`,
   );
   markDay();
 }

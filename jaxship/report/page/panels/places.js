@@ -113,14 +113,14 @@ export function drawPort({ scenario, grids, port, portKind, kind }) {
   put($("port-text"), portText(scenario, port, portKind), portKind !== kind && ` ${ALL_CLASSES_ONLY}`);
   const row = grids.portRows?.values.indexOf(port.index) ?? -1;
   if (grids.portArrivals && row >= 0) {
-    const what = portKind ? "Arrivals of all classes" : "Arrivals";
+    const what = portKind ? "Port calls of all classes" : "Port calls";
     return drawArrivals($("port-chart"), seriesAt(grids.portArrivals, row), scenario, what);
   }
   const lacking = DATA.interim
-    ? "Daily arrivals by port come with the last seeds."
-    : ["This report has no daily arrivals by port for this scenario.", elsewhere(scenario, "portArrivals")];
+    ? "Each port’s daily calls come with the last replicates."
+    : ["This report has no daily calls by port for this scenario.", elsewhere(scenario, "portArrivals")];
   const words = grids.portArrivals
-    ? "To stay small, this page has daily arrivals for busier ports only."
+    ? "To stay small, this page has daily calls for busier ports only."
     : lacking;
   put($("port-chart"), el("p", { class: "absent" }, words));
   return () => {};

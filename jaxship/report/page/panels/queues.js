@@ -41,7 +41,7 @@ export function drawQueues(view) {
     const day = clamp(Math.round(chart.pointedAt(event)), 0, last);
     showTip(event, `Day ${day}`, [
       ["Ships waiting", count(waiting[day])],
-      ["Twin", count(twin[day])],
+      ["Baseline run", count(twin[day])],
     ]);
   });
 }

@@ -56,8 +56,8 @@ const FIGURES = {
   whole: [
     lossColumn("paired_days_lost", "Lost", "days", twoPlaces),
     ...intervalColumns("paired_days_lost", "days", twoPlaces),
-    lossColumn("missed_calls", "Missed", "arrivals", count),
-    numberColumn("baseline_calls", "Normal", "arrivals a day", amount),
+    lossColumn("missed_calls", "Missed", "calls", count),
+    numberColumn("baseline_calls", "Normal", "calls a day", amount),
     numberColumn("paired_max_shortfall", "Worst shortfall", "of normal", percent),
     lossColumn("net_days_lost", "Lost", "unpaired, days", twoPlaces),
     numberColumn("max_shortfall", "Worst shortfall", "unpaired", percent),
@@ -113,8 +113,8 @@ const TABS = {
     sortKey: "twin_transits",
     columns: [
       ...inCsv("gate"),
-      textColumn("name", "Gate"),
-      numberColumn("twin_transits", "Twin", "transits a day", onePlace),
+      textColumn("name", "Chokepoint"),
+      numberColumn("twin_transits", "Baseline run", "transits a day", onePlace),
       numberColumn("transits", "With the shock", "transits a day", onePlace),
       numberColumn("change", "Change", "transits a day", onePlace),
     ],
@@ -137,9 +137,12 @@ const tables = {};
 /** @param {View} view */
 export function drawTables(view) {
   const open = view.tab;
+  // Links that people have kept name that tab Gates.
   put(
     $("tabs"),
-    tabNames().map((name) => tab(name, name === open, () => pick({ tab: name }))),
+    tabNames().map((name) =>
+      tab(name === "Gates" ? "Chokepoints" : name, name === open, () => pick({ tab: name })),
+    ),
   );
 
   const about = [

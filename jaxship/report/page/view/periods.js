@@ -6,7 +6,7 @@ import { brief, capital, percent, twoPlaces } from "../kit/format.js";
 /** @param {number} kind @param {string} noun */
 const ofClass = (kind, noun) => (kind ? `${DATA.classes[kind].name.replace("_", " ")} ${noun}` : noun);
 /** @param {number} kind */
-export const arrivalsOf = (kind) => ofClass(kind, "arrivals");
+export const arrivalsOf = (kind) => ofClass(kind, "port calls");
 /** @param {number} kind */
 export const callsOf = (kind) => ofClass(kind, "calls");
 
@@ -30,9 +30,9 @@ export const PERIODS = {
     size: "missed_calls",
     small: "smallOverall",
     showShare: twoPlaces,
-    mapTitle: "Where arrivals are lost over the whole run",
-    shareKey: "Days of arrivals",
-    sizeKey: "Arrivals missed or gained",
+    mapTitle: "Where port calls are lost over the whole run",
+    shareKey: "Days of port calls",
+    sizeKey: "Port calls missed or gained",
     keyEnd: brief,
     shareNote: (/** @type {number} */ kind) => `Days of ${arrivalsOf(kind)} lost`,
     sizeNote: (/** @type {number} */ kind) => `${capital(arrivalsOf(kind))} missed over the whole run`,

@@ -58,11 +58,11 @@ export function unsigned(row, metric, format) {
 export function lossFacts(row) {
   const days = unsigned(row, "paired_days_lost", twoPlaces);
   return [
-    [`Days of arrivals ${days.gain ? "gained" : "lost"}`, days.figure],
+    [`Days of port calls ${days.gain ? "gained" : "lost"}`, days.figure],
     ["95% interval", days.interval],
     [`Arrivals ${row.missed_calls < 0 ? "gained" : "missed"}`, count(Math.abs(row.missed_calls))],
     ["Worst shortfall", percent(row.paired_max_shortfall)],
-    ["Normal arrivals a day", amount(row.baseline_calls)],
+    ["Normal port calls a day", amount(row.baseline_calls)],
   ];
 }
 
