@@ -1,6 +1,6 @@
 """Time `jaxship calibrate calls` on made-up records of the paper's size: 1,651 ports, 165 calls a ship.
 
-    python experiments/benchmark_calls.py 1000000 10000000 [--against CHECKOUT] [--turns N]
+    python -m experiments.benchmark_calls 1000000 10000000 [--against CHECKOUT] [--turns N]
 
 Each run is a new process with an empty cache. With `--against`, another checkout takes turns. Linux only.
 """

@@ -5,8 +5,7 @@
 Made-up ships sail among the ports of each list, whose positions are taken as the truth.
 """
 
-import sys
-
+import click
 import numpy as np
 import pandas as pd
 
@@ -97,6 +96,9 @@ def placed(ports: pd.DataFrame, made: pd.DataFrame, form: str) -> pd.DataFrame:
     return ports.assign(off_nm=off_nm)[ports[FORMS[form]["port"]] != ""]
 
 
+@click.command(help=__doc__)
+@click.argument("portwatch_path", type=click.Path(exists=True))
+@click.argument("linerlib_path", type=click.Path(exists=True))
 def main(portwatch_path: str, linerlib_path: str) -> None:
     for title, ports in {
         "PortWatch's 500 busiest": portwatch(portwatch_path, 500),
@@ -116,4 +118,4 @@ def main(portwatch_path: str, linerlib_path: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

@@ -22,6 +22,7 @@ def test_tankers_carry_the_oil_through_hormuz_and_malacca(source, request):
     else:
         world = calibrate_portwatch(request.getfixturevalue("reference_data") / "portwatch/ports.csv")
     tankers = LegCargo(world).through_gates()["tanker"]
+    print(f"{source}, million tonnes a day:", (tankers / 1e6).round(2).to_dict())
     assert tankers[list(OIL_TONNES_A_DAY)].to_dict() == approx(OIL_TONNES_A_DAY, rel=0.25)
 
 

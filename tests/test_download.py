@@ -92,10 +92,8 @@ def waits(monkeypatch):
     return asked
 
 
-@pytest.fixture
-def server(monkeypatch, tmp_path_factory, waits):
-    monkeypatch.setenv("JAXSHIP_CACHE", str(tmp_path_factory.mktemp("cache")))
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
+@contextlib.contextmanager
+def stand_in_service():
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Service) as server:
         server.faults, server.asked, server.ended = {}, [], threading.Event()
         server.ports, server.days, server.page_rows = PORTS, DAYS, 3
@@ -103,6 +101,14 @@ def server(monkeypatch, tmp_path_factory, waits):
         yield server
         server.ended.set()
         server.shutdown()
+
+
+@pytest.fixture
+def server(monkeypatch, tmp_path_factory, waits):
+    monkeypatch.setenv("JAXSHIP_CACHE", str(tmp_path_factory.mktemp("cache")))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with stand_in_service() as service:
+        yield service
 
 
 def fetch(server, out, *flags):

@@ -93,4 +93,5 @@ def main(parts: tuple[str, ...], path: str | None, repeats: int) -> None:
         scaling.after_the_fork(world, repeats)
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -34,4 +34,5 @@ def check(seeds: int, device: str, days: int) -> None:
         raise SystemExit("The results differ. Please report this, with the lines above.")
 
 
-main()
+if __name__ == "__main__":
+    main()
