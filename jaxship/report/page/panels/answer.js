@@ -153,6 +153,6 @@ export function drawAnswer(view) {
       percent,
       unpaired("max_shortfall", percent),
     ),
-    keyFigure("Calls missed", "missed_calls", count(row.missed_calls)),
+    keyFigure("Net calls missed", "missed_calls", count(row.missed_calls)),
   );
 }
