@@ -1,6 +1,7 @@
 """States, provinces and counties, by their ISO 3166-2 codes such as `CA-ON`."""
 
 import functools
+import re
 from collections import defaultdict
 
 import pycountry
@@ -11,6 +12,8 @@ from jaxship.places.countries import iso3_of
 USUAL_IN_ADDRESSES = ("US", "CA", "AU")
 """The countries whose states follow a town's name even without a comma, and may be cut short."""
 _KNOWN_BY_CODE = (*USUAL_IN_ADDRESSES, "BR", "IN", "IT", "MX")
+# Some countries have regions of these names.
+_PART_OF_A_PORT = re.compile(r"(north|south)?(east|west)?(ern)?|cent(er|re|ral)|main")
 
 
 def states_named(text: str) -> list[str]:
@@ -49,4 +52,4 @@ def _spellings() -> dict[str, list[str]]:
             spellings |= {name[:letters] for letters in (3, 4, 5)}
         for spelling in spellings:
             found[spelling].append(state.code)
-    return dict(found)
+    return {spelling: codes for spelling, codes in found.items() if not _PART_OF_A_PORT.fullmatch(spelling)}

@@ -49,6 +49,14 @@ def test_a_country_or_a_position_is_binding():
     assert read(ring(*"AB", every_days=40), ports).ports["lon"].round().tolist() == [-123, -76]
 
 
+def test_a_status_is_no_state_and_a_state_does_not_hide_the_ports_table():
+    calls = ring("Rotterdam (West)", "Hamburg", "Antwerp", "Felixstowe")
+    assert ids(read(calls.assign(state="OK"))) == set(NORTH_SEA)
+    ports = pd.DataFrame({"name": ["Hamilton", "Halifax"], "lon": [-79.8, -63.6], "lat": [43.28, 44.66]})
+    calls = ring(*ports["name"], every_days=9).assign(province=["ON", "NS"] * 24)
+    assert sorted(read(calls, ports).ports["lat"]) == [43.28, 44.66]
+
+
 def test_far_alias():
     assert country_at(case("far-alias"), -80.05, 26.77) == "USA"
 
@@ -229,6 +237,8 @@ def test_transits_id_renamed():
     numbered = table.rename(columns={"chokepoint_id": "Engpass", "date": "Tag"}).assign(id=table.index)
     assert read_transits(numbered).equals(expected)
     assert read_transits(table.drop(columns="chokepoint_id")).equals(expected)
+    in_ms = (pd.to_datetime(table["date"]) - pd.Timestamp(0)) // pd.Timedelta(milliseconds=1)
+    assert read_transits(table.assign(date=in_ms, saved="2024-01-05")).equals(expected)
     ports = pd.read_csv(file.with_name("ports.csv"))
     assert read_ports(ports.rename(columns={"portid": "clave"})).equals(read_ports(ports))
 

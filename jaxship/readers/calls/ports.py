@@ -117,7 +117,7 @@ def _labels(
     names, countries, states, locodes = (
         more[r][first_rows] if r in more else blank for r in ("port_name", "country", "state", "locode")
     )
-    spelt = map(with_state, labels[first_rows], states)
+    spelt = _with_states(list(labels[first_rows]), list(states), log)
     rows = zip(spelt, names, countries, locodes, centres.tolist(), strict=True)
     return code, [
         Port(
@@ -129,6 +129,16 @@ def _labels(
         )
         for label, name, country, locode, centre in rows
     ]
+
+
+def _with_states(labels: list[str], states: list[str], log: Log) -> list[str]:
+    """A column headed `state` may hold a status, such as OK or IN. Then next to no port lies in its state."""
+    spelt = list(map(with_state, labels, states))
+    fits = [worldwide.is_name(own) for own, label in zip(spelt, labels, strict=True) if own != label]
+    if len(fits) > 1 and 4 * sum(fits) < len(fits):
+        log.notes.append("The states in the records do not fit their ports, and may be statuses: not used.")
+        return labels
+    return spelt
 
 
 def _is_flag(labels: pd.Categorical, countries: pd.Categorical) -> bool:

@@ -9,8 +9,9 @@ import numpy as np
 from jaxship.errors import InputError, fold
 from jaxship.places import Gazetteer, Port, as_locode, iso3_of, worldwide
 from jaxship.places.countries import iso3_in_any_language
-from jaxship.places.labels import with_state
+from jaxship.places.labels import is_in, with_state
 from jaxship.places.port import apart_nm
+from jaxship.places.states import country_of, states_named
 from jaxship.readers.calls.log import Log, examples
 from jaxship.readers.calls.roles import PORT_ROLES
 from jaxship.readers.positions import NAMESAKES_NM, checked, positions, unswapped
@@ -135,8 +136,17 @@ def in_table(own: Gazetteer, label: str, iso3: str, as_code: bool) -> tuple[list
 
     if ports := list(filter(fits, own.coded(label))) or list(filter(fits, own.named(label, iso3))):
         return list(dict.fromkeys(ports)), True
+    name, _, rest = label.rpartition(", ")
+    if states := states_named(rest):
+        there = [port for port in own.named(name, iso3) for state in states if _may_lie_in(port, state)]
+        if there:
+            return list(dict.fromkeys(there)), True
     ports, by = own.find(label, iso3)
     return list(filter(fits, ports)), by == "name"
+
+
+def _may_lie_in(row: Port, state: str) -> bool:
+    return row.placed and is_in(row._replace(iso3=row.iso3 or country_of(state)), state)
 
 
 def _means_code(label: str) -> bool:

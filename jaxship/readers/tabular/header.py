@@ -17,7 +17,7 @@ Rows: TypeAlias = Sequence[Sequence[Any]]
 
 JUDGED_ROWS = 2_000
 _DATA = re.compile(r"[-+]?\d[\d.,]*|(\w+ )?\d{1,4}[-/. ]+\w{1,9}[-/., ]+\d{1,4}(\D.*)?")
-is_day = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})([ T].*)?").fullmatch
+is_day = re.compile(r"(\d{4}-\d\d|\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})([ T].*)?").fullmatch
 
 
 class Judge:
@@ -65,7 +65,9 @@ class ByCells(Judge):
         for role, (test, what) in self._suits.items():
             free = [at for at in range(len(columns)) if at not in found.values() or at == found.get(role)]
             suited = [at for at in free if 2 * sum(bool(test(c)) for c in columns[at]) > len(columns[at])]
-            if suited and role not in chosen and found.get(role) not in suited:
+            # A column with the role's own name keeps it, whatever it holds.
+            settled = role in chosen or (role in found and fold(header[found[role]]) == role)
+            if suited and not settled and found.get(role) not in suited:
                 revised[role] = suited[0]
                 notes.append(f"Column {header[suited[0]]} was taken as {role}: its cells are {what}.")
         return revised, notes
