@@ -5,11 +5,14 @@ import gc
 import os
 import sys
 from collections.abc import Iterator
+from importlib import metadata
 from pathlib import Path
 
 from jaxship.machine import start_helper
 
 _DONE = b"drawn"
+# A later release may take the name of Dask in `sys.modules` to mean that it is loaded.
+_LAST_EAGER_XARRAY = 2026, 9
 _OBJECTS_PER_COLLECTION = 100_000
 
 
@@ -50,7 +53,8 @@ def lean_imports() -> Iterator[None]:
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     if "numpy" not in sys.modules:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if hidden := not {"dask", "xarray"} & sys.modules.keys():
+    eager = tuple(map(int, metadata.version("xarray").split(".")[:2])) <= _LAST_EAGER_XARRAY
+    if hidden := eager and not {"dask", "xarray"} & sys.modules.keys():
         sys.modules["dask"] = None  # type: ignore[assignment]
     try:
         yield
