@@ -69,7 +69,7 @@ def write_observations():
     suez = transits[transits["portid"] == "chokepoint1"]
     transits = pd.concat([transits, suez.assign(portid="chokepoint4")], ignore_index=True)
     for gate, since in (("chokepoint4", "2023-12-16"), ("chokepoint6", "2026-03-01")):
-        transits.iloc[(transits["portid"] == gate) & (transits["date"] >= since), 2:] /= 2
+        transits.loc[(transits["portid"] == gate) & (transits["date"] >= since), transits.columns[2:]] /= 2
     months = pd.DataFrame(
         {"date": pd.date_range("2020-01", "2026-05", freq="MS"), "ISO3": "NLD", "portcalls": 90}
     )

@@ -75,7 +75,9 @@ def test_one_stray_clock():
         (("Fecha llegada", "Hora llegada", "Fecha salida", "Hora salida"), 2),
         (("Ankunftsdatum", "Ankunftszeit", "Abfahrtsdatum", "Abfahrtszeit"), 1),
     ):
-        parts = [calls[end].dt.strftime(form) for end in ("arrival", "departure") for form in ("%F", "%H:%M")]
+        parts = [
+            list(calls[end].dt.strftime(form)) for end in ("arrival", "departure") for form in ("%F", "%H:%M")
+        ]
         parts[stray][7] = calls.iloc[7, 2 + stray // 2].strftime("%F %H:%M")
         table = calls[["imo", "port"]].assign(**dict(zip(headings, parts, strict=True)))
         assert read(table).calls.equals(read(calls).calls)

@@ -196,6 +196,6 @@ def test_nothing_changes_the_settings_of_jax(tmp_path):
         sim.init(sim.make("toy.world"), 0)
         timeline = jaxship.Timeline(baseline=(1, 5), shock_day=5, end_day=9)
         jaxship.run(jaxship.Scenario(timeline=timeline), "toy.world", 1, maps=False, engine="jax")
-        assert dict(jax.config.values) == before
+        assert before.items() <= jax.config.values.items()  # an import may declare a further setting
     """
     subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True)
