@@ -3,9 +3,12 @@ site_dir: build/manual
 theme:
   name: readthedocs
   highlightjs: false # it would be fetched from another site
+extra_css: [tables.css]
 exclude_docs: |
   *.py
   __pycache__
+  results
+  checkpoints
 validation:
   omitted_files: warn
   absolute_links: warn
