@@ -34,9 +34,9 @@ for (const [text, expected] of [
 
 test("the search suggests main gates, and what a slip may have meant", () => {
   const titles = (typed) => targetMatches(typed).map(({ title }) => title);
-  assert.deepEqual(titles(""), ["Suez Canal (gate)"]);
+  assert.deepEqual(titles(""), ["Suez Canal (chokepoint)"]);
   assert.deepEqual(titles("Roterdma"), ["Rotterdam, Netherlands"]);
-  assert.deepEqual(titles("seuz"), ["Suez Canal (gate)"]);
+  assert.deepEqual(titles("seuz"), ["Suez Canal (chokepoint)"]);
   assert.deepEqual(titles("Germny"), ["Germany: all ports"]);
   assert.deepEqual(titles("Port of Maasvlakte"), ["Rotterdam, Netherlands"]);
   assert.deepEqual(titles("Atlantis"), []);
