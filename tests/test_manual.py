@@ -98,7 +98,8 @@ def folder(tmp_path, monkeypatch, page):
     wandering().to_csv("calls.csv")
     ports_table().to_csv("ports.csv")
     Path("trips.csv").write_text("origin,destination,trips\nNLD,SGP,90\n")
-    write_observations()
+    if "chokepoints_daily.csv" in page.read_text("utf-8"):
+        write_observations()
     return tmp_path
 
 
