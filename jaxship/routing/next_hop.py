@@ -8,12 +8,15 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from jaxship.network import SeaNetwork
+from jaxship.routing.elimination import Links, eliminated, ways_to
 from jaxship.storage import Arrays, cached, fingerprint
 from jaxship.units import NEVER, SPEED_KNOTS
 
 MAX_NODES = np.iinfo(np.int16).max
 
-_TARGETS_PER_BATCH = 128
+_TARGETS_PER_BATCH, _TARGETS_PER_SWEEP = 128, 2048
+_MANY_TARGETS, _CELLS_PER_PAIR = 400, 4
+"""With fewer targets, or a sea so dense that more pairs must be joined, Dijkstra's search is quicker."""
 _DOUBLINGS_UNTESTED = 6
 _WORTH_CACHING = 1_000_000  # table cells
 
@@ -152,10 +155,20 @@ def shortest_ways(
     if n > MAX_NODES:
         raise ValueError(f"The network has {n:,} nodes; next-hop tables hold at most {MAX_NODES:,}.")
     arcs = arcs_of(np.ones(len(network.edges), bool) if closed is None else ~closed)
-    lengths = network.minutes(speed_knots)[arcs // 2].astype(float)
-    graph = sparse.csr_array((lengths, arc_ends(network, arcs)), shape=(n, n))
-
+    (tails, heads), lengths = arc_ends(network, arcs), network.minutes(speed_knots)[arcs // 2]
     minutes, next_hop = np.empty((len(targets), n), np.int32), np.empty((len(targets), n), np.int16)
+    if len(targets) >= _MANY_TARGETS:
+        links: Links = [{} for _ in range(n)]
+        for tail, head, length in zip(tails.tolist(), heads.tolist(), lengths.tolist(), strict=True):
+            if tail != head:
+                links[tail][head] = length
+        if gone := eliminated(links, len(targets) * n // _CELLS_PER_PAIR):
+            for first in range(0, len(targets), _TARGETS_PER_SWEEP):
+                rows = slice(first, first + _TARGETS_PER_SWEEP)
+                minutes[rows], next_hop[rows] = ways_to(targets[rows], links, gone)
+            return minutes, next_hop
+
+    graph = sparse.csr_array((lengths.astype(float), (tails, heads)), shape=(n, n))
     for first in range(0, len(targets), _TARGETS_PER_BATCH):
         rows = slice(first, first + _TARGETS_PER_BATCH)
         # The graph is symmetric, so a node's predecessor from the target is its next hop towards it.

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from jaxship.network import sea_network
+from jaxship.network import SeaNetwork, sea_network
 from jaxship.network.lanes import with_open_water_lanes
 from jaxship.network.shortcuts import with_shortcuts
 from jaxship.routing import next_hop, port_routes
@@ -33,6 +33,24 @@ def test_tables_agree_with_networkx(gates):
             assert path[-1] == target and nx.path_weight(graph, path, "weight") == minutes[origin]
             edges = [graph.edges[pair]["edge"] for pair in itertools.pairwise(path)]
             assert transits[:, origin, target].tolist() == network.gate_edges[:, edges].sum(axis=1).tolist()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_elimination_gives_the_ways_of_dijkstra_even_among_equal_ones(seed, monkeypatch):
+    """Short whole lengths make many ties. The sparser seas fall apart, and the densest is refused."""
+    rng, n = np.random.default_rng(seed), 120
+    edges = np.unique(np.sort(rng.integers(n, size=(60 * 2**seed, 2))), axis=0)
+    network = SeaNetwork(np.zeros((n, 2)), edges, rng.integers(1, 4, len(edges)) / 6, ())
+    question = network, rng.integers(n, size=100), rng.random(len(edges)) < 0.1, 10
+    expected = next_hop.shortest_ways(*question)
+
+    sweeps, sweep = [], next_hop.ways_to
+    monkeypatch.setattr(next_hop, "ways_to", lambda *given: sweeps.append(1) or sweep(*given))
+    for name, value in {"_MANY_TARGETS": 0, "_TARGETS_PER_SWEEP": 64, "_CELLS_PER_PAIR": 0.1}.items():
+        monkeypatch.setattr(next_hop, name, value)
+    for found, own in zip(next_hop.shortest_ways(*question), expected, strict=True):
+        np.testing.assert_array_equal(found, own, strict=True)
+    assert len(sweeps) == (2 if seed < 5 else 0)
 
 
 def test_no_closure_shortens_a_route():
