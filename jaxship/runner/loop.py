@@ -51,6 +51,7 @@ class Run:
         release_memory()
 
     def add(self, seeds: Sequence[int], found: Arrays) -> None:
+        """The arrays are the run's from now on."""
         self.whole, self._results = False, None
         for name, values in found.items():
             self._seeds_with[name] += len(seeds)
@@ -62,10 +63,8 @@ class Run:
                 (pieces := self._queues.setdefault(name, [])).append(values)
                 if len(pieces) > _MOST_PIECES:
                     pieces[:] = [summed_rows(pieces)]
-            elif name in self._totals:
-                self._totals[name] += values
             elif not name.endswith(".cargo"):
-                self._totals[name] = values.astype(np.int64)
+                self._totals[name] = _added(self._totals.get(name), values)
         self.seeds += seeds
         self.whole = True
 
@@ -97,3 +96,13 @@ class Run:
         rates = map(leg_cargo(self.plan.world).rates, self.plan.scenarios)
         view = BY_TYPE * (self.plan.world.types == TYPES)
         return {f"{view}{number}.cargo": np.array(own, np.float32) for number, own in enumerate(rates)}
+
+
+def _added(total: np.ndarray | None, counts: np.ndarray) -> np.ndarray:
+    """In the first one's memory, while the sum fits it: new memory costs more than the arithmetic."""
+    if total is None:
+        return np.require(counts, np.int32 if np.can_cast(counts.dtype, np.int32) else np.int64, ("C", "W"))
+    if total.dtype == np.int32 and int(total.max(initial=0)) + int(counts.max(initial=0)) >= 2**31:
+        total = total.astype(np.int64)
+    total += counts
+    return total

@@ -1,5 +1,6 @@
 """What `run` returns, against the reference simulator and plain pandas."""
 
+import contextlib
 import dataclasses
 import functools
 import json
@@ -15,6 +16,9 @@ from jaxship.engine.reference import Reference
 from jaxship.errors import InputError
 from jaxship.results import Results
 from jaxship.runner import batch, ship_calls
+from jaxship.runner.loop import Run
+from jaxship.runner.plan import make_plan
+from jaxship.runner.workers import Threads
 from jaxship.scenario import Scenario, Timeline
 from jaxship.world import CLASSES
 from tests.analysis.plain import plain_metrics, rolling
@@ -142,6 +146,15 @@ def test_any_batch_and_stride_give_the_same_files(tmp_path, monkeypatch):
     monkeypatch.setattr(batch, "STRIDE_DAYS", 17)
     study(batch=3, out="out")
     assert csv_files(tmp_path / "out") == expected
+
+
+def test_totals_outgrow_32_bits():
+    plan = make_plan(SCENARIOS[0], WORLD)
+    with contextlib.closing(Threads(plan, "cpu")) as workers:
+        run, parts = Run(plan, workers), [np.uint8(200), *[np.int32(2**30)] * 3, np.int64(2**40)]
+        for seed, part in enumerate(parts):
+            run.add([seed], {"0.squares": np.array([part, 1], part.dtype)})
+            assert run.results().arrays["0.squares"].tolist() == [sum(map(int, parts[: seed + 1])), seed + 1]
 
 
 def test_a_scenario_gives_the_same_alone_and_without_detail():
