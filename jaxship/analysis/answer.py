@@ -21,6 +21,7 @@ from jaxship.world.ship_types import CLASS_OF_OWN_TYPE
 LEAST_CALLS, LEAST_CALLS_IN_ALL = 10, 80
 
 Row = dict[str, Any]
+_IN_A_ROW = ("mean", "ci_low", "ci_high")
 
 
 def firm_twin_calls(results: Measurements) -> float:
@@ -97,7 +98,11 @@ def _changed(results: Measurements, label: str, level: str, place: int, kind: in
 
 
 def plain_number(value: float) -> float | None:
-    return float(np.round(value, DECIMALS)) + 0.0 if math.isfinite(value) else None
+    return plain_numbers(np.array([value]))[0]
+
+
+def plain_numbers(values: np.ndarray) -> list[float | None]:
+    return [value + 0.0 if math.isfinite(value) else None for value in values.round(DECIMALS).tolist()]
 
 
 def about(results: Measurements, label: str) -> dict[str, Any]:
@@ -126,10 +131,10 @@ class Rows:
 
     def row(self, place: int, kind: int) -> Row:
         kept: xr.Dataset = self._all if kind < self._all.sizes["vessel_class"] else self._during
-        figures = {name: kept[name].to_numpy()[place, kind] for name in ("mean", "ci_low", "ci_high")}
+        figures = {name: plain_numbers(kept.variables[name].data[place, kind]) for name in _IN_A_ROW}
         metrics = {
-            metric: {name: plain_number(values[number]) for name, values in figures.items()}
-            for number, metric in enumerate(kept["metric"].to_numpy().tolist())
+            metric: {name: values[number] for name, values in figures.items()}
+            for number, metric in enumerate(kept.indexes["metric"].tolist())
         }
-        twin = plain_number(self._during["twin_calls"].to_numpy()[place, kind])
+        twin = plain_number(self._during.variables["twin_calls"].data[place, kind])
         return {"id": self._ids[place], "name": self._titles[place], "twin_calls": twin, **metrics}

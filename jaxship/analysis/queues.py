@@ -22,9 +22,12 @@ _GONE_SHARE = 0.1
 def summed_rows(parts: Iterable[np.ndarray]) -> np.ndarray:
     """The engine's `queue_rows`, with one row for each place and day, in that order."""
     rows = np.concatenate(list(parts), dtype=np.int64)
-    rows = rows[np.argsort(_keys(rows), kind="stable")]
-    first = np.flatnonzero(np.diff(_keys(rows), prepend=-1))
-    return np.hstack([rows[first, :2], np.add.reduceat(rows[:, 2:], first)]) if len(rows) else rows
+    order = np.argsort(keys := _keys(rows), kind="stable")
+    first = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    sums = rows.take(order[first], 0)
+    for total, column in zip(sums.T[2:], rows.T[2:], strict=True):
+        total[:] = np.add.reduceat(column[order], first)
+    return sums
 
 
 def _keys(rows: np.ndarray) -> np.ndarray:
@@ -43,7 +46,10 @@ class Queue(NamedTuple):
     @staticmethod
     def of(rows: np.ndarray, seeds: int, place: ArrayLike, day: ArrayLike) -> "Queue":
         """From `summed_rows`."""
-        keys, wanted = np.append(_keys(rows), -1), np.asarray(place, np.int64) << 32 | np.asarray(day)
+        place = np.asarray(place, np.int64)
+        if place.size == 1:
+            rows = rows[rows[:, 1] == place.item()]
+        keys, wanted = np.append(_keys(rows), -1), place << 32 | np.asarray(day)
         found = np.searchsorted(keys[:-1], wanted)
         counts = np.pad(rows[:, 2:], ((0, 1), (0, 0)))[np.where(keys[found] == wanted, found, -1)]
         waited, ended, length = np.moveaxis(counts, -1, 0)

@@ -13,7 +13,7 @@ from jaxship.machine import start_helper
 _DONE = b"drawn"
 # A later release may take the name of Dask in `sys.modules` to mean that it is loaded.
 _LAST_EAGER_XARRAY = 2026, 9
-_OBJECTS_PER_COLLECTION = 100_000
+_OBJECTS_PER_COLLECTION = 500_000
 
 
 class Draughtsman:

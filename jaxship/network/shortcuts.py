@@ -95,10 +95,14 @@ def _over_water(network: SeaNetwork, port: np.ndarray, node: np.ndarray, ashore:
     miles = np.minimum(np.arange(length.max(initial=0) + 1), length)
     ends, which = np.unique(np.r_[port, node], return_inverse=True)
     first, last = np.split(_inland_nm(network.points[ends])[which, None] + _GRAZE_NM, 2)
-    land = on_land(along(start, end, miles / np.maximum(length, 1e-9)))
-    if ashore:
-        land &= (miles > first) & (length - miles > last)
-    return np.asarray(~land.any(axis=1))
+    clear = np.arange(len(port))
+    for offset in range(4):  # every fourth mile at a time. A line that has met land is followed no further
+        some, whole = miles[clear, offset::4], length[clear]
+        land = on_land(along(start[clear], end[clear], some / np.maximum(whole, 1e-9)))
+        if ashore:
+            land &= (some > first[clear]) & (whole - some > last[clear])
+        clear = clear[~land.any(axis=1)]
+    return np.isin(np.arange(len(port)), clear)
 
 
 def _inland_nm(points: np.ndarray) -> np.ndarray:

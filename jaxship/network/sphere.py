@@ -42,14 +42,13 @@ class GreatCircles:
         A point exactly on the line counts as lying on one side of it, so a route through that point
         crosses once.
         """
-        a, b, normal = self._a, self._b, self._normal
-        hit = np.zeros(a.shape[:-1], bool)
+        hit = np.zeros(self._a.shape[:-1], bool)
         for c, d in itertools.pairwise(unit_vectors(np.array(line))):
-            across = np.cross(c, d)
-            side = (a * across).sum(-1) > 0
-            straddle = (side != ((b * across).sum(-1) > 0)) & ((normal @ c > 0) != (normal @ d > 0))
-            # Two great circles meet twice; this rules out arcs that hold opposite meeting points.
-            hit |= straddle & (side == (normal @ d > 0))
+            across, beyond = np.cross(c, d), self._normal @ d > 0
+            between = np.nonzero((self._normal @ c > 0) != beyond)
+            side, other = ((end[between] * across).sum(-1) > 0 for end in (self._a, self._b))
+            # Two great circles meet twice; the second test rules out arcs that hold opposite meeting points.
+            hit[between] |= (side != other) & (side == beyond[between])
         return hit
 
 

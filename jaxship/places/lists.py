@@ -27,7 +27,7 @@ def listed() -> Gazetteer:
 
 def gazetteer_of(ports: pd.DataFrame, calls_a_day: np.ndarray) -> Gazetteer:
     """Of `World.ports` or `Results.ports`."""
-    rows = ports[list(Port._fields)].itertuples(index=False, name=None)
+    rows = zip(*(ports[name].to_numpy().tolist() for name in Port._fields), strict=True)
     return _gazetteer(tuple(map(Port._make, rows)), tuple(calls_a_day.tolist()))
 
 

@@ -33,10 +33,8 @@ class TwinCache:
         """None unless every seed is there. An entry that is not `whole` has only states."""
         entries = []
         for seed in seeds:
-            if (
-                not self._plan.cache
-                or (entry := recall(_KIND, fingerprint(self._key, seed, days, whole))) is None
-            ):
+            key = fingerprint(self._key, seed, days, whole)
+            if not self._plan.cache or (entry := recall(_KIND, key, mapped=True)) is None:
                 return None
             entries.append(entry)
 

@@ -63,7 +63,7 @@ def cached(name: str, key: str, build: Callable[[], Arrays], mapped: bool = Fals
 
     Of `mapped` arrays only the parts that are used take time and memory.
     """
-    if (arrays := _mapped(name, key) if mapped else None) or (arrays := recall(name, key)):
+    if arrays := recall(name, key, mapped):
         return arrays
     keep(name, key, arrays := build())
     return (mapped and _mapped(name, key)) or arrays
@@ -85,7 +85,9 @@ def _mark_used(path: Path) -> None:
         os.utime(path, (time.time(), _SOUND))
 
 
-def recall(name: str, key: str) -> Arrays | None:
+def recall(name: str, key: str, mapped: bool = False) -> Arrays | None:
+    if mapped and (arrays := _mapped(name, key)):
+        return arrays
     with contextlib.suppress(InputError):
         meta, arrays = load_archive(path := _path(name, key), "cache", 1)
         if meta == _label(name, key):
