@@ -62,7 +62,7 @@ def _ways(network: SeaNetwork, lanes: sparse.csr_array, port: int) -> Iterator[t
     """Each as its bends and the node at which it ends. The first ends at a node of the lanes."""
     n, here = network.n_ports, network.points[port]
     radius = int(np.clip(_MOST_CELLS * np.sqrt(_FEW_PORTS / n), _FEWEST_CELLS, _MOST_CELLS))
-    chart = _Chart(here, radius, max(_CELL_NM, 2 * network.length_nm[port] / radius))
+    chart = _chart(*here.tolist(), radius, max(_CELL_NM, 2 * network.length_nm[port] / radius))
     cells = chart.cells_of(network.points)
     near = replace(network, gates=tuple(gate for gate in network.gates if chart.may_hold(gate.line)))
     nodes = np.flatnonzero(cells >= 0)
@@ -96,18 +96,21 @@ def _saves(miles_now: float, miles: float) -> bool:
 class _Chart:
     """A square grid with a port in the middle, and the cheapest way from there to each cell."""
 
-    def __init__(self, centre: np.ndarray, radius: int, cell_nm: float) -> None:
-        self._centre, self._radius, self._cell_nm = centre, radius, cell_nm
+    def __init__(self, lon: float, lat: float, radius: int, cell_nm: float) -> None:
+        self._centre, self._radius, self._cell_nm = np.array([lon, lat]), radius, cell_nm
         north = np.degrees(self._cell_nm / EARTH_RADIUS_NM)
-        self._degrees = np.array([north / max(np.cos(np.radians(centre[1])), 0.05), north])
+        self._degrees = np.array([north / max(np.cos(np.radians(lat)), 0.05), north])
         offsets, neighbours, lengths = _grid(radius)
-        self._points = centre + offsets * self._degrees
-        self._points[:, 0] = wrap_longitude(self._points[:, 0])
-        self._land = on_land(self._points)
+        self._land = on_land(self._points(offsets))
         weights = lengths * np.where(self._land, _LAND_COST, 1.0)[neighbours]
         starts = np.arange(0, neighbours.size + 1, neighbours.shape[1], dtype=np.int32)
         graph = sparse.csr_array((weights.ravel(), neighbours.ravel(), starts))
         self.cost, self._before = csgraph.dijkstra(graph, indices=len(offsets) // 2, return_predecessors=True)
+
+    def _points(self, offsets: np.ndarray) -> np.ndarray:
+        points = self._centre + offsets * self._degrees
+        points[:, 0] = wrap_longitude(points[:, 0])
+        return np.asarray(points)
 
     def cells_of(self, points: np.ndarray) -> np.ndarray:
         """-1 for those off the chart."""
@@ -139,13 +142,17 @@ class _Chart:
         kept = [0]
         while (start := kept[-1]) < len(path) - 1:
             ends = np.arange(start + 1, len(path))
-            shares = np.linspace(0, 1, len(ends) + 1)[1:, None]
-            dots = np.rint(at[start] + (at[ends] - at[start])[:, None] * shares).astype(int)
-            land = self._land[_numbers(dots, self._radius)].mean(axis=1) * np.abs(at[ends] - at[start]).max(
-                axis=1
-            )
+            shares = np.linspace(0, 1, len(ends) + 1)[1:]
+            away = (at[ends] - at[start]).T
+            dots = np.rint(at[start, :, None, None] + away[:, :, None] * shares).astype(int)
+            land = self._land[_numbers(np.moveaxis(dots, 0, -1), self._radius)].mean(axis=1)
+            land *= np.abs(away).max(axis=0)
             kept.append(int(ends[land <= ashore[ends] - ashore[start] + 0.5].max(initial=start + 1)))
-        return self._points[np.array(path)[kept[1:-1]]]
+        return self._points(at[kept[1:-1]])
+
+
+# Whoever asks for many routes names the same ports again.
+_chart = functools.lru_cache(maxsize=32)(_Chart)
 
 
 def _numbers(offsets: np.ndarray, radius: int) -> np.ndarray:

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
+from scipy import sparse  # its csgraph loads when first used, which reading results never does
 
 from jaxship.errors import InputError
 from jaxship.network.gates import Gate, find_gate
@@ -77,7 +76,7 @@ class SeaNetwork:
         """(nodes,) labels, equal where ships can sail between two nodes without the `closed` edges."""
         a, b = (self.edges if closed is None else self.edges[~closed]).T
         graph = sparse.csr_array((np.ones(len(a)), (a, b)), shape=(self.n_nodes,) * 2)
-        return csgraph.connected_components(graph, directed=False)[1]
+        return sparse.csgraph.connected_components(graph, directed=False)[1]
 
     def with_edges(self, edges: np.ndarray, length_nm: np.ndarray) -> "SeaNetwork":
         """They come after the others."""

@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 
 from jaxship.network.graph import SHORTEST_CONNECTOR_NM, SeaNetwork
 from jaxship.network.land import on_land
@@ -36,7 +35,7 @@ def with_shortcuts(network: SeaNetwork) -> SeaNetwork:
 def with_every_shortcut(network: SeaNetwork) -> SeaNetwork:
     """The same with every line that saves anything, for a few ports. Those far out at sea reach further."""
     ports = np.arange(network.n_ports)
-    way = csgraph.dijkstra(without_gates(network), indices=ports)
+    way = sparse.csgraph.dijkstra(without_gates(network), indices=ports)
     straight = great_circle_nm(network.points[ports, None], network.points)
     reach = np.clip(3 * network.length_nm[ports, None], LONGEST_NM, _FURTHEST_NM)
     port, node = np.nonzero((straight <= reach) & (way - straight >= _LEAST_SAVED_NM) & np.isfinite(way))
@@ -69,7 +68,7 @@ def without_gates(network: SeaNetwork) -> sparse.csr_array:
 
 def _promising(network: SeaNetwork, graph: sparse.csr_array, ports: np.ndarray) -> np.ndarray:
     """Rows of port, node and direction: a few for each direction, the greatest saving first."""
-    way = csgraph.dijkstra(graph, indices=ports, limit=LONGEST_NM + _MOST_SAVED_NM)
+    way = sparse.csgraph.dijkstra(graph, indices=ports, limit=LONGEST_NM + _MOST_SAVED_NM)
     row, node = np.nonzero(np.isfinite(way))
     start, end = network.points[ports[row]], network.points[node]
     straight = great_circle_nm(start, end)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 
 from jaxship.network import SeaNetwork
 from jaxship.routing.elimination import Links, eliminated, ways_to
@@ -172,7 +171,7 @@ def shortest_ways(
     for first in range(0, len(targets), _TARGETS_PER_BATCH):
         rows = slice(first, first + _TARGETS_PER_BATCH)
         # The graph is symmetric, so a node's predecessor from the target is its next hop towards it.
-        distance, before = csgraph.dijkstra(graph, indices=targets[rows], return_predecessors=True)
+        distance, before = sparse.csgraph.dijkstra(graph, indices=targets[rows], return_predecessors=True)
         minutes[rows] = np.minimum(distance, NEVER)
         next_hop[rows] = np.where(before < 0, np.arange(n), before)
     return minutes, next_hop

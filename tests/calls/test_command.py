@@ -54,9 +54,9 @@ def test_simulated_calls_follow_real_voyages(synmax):
 
 def test_half_a_year_of_real_voyages_predicts_the_other_half(synmax):
     halves = [{"until": "2019-06-30"}, {"since": "2019-07-01"}]
-    for fitted, scored in (halves, halves[::-1]):
-        # Five calls in half a year stand for ten in a whole one.
-        world, later = (calibrate_calls(*synmax, min_calls=5, **half) for half in (fitted, scored))
+    # Five calls in half a year stand for ten in a whole one.
+    worlds = [calibrate_calls(*synmax, min_calls=5, **half) for half in halves]
+    for fitted, world, later in zip(halves, worlds, worlds[::-1], strict=True):
         counted = calibrate_calls(*synmax, min_calls=5, balance=False, **fitted)
         table = pd.DataFrame(
             {
