@@ -21,6 +21,8 @@ from jaxship import cli
 from jaxship.calibration import builtin
 from jaxship.experiments import command as experiments
 from jaxship.questions.events import read_events
+from jaxship.report import style
+from jaxship.report.style import save_figure
 from jaxship.server.listening import PageServer
 from tests.calls.made import wandering
 from tests.inference.made import ports_table, transits_table
@@ -92,6 +94,7 @@ def folder(tmp_path, monkeypatch, page):
     monkeypatch.setattr(builtin, "builtin_world", with_japan if japanese else stand_in)
     if page.stem != "report":  # drawing the same figures for every run would take a third of the time
         monkeypatch.setattr("jaxship.report.figure_files.write_figures", lambda *_: None)
+        monkeypatch.setattr(style, "save_figure", lambda _, stem: save_figure(style.new_figure(1, 1), stem))
     inferred = page.stem == "worlds"
     monkeypatch.setattr(builtin, "paper_world", lambda: stand_in(inferred and jaxship.Assumptions()))
     shutil.copytree(ROOT / "experiments", "experiments")
