@@ -14,6 +14,7 @@ import click
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+from matplotlib.figure import Figure
 
 import jaxship
 from docs.generate import NOTEBOOKS, generated
@@ -94,7 +95,7 @@ def folder(tmp_path, monkeypatch, page):
     monkeypatch.setattr(builtin, "builtin_world", with_japan if japanese else stand_in)
     if page.stem != "report":  # drawing the same figures for every run would take a third of the time
         monkeypatch.setattr("jaxship.report.figure_files.write_figures", lambda *_: None)
-        monkeypatch.setattr(style, "save_figure", lambda _, stem: save_figure(style.new_figure(1, 1), stem))
+        monkeypatch.setattr(style, "save_figure", lambda _, stem: save_figure(Figure((1, 1)), stem))
     inferred = page.stem == "worlds"
     monkeypatch.setattr(builtin, "paper_world", lambda: stand_in(inferred and jaxship.Assumptions()))
     shutil.copytree(ROOT / "experiments", "experiments")
