@@ -19,6 +19,8 @@ from jaxship.storage.hashing import source_fingerprint
 
 CHECKPOINT_SECONDS = 60.0
 """The least time between checkpoints, and between writes of the results."""
+_SCENARIOS_PER_WAIT = 15
+"""So many scenarios' tables take about as long to write as `Pace` allows in `CHECKPOINT_SECONDS`."""
 _SHIPS_CHECKED = 30_000
 """In a small world one seed says little, and many cost little."""
 _RECORDS: dict[str, Any] = {kind.__name__: kind for kind in (Batch, Twin, State, Ships, Adapting, GateWaits)}
@@ -29,7 +31,8 @@ class Autosave:
 
     def __init__(self, store: RunStore, run: Run) -> None:
         self._store, self._run = store, run
-        self._results_pace, self._checkpoint_pace = Pace(CHECKPOINT_SECONDS), Pace(CHECKPOINT_SECONDS)
+        self._checkpoint_pace = Pace(CHECKPOINT_SECONDS)
+        self._results_pace = Pace(CHECKPOINT_SECONDS * max(len(run.plan.scenarios) / _SCENARIOS_PER_WAIT, 1))
 
     def keep_up(self) -> None:
         if len(self._run.seeds) > self._store.seeds_in_results:

@@ -9,6 +9,8 @@ import sys
 import threading
 import time
 from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -242,3 +244,16 @@ def test_killed_at_random_moments(tmp_path):
     assert heard.said("Resuming") and not heard.said("damaged")
     assert csv_files(tmp_path / "out") == expected
     assert not os.listdir("saved") and not list(Path("out").glob("*.part.*"))
+
+
+@pytest.mark.parametrize(("scenarios", "results_at"), [(1, [1, 2, 3, 4, 5, 6]), (45, [3, 6])])
+def test_large_tables_are_written_less_often_than_checkpoints(monkeypatch, scenarios, results_at):
+    minute, written = 0, {"write_results": [], "write_checkpoint": []}
+    monkeypatch.setattr(workers, "time", SimpleNamespace(monotonic=lambda: 60 * minute))
+    for name, minutes in written.items():
+        monkeypatch.setattr(resume.Autosave, name, lambda _, minutes=minutes: minutes.append(minute))
+    run = Mock(seeds=[0], plan=Mock(scenarios=SCENARIOS[:1] * scenarios))
+    autosave = resume.Autosave(Mock(seeds_in_results=0), run)
+    while (minute := minute + 1) <= 6:
+        autosave.keep_up()
+    assert written == {"write_results": results_at, "write_checkpoint": [1, 2, 3, 4, 5, 6]}
