@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from jaxship.engine.devices import engine_name
 from jaxship.engine.startup import before_fork, start_up
@@ -215,9 +216,10 @@ class Simulator:
         """(seeds, days, gates, classes): ships entering each gate, from day `transits_from` on."""
         cuts = gates_of_arcs(self.world.network)[:, ::2]
         by_edge = np.asarray(state.ships.transits)[:, self.transits_from : state.day]
-        by_gate = np.zeros((*by_edge.shape[:2], len(cuts), len(self.world.types)), np.int32)
-        for gate, edge in zip(*np.nonzero(cuts), strict=True):
-            by_gate[:, :, gate] += by_edge[:, :, edge]
+        seeds, days, edges, types = by_edge.shape
+        rows = np.moveaxis(by_edge, 2, 0).reshape(edges, seeds * days * types)
+        summed = (sparse.csr_array(cuts, dtype=np.int32) @ rows).reshape(len(cuts), seeds, days, types)
+        by_gate = np.moveaxis(summed, 0, 2).copy()
         return by_gate if by_type else np.asarray(summed_by_class(by_gate, 3))
 
     def delays(self, state: State, *, by_type: bool = False, miles: bool = False) -> np.ndarray:
@@ -227,7 +229,7 @@ class Simulator:
         """
         world, by_ship = self.world, np.asarray(state.ships.delays)
         fleets = np.split(by_ship, np.cumsum(world.by_fleet("ships"))[:-1], axis=1)
-        lost = np.stack([own.sum(axis=1, dtype=np.int64) for own in fleets], axis=1)
+        lost = np.stack([np.einsum("sic->sc", own, dtype=np.int64) for own in fleets], axis=1)
         if miles:
             lost = np.dstack([lost, lost[:, :, DETOUR] * PACE // world.fleet_pace])
         totals = np.stack(
