@@ -56,9 +56,12 @@ class PlaceColumns:
     def totals(self, by_port: np.ndarray, level: str) -> np.ndarray:
         """From (..., classes, ports) to (..., places, kinds)."""
         places = len(self.columns(level))
-        values = np.moveaxis(by_port, -1, 0).astype(float)
-        if level != "port":
-            nations = np.zeros((len(self.membership), *values.shape[1:]))
-            np.add.at(nations, self.country, values)
+        if level == "port":
+            values = np.moveaxis(by_port, -1, 0).astype(float)
+        else:
+            rows = by_port.size // len(self.country)
+            cells = rows * self.country + np.arange(rows)[:, None]
+            nations = np.bincount(cells.ravel(), by_port.ravel(), rows * len(self.membership))
+            nations = nations.reshape(len(self.membership), *by_port.shape[:-1])
             values = np.tensordot(self.membership.T, nations, 1) if level == "region" else nations[:places]
         return np.moveaxis(np.concatenate([values.sum(axis=-1, keepdims=True), values], axis=-1), 0, -2)

@@ -24,7 +24,7 @@ from jaxship.world.ship_types import ship_name
 _BAND = 1.645
 
 _CAUSES = ("detour_days", "slow_passage_days", "held_at_sea_days", "berth_wait_days", "extra_nm")
-_MOST_REMEMBERED = 8
+_PORTS_REMEMBERED = 7
 _Found = TypeVar("_Found")
 
 
@@ -236,11 +236,14 @@ class Measurements:
         return {}
 
     def remembering(self, key: tuple[str, str, str], work_out: Callable[[], _Found]) -> _Found:
-        """Internal. A report reads the same figures several times, but a study's would fill the memory."""
+        """Internal. A report reads the same figures several times, but a study's ports would fill memory.
+
+        The key is what is worked out, its level, and its scenario.
+        """
         if key not in self.remembered:
             found = work_out()
-            if len(self.remembered) >= _MOST_REMEMBERED:
-                self.remembered.clear()
+            for old in [own for own in list(self.remembered) if own[1] == "port"][:-_PORTS_REMEMBERED]:
+                self.remembered.pop(old, None)
             self.remembered[key] = found
         return cast(_Found, self.remembered[key])
 
