@@ -24,7 +24,7 @@ from jaxship.world.ship_types import ship_name
 _BAND = 1.645
 
 _CAUSES = ("detour_days", "slow_passage_days", "held_at_sea_days", "berth_wait_days", "extra_nm")
-_PORTS_REMEMBERED = 7
+_PORTS_REMEMBERED = 8
 _Found = TypeVar("_Found")
 
 
@@ -241,10 +241,9 @@ class Measurements:
         The key is what is worked out, its level, and its scenario.
         """
         if key not in self.remembered:
-            found = work_out()
+            self.remembered[key] = work_out()
             for old in [own for own in list(self.remembered) if own[1] == "port"][:-_PORTS_REMEMBERED]:
                 self.remembered.pop(old, None)
-            self.remembered[key] = found
         return cast(_Found, self.remembered[key])
 
     def part(self, scenario: str | None, name: str) -> np.ndarray | None:
