@@ -29,9 +29,9 @@ _behaviour_option = click.option(
 
 
 def _begin(settings: dict[str, Any]) -> None:
+    click.get_current_context().with_resource(lean_imports())
     from jaxship.engine.devices import compile_early
 
-    click.get_current_context().with_resource(lean_imports())
     compile_early(settings["device"], settings["engine"], adaptive=False)
 
 

@@ -68,9 +68,9 @@ def run(
     stack = click.get_current_context()
     draughtsman = stack.with_resource(contextlib.closing(Draughtsman()))
     if settings["scheduler"] is None:
+        stack.with_resource(lean_imports())
         from jaxship.engine.devices import compile_early
 
-        stack.with_resource(lean_imports())
         compile_early(settings["device"], settings["engine"], adaptive=behaviour not in (None, "paper"))
     scenario = ShockFlags.taken_from(settings).scenario(file, world)
 

@@ -1,6 +1,6 @@
 """All ships as plain arrays, and the two engines that move them."""
 
-from jaxship.engine.simulator import MODEL_VERSION, Prepared, Recording, Simulator
-from jaxship.engine.state import DELAYS, State
+from jaxship.exports import lazy_exports
 
-__all__ = ["DELAYS", "MODEL_VERSION", "Prepared", "Recording", "Simulator", "State"]
+# A command starts the compiler, through `devices`, before it imports what the engines need.
+__all__, __getattr__ = lazy_exports(__name__, __file__)

@@ -51,3 +51,33 @@ def test_a_run_with_maps_needs_no_program_but_those_compiled_ahead(two_cores, mo
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).splitlines()[-1].split()
     assert "numba" in loaded and "jax" not in loaded
     assert {entry.path for entry in cache_entries() if entry.kind == "program"} == compiled
+
+
+@pytest.mark.parametrize(
+    "line", ["run --close suez --days 3", "lane Rotterdam Shanghai --close suez --days 3"]
+)
+def test_a_command_starts_the_compiler_before_its_slow_imports_and_spares_blas_its_threads(line):
+    program = f"""
+import os, sys, jaxship.cli as cli
+os.environ.pop("OPENBLAS_NUM_THREADS", None)
+
+def watch(event, arguments):
+    if event == "import" and arguments[0] == "jaxship.engine.cpu.ahead":
+        print("numpy" in sys.modules, os.environ.get("OPENBLAS_NUM_THREADS"))
+    if event == "import" and arguments[0] in ("pandas", "scipy"):
+        print("too soon", flush=True)
+        os._exit(0)
+
+def called(frame, event, _):
+    if event == "call" and frame.f_code.co_name == "compile_ahead":
+        print("compiling", flush=True)
+        os._exit(0)
+
+sys.addaudithook(watch)
+sys.setprofile(called)
+cli.main({line.split()} + ["--engine", "cpu"])
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).split("\n")[:2] == [
+        "False 1",
+        "compiling",
+    ]
