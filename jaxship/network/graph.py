@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse  # its csgraph loads when first used, which reading results never does
 
 from jaxship.errors import InputError
 from jaxship.network.gates import Gate, find_gate
@@ -73,10 +72,18 @@ class SeaNetwork:
         return cut
 
     def basins(self, closed: np.ndarray | None = None) -> np.ndarray:
-        """(nodes,) labels, equal where ships can sail between two nodes without the `closed` edges."""
+        """(nodes,) labels, equal where ships can sail between two nodes without the `closed` edges.
+
+        Every closure needs them, and SciPy's graph routines take ten times as long to import as this takes.
+        """
         a, b = (self.edges if closed is None else self.edges[~closed]).T
-        graph = sparse.csr_array((np.ones(len(a)), (a, b)), shape=(self.n_nodes,) * 2)
-        return sparse.csgraph.connected_components(graph, directed=False)[1]
+        lowest = np.arange(self.n_nodes)  # of the nodes that each is known to be joined to
+        while (apart := lowest[a] != lowest[b]).any():
+            a, b = lowest[a[apart]], lowest[b[apart]]
+            np.minimum.at(lowest, np.maximum(a, b), np.minimum(a, b))
+            while (lowest != (further := lowest[lowest])).any():
+                lowest = further
+        return (np.cumsum(lowest == np.arange(self.n_nodes), dtype=np.int32) - 1)[lowest]
 
     def with_edges(self, edges: np.ndarray, length_nm: np.ndarray) -> "SeaNetwork":
         """They come after the others."""

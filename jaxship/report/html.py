@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-from PIL import Image
 
 from jaxship import __version__
 from jaxship.analysis import Measurements, wording
@@ -134,6 +133,8 @@ def _about(results: Measurements) -> dict[str, Any]:
 
 def _picture(path: Path) -> str:
     """As WebP, which is far smaller. Empty if the file is gone or damaged."""
+    from PIL import Image  # most pages have no picture
+
     packed = io.BytesIO()
     try:
         with Image.open(path, formats=["PNG"]) as image:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from jaxship.network import SeaNetwork
 from jaxship.routing.elimination import Links, eliminated, ways_to
@@ -166,6 +165,8 @@ def shortest_ways(
                 rows = slice(first, first + _TARGETS_PER_SWEEP)
                 minutes[rows], next_hop[rows] = ways_to(targets[rows], links, gone)
             return minutes, next_hop
+
+    from scipy import sparse  # reading results never needs it
 
     graph = sparse.csr_array((lengths.astype(float), (tails, heads)), shape=(n, n))
     for first in range(0, len(targets), _TARGETS_PER_BATCH):

@@ -8,8 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from jaxtyping import Bool, Int32, UInt32
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from jaxship.engine.tables.world import ints, world_tables
 from jaxship.network import SeaNetwork
@@ -85,8 +83,6 @@ def _usual_minutes(world: World, nodes: np.ndarray) -> np.ndarray:
 
 
 def _parts(network: SeaNetwork, closed: np.ndarray) -> np.ndarray:
-    ends = network.edges[~closed].T
-    graph = sparse.coo_array((np.ones(ends.shape[1]), tuple(ends)), shape=(network.n_nodes,) * 2)
-    part = csgraph.connected_components(graph, directed=False)[1]
+    part = network.basins(closed)
     of_ports = part[: network.n_ports]
     return np.where(part == of_ports[np.bincount(of_ports)[of_ports].argmax()], OPEN_SEA, part + 1)
