@@ -14,6 +14,8 @@ _DONE = b"drawn"
 # A later release may take the name of Dask in `sys.modules` to mean that it is loaded.
 _LAST_EAGER_XARRAY = 2026, 9
 _OBJECTS_PER_COLLECTION = 500_000
+# On two cores the command then keeps one, as it has the most to do, and all three processes end together.
+_HALF_PRIORITY = 3
 
 
 class Draughtsman:
@@ -31,9 +33,8 @@ class Draughtsman:
 
     def has_drawn(self) -> bool:
         """Waits for it."""
-        return bool(
-            self._ordered and self._helper and self._helper.stdout and self._helper.stdout.read() == _DONE
-        )
+        answers = self._helper.stdout if self._helper and self._ordered else None
+        return answers is not None and answers.read(len(_DONE)) == _DONE
 
     def close(self) -> None:
         if self._helper:
@@ -59,6 +60,9 @@ def lean_imports() -> Iterator[None]:
     try:
         yield
     finally:
+        # This makes them all old. Otherwise the very next object would set off a walk through them.
+        gc.freeze()
+        gc.unfreeze()
         gc.set_threshold(*usual)
         if hidden:
             del sys.modules["dask"]
@@ -75,9 +79,10 @@ def assist() -> None:
     results = read_results(folder := Path(os.fsdecode(order)))
     if sys.platform != "linux":
         figure_files.write_figures(results, folder)
-    else:  # a copy of this process, which has no threads, draws the map
+    else:  # a copy of this process, which has no threads, draws half
+        os.nice(_HALF_PRIORITY)
         copy = os.fork()
-        figure_files.write_figures(results, folder, lambda name: (name == figure_files.MAP) == (copy == 0))
+        figure_files.write_figures(results, folder, lambda name: (name in figure_files.HALF) == (copy == 0))
         if copy == 0 or os.waitpid(copy, 0)[1]:
             return
     os.write(sys.stdout.fileno(), _DONE)

@@ -14,8 +14,8 @@ from jaxship.report.maps import draw_land
 from jaxship.report.sections import FIGURES, read_index
 from jaxship.report.style import figure_style, new_figure, save_figure
 
-MAP = "port-map"
-"""It takes as long to draw as all the others."""
+HALF = ("port-map", "queues")
+"""These take as long to draw as all the others."""
 
 
 def warm_up() -> None:
@@ -30,7 +30,7 @@ def warm_up() -> None:
 def write_figures(results: Measurements, folder: Path, wanted: Callable[[str], bool] = bool) -> None:
     """Those whose names are `wanted`."""
     plots: dict[str, Callable[[Measurements], Figure]] = {
-        MAP: figures.plot_map,
+        "port-map": figures.plot_map,
         "daily-arrivals": figures.plot_arrivals,
         "region-losses": figures.plot_regions,
     }
