@@ -46,12 +46,13 @@ def _plain_rows(frame: pd.DataFrame) -> pa.Buffer | None:
     columns = [_cells(column) for _, column in frame.items()]
     if len(columns) < 2 or any(column is None for column in columns):
         return None
-    ends, rows = (
-        pa.scalar("\n", _TEXT),
-        pc.binary_join_element_wise(*columns, pa.scalar(",", _TEXT), null_handling="replace"),
-    )
-    lines = pa.LargeListArray.from_arrays([0, len(rows) + 1], pa.concat_arrays([rows, pa.array([""], _TEXT)]))
-    return pc.binary_join(lines, ends)[0].as_buffer()
+    lines = _joined(",", *columns[:-1], _joined("\n", columns[-1], pa.scalar("", _TEXT)))
+    _, starts, text = lines.buffers()  # Arrow keeps texts end to end
+    return text[: np.frombuffer(starts, np.int64)[len(lines)]]
+
+
+def _joined(between: str, *columns: pa.Array | pa.Scalar) -> pa.Array:
+    return pc.binary_join_element_wise(*columns, pa.scalar(between, _TEXT), null_handling="replace")
 
 
 def _cells(column: pd.Series) -> pa.Array | None:

@@ -1,5 +1,6 @@
 """The ships that wait for a berth or for a gate, by day."""
 
+import bisect
 import functools
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -48,7 +49,8 @@ class Queue(NamedTuple):
         """From `summed_rows`."""
         place = np.asarray(place, np.int64)
         if place.size == 1:
-            rows = rows[rows[:, 1] == place.item()]
+            first, stop = (bisect.bisect_left(rows[:, 1], place.item() + more) for more in (0, 1))
+            rows = rows[first:stop]
         keys, wanted = np.append(_keys(rows), -1), place << 32 | np.asarray(day)
         found = np.searchsorted(keys[:-1], wanted)
         counts = np.pad(rows[:, 2:], ((0, 1), (0, 0)))[np.where(keys[found] == wanted, found, -1)]

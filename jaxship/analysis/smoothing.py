@@ -54,9 +54,7 @@ def _smooth_counts(series: np.ndarray, weights: np.ndarray) -> np.ndarray:
         whole += pairs[4:-1]
         whole += series[6:]
         whole *= weights[REACH:-REACH, REACH, None]
-    for day in np.flatnonzero(~weights.all(axis=1)).tolist():
-        window = day - REACH + np.flatnonzero(weights[day])
-        smoothed[day] = weights[day, REACH] * series[window[0] : window[-1] + 1].sum(
-            axis=0, dtype=series.dtype
-        )
+    cut = np.flatnonzero(weights[:, 0] * weights[:, -1] == 0)
+    around = series.take(cut[:, None] + np.arange(-REACH, REACH + 1), axis=0, mode="clip")
+    smoothed[cut] = np.einsum("dn,dnc->dc", weights[cut], around)
     return smoothed

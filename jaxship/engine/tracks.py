@@ -76,8 +76,10 @@ class Tracks:
         stamps = hops.ship.astype(np.int64) << 32 | hops.entry
         order = np.argsort(stamps, kind="stable")  # which is quick on sorted stretches
         ship, minute = np.meshgrid(np.asarray(ships, np.int64), np.asarray(days, np.int64) * MINUTES_PER_DAY)
-        latest = np.searchsorted(stamps[order], ship << 32 | minute, side="right") - 1
-        hop = Hops(*(column[order[latest]] for column in hops))
+        wanted = (ship << 32 | minute).T  # ship by ship, so that each search ends near the last
+        latest = np.searchsorted(stamps[order], wanted, side="right").T - 1
+        chosen = order[latest]
+        hop = Hops(*(column[chosen] for column in hops))
         done = np.minimum((minute - hop.entry) / (hop.exit - hop.entry), 1)[..., None]
         tail = self._network.edges[hop.edge].sum(axis=-1) - hop.head
         nodes = unit_vectors(self._network.points)
@@ -135,9 +137,8 @@ class Tracks:
     def _walk(self, next_hop: np.ndarray, ways: Sequence[np.ndarray], until: int) -> Iterator[Hops]:
         from jaxship.engine.cpu.walking import walk
 
-        yield from map(
-            Hops._make, walk(next_hop, self._edge_between, self._minutes, np.column_stack(ways), until)
-        )
+        rows = np.stack(ways, axis=1, dtype=np.int32, casting="unsafe")
+        yield from map(Hops._make, walk(next_hop, self._edge_between, self._minutes, rows, until))
 
 
 def under_way_from(events: pd.DataFrame, day: float, spare: int = 0) -> pd.DataFrame:

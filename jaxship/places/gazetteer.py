@@ -45,6 +45,10 @@ class Gazetteer:
 
     @functools.cached_property
     def _by_name(self) -> dict[str, list[Port]]:
+        """Built when first asked: a report needs only the ports' titles."""
+        return self._names()
+
+    def _names(self) -> dict[str, list[Port]]:
         found = defaultdict(list)
         for port in self.ports:
             found[name := fold(port.name)].append(port)

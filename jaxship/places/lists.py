@@ -33,9 +33,15 @@ def gazetteer_of(ports: pd.DataFrame, calls_a_day: np.ndarray) -> Gazetteer:
 
 @functools.lru_cache(maxsize=4)
 def _gazetteer(ports: tuple[Port, ...], sizes: tuple[float, ...]) -> Gazetteer:
-    found = Gazetteer(ports, sizes)
-    for port in ports:
-        for code in (port.id, port.locode):
-            if code and not found.named(fold(code)):
-                found.add_name(port, code)
-    return found
+    return _CodesAsNames(ports, sizes)
+
+
+class _CodesAsNames(Gazetteer):
+    """A code is found however it is spelt, unless it is a port's name."""
+
+    def _names(self) -> dict[str, list[Port]]:
+        found = super()._names()
+        for port in self.ports:
+            for code in filter(None, (port.id, port.locode)):
+                found.setdefault(fold(code), [port])
+        return found

@@ -5,6 +5,7 @@ classes in their place, and called that column `vessel_class`. Format 2 had no t
 """
 
 import dataclasses
+import itertools
 import json
 from collections.abc import Sequence
 from pathlib import Path
@@ -68,14 +69,18 @@ def from_arrays(arrays: Arrays) -> WorldParts:
 
 
 def unflatten(meta: dict[str, Any], arrays: Arrays) -> WorldParts:
+    n_fleets = len(meta["fleets"])
+
+    def by_fleet(table: str) -> list[pd.DataFrame]:
+        order = np.argsort(fleet := arrays[f"{table}.fleet"], kind="stable")
+        columns = {name: arrays[f"{table}.{name}"][order] for name in [*KEYS[table], "weight"]}
+        rows, starts = pd.DataFrame(columns, copy=False), np.searchsorted(fleet[order], range(n_fleets + 1))
+        return [rows.iloc[first:stop].reset_index(drop=True) for first, stop in itertools.pairwise(starts)]
+
+    parts = {name: arrays[name] for name in _OF_FLEETS} | {table: by_fleet(table) for table in KEYS}
+
     def fleet(number: int, label: dict[str, Any]) -> Fleet:
-        parts = {name: arrays[name][number] for name in _OF_FLEETS}
-        for table, keys in KEYS.items():
-            own = np.flatnonzero(arrays[f"{table}.fleet"] == number)
-            parts[table] = pd.DataFrame(
-                {name: arrays[f"{table}.{name}"][own] for name in [*keys, "weight"]}, copy=False
-            )
-        return Fleet(**label, **parts)
+        return Fleet(**label, **{name: part[number] for name, part in parts.items()})
 
     ports = pd.DataFrame(meta["ports"])
     gates = tuple(
