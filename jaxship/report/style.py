@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
@@ -17,6 +18,7 @@ from matplotlib.rcsetup import cycler
 
 from jaxship.plotting import default_settings
 from jaxship.report.palette import COLOURS, INK, LOSS_STOPS, MUTED, RULE
+from jaxship.report.png import png_bytes
 from jaxship.storage import atomic_path
 
 LOSS_COLOURS = LinearSegmentedColormap.from_list("loss", LOSS_STOPS)
@@ -111,13 +113,14 @@ def save_figure(figure: Figure, stem: str | os.PathLike[str]) -> tuple[Path, Pat
     with figure_style():
         try:
             # Laid out once for both files, on the canvas that then draws the first. That halves the time.
-            FigureCanvasAgg(figure)
+            painted = FigureCanvasAgg(figure)
             figure.set_dpi(PNG_DPI)
             if engine is not None:
                 engine.execute(figure)
             figure.set_layout_engine(None)
+            painted.draw()
             with atomic_path(png) as scratch:
-                figure.savefig(scratch, format="png", dpi=PNG_DPI, pil_kwargs={"compress_level": 2})
+                scratch.write_bytes(png_bytes(np.asarray(painted.buffer_rgba()), PNG_DPI))
             with atomic_path(svg) as scratch:
                 figure.savefig(scratch, format="svg", metadata={"Date": None})
         finally:

@@ -24,6 +24,7 @@ from jaxship.report import (
     save_figure,
     summary_html,
 )
+from jaxship.report.style import StyledFigure
 from tests.report.names import AWKWARD_NAMES
 
 
@@ -113,6 +114,20 @@ def test_any_name_is_drawn_as_it_is_and_the_users_style_is_kept(study, tmp_path)
     )
     assert Image.open(io.BytesIO(figure._repr_png_())).format == "PNG"
     assert dict(mpl.rcParams) == before
+
+
+@pytest.mark.parametrize("inches", [(3, 2), (2.503, 1.337)])
+def test_a_saved_png_has_the_pixels_and_the_resolution_that_matplotlib_writes(inches, tmp_path):
+    figure = StyledFigure(inches, facecolor=(0.2, 0.4, 0.6, 0.5))
+    figure.subplots().imshow(np.random.default_rng(0).random((20, 30, 3)))
+    figure.savefig(tmp_path / "usual.png", dpi=200)
+    with (
+        Image.open(save_figure(figure, tmp_path / "a")[0]) as own,
+        Image.open(tmp_path / "usual.png") as usual,
+    ):
+        assert np.array_equal(own, usual) and own.info["dpi"] == usual.info["dpi"]
+    with Image.open(tmp_path / "a.png") as own:
+        own.verify()
 
 
 def test_a_notebook_gets_a_table_of_the_answer(study):
