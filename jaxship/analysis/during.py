@@ -31,8 +31,8 @@ DURING = (
 STATISTICS = ("mean", "p05", "p95", "ci_low", "ci_high", "seeds")
 
 _ALL = slice(None)
-_CELLS_AT_ONCE = 100_000
-"""Days times places. Finding peaks takes many arrays of that size, so a long run would fill the memory."""
+_CELLS_AT_ONCE = 30_000
+"""Days times places. Finding peaks takes many arrays of that size, which should fit the processor's cache."""
 
 
 def during(

@@ -82,7 +82,8 @@ def test_times_on_the_real_network_equal_a_new_search(seed):
 def test_a_closure_of_named_gates_shares_the_worlds_table_and_needs_no_search(monkeypatch):
     world = small_world()
     table, _ = world.fleet_routes.gate_free, world_tables(world)
-    monkeypatch.setattr(next_hop, "sparse", None)
+    monkeypatch.setattr("scipy.sparse.csgraph.dijkstra", None)
+    monkeypatch.setattr(next_hop, "eliminated", None)
     sea = make_shocked_sea(world, np.flatnonzero(world.network.closed_edges(["suez", "dover"])))
     assert sea.table is table
     tails, _ = arc_ends(world.network, 2 * sea.edge + np.arange(len(sea.edge)) % 2)

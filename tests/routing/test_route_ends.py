@@ -130,3 +130,15 @@ def test_tables_with_edges_added_back_equal_networkx(plain):
                 arcs = [arc[0] for _, arc in table.crossings(np.array([node]), np.array([target]))]
                 passed = [step for step in nx.utils.pairwise(path) if step in gate_steps]
                 assert list(zip(tails[arcs], heads[arcs], strict=True)) == passed
+
+
+@pytest.mark.parametrize("share", [0, 0.3, 0.6, 1])
+def test_basins_are_the_connected_parts_in_the_order_of_their_first_nodes(share):
+    sea = sea_network()
+    closed = np.random.default_rng(0).random(len(sea.edges)) < share
+    graph = nx.empty_graph(sea.n_nodes)
+    graph.add_edges_from(sea.edges[~closed].tolist())
+    expected = np.empty(sea.n_nodes, int)
+    for number, nodes in enumerate(sorted(nx.connected_components(graph), key=min)):
+        expected[list(nodes)] = number
+    assert np.array_equal(sea.basins(closed), expected)
