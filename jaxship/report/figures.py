@@ -83,6 +83,10 @@ def _draw_ranking(
     axes.hlines(rows, low, high, color=palette.INK, linewidth=1.1)
     axes.set_yticks(rows, [plain(short_name(name)) for name in names], fontsize=8.5)
     axes.set(title=title, ylim=(_RANKED_PORTS - 0.4, -0.6), xlim=(0, None))
+    _as_bar_chart(axes)
+
+
+def _as_bar_chart(axes: Axes) -> None:
     axes.grid(axis="x")
     axes.spines["left"].set_visible(False)
     axes.tick_params(axis="y", length=0)
@@ -141,9 +145,8 @@ def plot_regions(results: Measurements, scenario: str | None = None, vessel_clas
         axes.hlines(rows, low, high, color=palette.INK, linewidth=1.1)
         axes.axvline(0, color=palette.MUTED, linewidth=0.6)
         axes.set_xlabel(title)
-        axes.grid(axis="x")
-        axes.spines["left"].set_visible(False)
-        axes.tick_params(axis="y", length=0)
+        _as_bar_chart(axes)
+        axes.yaxis.set_visible(axes in panels[:, 0])  # hidden ticks take as long to lay out as any
     panels[0, 0].set_yticks(rows, [region_title(regions.places[place]) for place in order])
     panels[0, 0].set_title("During the shock")
     panels[1, 0].set_title("Whole run, against the baseline run")
