@@ -44,7 +44,7 @@ def during(
     """
     key = "during", level, results.label(scenario)
     if not peaks and key not in results.remembered:
-        return _during(results, *key[1:], peaks=False)
+        return results.remembering(("no peaks", *key[1:]), lambda: _during(results, *key[1:], peaks=False))
     return results.remembering(key, lambda: _during(results, *key[1:]))
 
 

@@ -76,7 +76,7 @@ def assist() -> None:
     figure_files.warm_up()
     if not (order := sys.stdin.buffer.read()):
         return
-    results = read_results(folder := Path(os.fsdecode(order)))
+    results = read_results(folder := Path(os.fsdecode(order)), just_written=True)
     if sys.platform != "linux":
         figure_files.write_figures(results, folder)
     else:  # a copy of this process, which has no threads, draws half

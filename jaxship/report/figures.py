@@ -124,7 +124,7 @@ def plot_arrivals(
 def plot_regions(results: Measurements, scenario: str | None = None, vessel_class: str = "all") -> Figure:
     """Each region's loss during the shock and over the whole run, with 95% intervals."""
     label = chosen_label(results, scenario)
-    regions, kind = estimate(results, label, "region"), class_number(vessel_class)
+    regions, kind = estimate(results, label, "region", peaks=False), class_number(vessel_class)
     order = np.argsort(regions.mean["shortfall_during"][kind])
     order = order[regions.normal[kind, order] > 0]
     figure, rows = new_figure(8.5, 9), np.arange(len(order))

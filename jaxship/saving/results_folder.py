@@ -14,7 +14,7 @@ from jaxship.errors import InputError
 from jaxship.saving.incomplete import mark_complete, mark_incomplete
 from jaxship.saving.manifest import FORMAT_VERSION, MANIFEST, claimed, write_manifest
 from jaxship.storage import FileInUse, load_archive, read_json, save_archive
-from jaxship.storage.archives import narrowed, widened
+from jaxship.storage.archives import map_archive, narrowed, widened
 
 ARCHIVE = "results.npz"
 _DAILY = (".calls", "squares")
@@ -63,12 +63,14 @@ def save_results(results: Measurements, folder: Path) -> None:
             warnings.warn(note, stacklevel=3)
 
 
-def read_results(folder: Path) -> Measurements:
+def read_results(folder: Path, just_written: bool = False) -> Measurements:
+    """An archive that was `just_written` needs no checks, and only the parts that are used are read."""
     if not (folder / ARCHIVE).is_file():
         raise InputError(
             f"{folder} holds no {ARCHIVE}. Name the --out folder of a run that has finished a replicate."
         )
-    header, stored = load_archive(folder / ARCHIVE, "results", FORMAT_VERSION)
+    path = folder / ARCHIVE
+    header, stored = map_archive(path) if just_written else load_archive(path, "results", FORMAT_VERSION)
     try:
         results = Measurements(header["run"], pd.DataFrame(header["ports"]), header["gates"], stored)
         whole = len(stored["0.metrics"]) == len(results.seeds) and "twin.baseline" in stored
