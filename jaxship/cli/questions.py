@@ -8,10 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from jaxship.cli.drawing import lean_imports
 from jaxship.cli.printing import json_option, print_answer, stored_scenario, top_option, type_option
 from jaxship.cli.shocks import ShockFlags, given_option, info_option, shock_options
-from jaxship.cli.simulating import default_folder, load_world, progress_bar, simulating_options
+from jaxship.cli.simulating import (
+    default_folder,
+    load_world,
+    progress_bar,
+    simulating_options,
+    start_compiler,
+)
 from jaxship.errors import InputError
 
 if TYPE_CHECKING:
@@ -26,13 +31,6 @@ _behaviour_option = click.option(
     type=click.Choice(["paper", "adaptive"], case_sensitive=False),
     help="Of the world's ships: they keep every call, or skip, divert and catch up.  [default: paper]",
 )
-
-
-def _begin(settings: dict[str, Any]) -> None:
-    click.get_current_context().with_resource(lean_imports())
-    from jaxship.engine.devices import compile_early
-
-    compile_early(settings["device"], settings["engine"], adaptive=False)
 
 
 def _tell(ask: Callable[..., "Answer"], label: str, as_json: bool, settings: dict[str, Any]) -> None:
@@ -102,7 +100,7 @@ def lane(
     jaxship lane Shanghai Rotterdam --close suez --days 60 --type container
     jaxship lane Shanghai Singapore Rotterdam my-scenario.toml
     """
-    _begin(settings)
+    start_compiler(settings)
     from jaxship.questions import lanes
     from jaxship.questions.voyages import Costs
 
@@ -134,7 +132,7 @@ def exposure(
     \b
     jaxship exposure Japan --days 30
     """
-    _begin(settings)
+    start_compiler(settings)
     from jaxship.questions import exposures
 
     name, settings = " ".join(country), settings | {"info": info or "none", "given": given or ()}
@@ -168,7 +166,7 @@ def sweep(
     \b
     jaxship sweep --gates suez,panama --days 7,30,90
     """
-    _begin(settings)
+    start_compiler(settings)
     from jaxship.questions.sweeps import sweep_answer
 
     settings |= {"place": place, "info": info or "none", "given": given or (), "behaviour": behaviour}
@@ -201,7 +199,7 @@ def risk(events: Path, ports: Path, as_json: bool, **settings: Any) -> None:
     \b
     jaxship risk events.toml --ports my-ports.csv
     """
-    _begin(settings)
+    start_compiler(settings)
     from jaxship.questions import risks
 
     _tell(

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from jaxship.cli.drawing import Draughtsman, lean_imports
+from jaxship.cli.drawing import Draughtsman
 from jaxship.cli.printing import (
     json_option,
     main_text,
@@ -18,7 +18,13 @@ from jaxship.cli.printing import (
     type_option,
 )
 from jaxship.cli.shocks import ShockFlags, shock_options
-from jaxship.cli.simulating import default_folder, load_world, progress_bar, simulating_options
+from jaxship.cli.simulating import (
+    default_folder,
+    load_world,
+    progress_bar,
+    simulating_options,
+    start_compiler,
+)
 from jaxship.errors import located
 
 
@@ -65,13 +71,9 @@ def run(
 
     The same command resumes a run that was stopped. With more --seeds it computes only the new ones.
     """
-    stack = click.get_current_context()
-    draughtsman = stack.with_resource(contextlib.closing(Draughtsman()))
+    draughtsman = click.get_current_context().with_resource(contextlib.closing(Draughtsman()))
     if settings["scheduler"] is None:
-        stack.with_resource(lean_imports())
-        from jaxship.engine.devices import compile_early
-
-        compile_early(settings["device"], settings["engine"], adaptive=behaviour not in (None, "paper"))
+        start_compiler(settings, adaptive=behaviour not in (None, "paper"))
     scenario = ShockFlags.taken_from(settings).scenario(file, world)
 
     from jaxship import runner

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from jaxship.cli.clock import Clock
+from jaxship.cli.drawing import lean_imports
 
 if TYPE_CHECKING:
     from jaxship.runner import Progress
@@ -93,6 +94,14 @@ def simulating_options(
             help="Simulate warm-ups and baseline runs anew, and keep none.",
         ),
     )
+
+
+def start_compiler(settings: dict[str, Any], adaptive: bool = False) -> None:
+    """A command's first step: its imports stay lean only if NumPy is not loaded yet."""
+    click.get_current_context().with_resource(lean_imports())
+    from jaxship.engine.devices import compile_early
+
+    compile_early(settings["device"], settings["engine"], adaptive)
 
 
 def default_folder(label: str, world: Path | None) -> Path:
