@@ -130,3 +130,12 @@ def test_every_name_that_a_released_package_exported_is_still_there():
     names = [(package, name) for package, *exported in map(str.split, lines) for name in exported]
     assert ("jaxship.analysis", "Results") in names
     assert [name for name in names if not hasattr(importlib.import_module(name[0]), name[1])] == []
+
+
+def test_a_lazy_package_still_has_its_modules_as_attributes():
+    code = "import jaxship.engine as e; print(e.state.State is e.State, hasattr(e, 'no'), hasattr(e, 'a.b'))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == [
+        "True",
+        "False",
+        "False",
+    ]
