@@ -137,7 +137,7 @@ class Tracks:
     def _walk(self, next_hop: np.ndarray, ways: Sequence[np.ndarray], until: int) -> Iterator[Hops]:
         from jaxship.engine.cpu.walking import walk
 
-        rows = np.stack(ways, axis=1, dtype=np.int32, casting="unsafe")
+        rows = np.column_stack(ways)
         yield from map(Hops._make, walk(next_hop, self._edge_between, self._minutes, rows, until))
 
 

@@ -74,7 +74,7 @@ class SeaNetwork:
     def basins(self, closed: np.ndarray | None = None) -> np.ndarray:
         """(nodes,) labels, equal where ships can sail between two nodes without the `closed` edges.
 
-        Every closure needs them, and SciPy's graph routines take ten times as long to import as this takes.
+        Every closure needs them, and SciPy's graph routines take far longer to import than this takes.
         """
         a, b = (self.edges if closed is None else self.edges[~closed]).T
         lowest = np.arange(self.n_nodes)  # of the nodes that each is known to be joined to

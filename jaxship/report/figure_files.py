@@ -4,6 +4,7 @@ import io
 from collections.abc import Callable
 from pathlib import Path
 
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from jaxship.analysis import Measurements
@@ -23,8 +24,8 @@ def warm_up() -> None:
     with figure_style():
         (figure := new_figure(1, 1)).suptitle("0")
         draw_land(figure.subplots())
-        for kind in ("png", "svg"):
-            figure.savefig(io.BytesIO(), format=kind)
+        FigureCanvasAgg(figure).draw()
+        figure.savefig(io.BytesIO(), format="svg")
 
 
 def write_figures(results: Measurements, folder: Path, wanted: Callable[[str], bool] = bool) -> None:

@@ -19,7 +19,7 @@ def walk(
 
     Yields some (ship, edge, head, entry, exit) rows at a time, of the hops that begin before `until`.
     """
-    ways, done = ints(ways.take(np.argsort(ways[:, 2].astype(np.uint16), kind="stable"), axis=0)), 0
+    ways, done = ints(ways).take(np.argsort(ways[:, 2].astype(np.uint16), kind="stable"), axis=0), 0
     sea = ints(edge_between.indptr), ints(edge_between.indices), ints(edge_between.data), ints(minutes)
     while True:
         hops = np.empty((5, _HOPS_AT_ONCE), np.int32)
